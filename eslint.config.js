@@ -1,0 +1,58 @@
+import javascript from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import typescript from 'typescript-eslint';
+
+/** Each library folder, with the sibling folders that it may import. */
+const layers = {
+  math: [],
+  sensors: ['math'],
+  estimator: ['math', 'sensors'],
+  protocols: ['math', 'sensors'],
+  motion: ['math', 'sensors', 'estimator'],
+  transports: ['math', 'sensors', 'protocols'],
+  runtime: ['math', 'sensors', 'estimator', 'protocols', 'transports'],
+  logs: ['math', 'sensors', 'estimator', 'protocols', 'motion', 'runtime'],
+  feeds: ['math', 'sensors', 'estimator', 'motion', 'runtime'],
+  analysis: ['math', 'sensors', 'estimator', 'protocols', 'motion', 'runtime', 'logs'],
+};
+const browserSafe = ['math', 'sensors', 'estimator', 'protocols', 'motion'];
+const applications = ['api', 'cli', 'firmware-sim', 'hil', 'dashboard', 'bench', 'examples'];
+
+function layerRules([folder, allowed]) {
+  const siblings = Object.keys(layers).filter((other) => other !== folder && !allowed.includes(other));
+  const patterns = [
+    {
+      regex: `^(\\.\\./)+(${[...siblings, ...applications].join('|')})/`,
+      message: 'Imports point one way: see docs/architecture.md.',
+    },
+  ];
+  const rules = { 'no-restricted-imports': ['error', { patterns }] };
+  if (browserSafe.includes(folder)) {
+    patterns.push({ regex: '^node:', message: 'This folder runs in a browser.' });
+    rules['no-restricted-globals'] = ['error', 'Buffer', 'process'];
+  }
+  return { files: [`src/${folder}/**`], rules };
+}
+
+export default defineConfig(
+  { ignores: ['dist'] },
+  javascript.configs.recommended,
+  typescript.configs.strict,
+  {
+    files: ['**/*.ts'],
+    ignores: ['test/**'],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/no-floating-promises': 'error',
+      '@typescript-eslint/no-misused-promises': 'error',
+      '@typescript-eslint/switch-exhaustiveness-check': [
+        'error',
+        { considerDefaultExhaustiveForUnions: true },
+      ],
+      eqeqeq: 'error',
+    },
+  },
+  { files: ['test/**'], rules: { '@typescript-eslint/no-non-null-assertion': 'off' } },
+  Object.entries(layers).map(layerRules),
+);

@@ -1,0 +1,34 @@
+/** Text from a device or a file, made safe for a terminal: control characters are shown, not obeyed. */
+export function printable(text: string, maximumLength = 100): string {
+  const shown = text.length > maximumLength ? `${text.slice(0, maximumLength)}…` : text;
+  return shown.replace(/[\p{Cc}\p{Cf}]/gu, (character) =>
+    character === '\t' ? '\\t' : `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`,
+  );
+}
+
+/** "1 line" or "3 lines". */
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+function editDistance(first: string, second: string): number {
+  let row = Array.from({ length: second.length + 1 }, (_, index) => index);
+  for (let i = 0; i < first.length; i++) {
+    const next = [i + 1];
+    for (let j = 0; j < second.length; j++) {
+      next.push(Math.min(next[j] + 1, row[j + 1] + 1, row[j] + (first[i] === second[j] ? 0 : 1)));
+    }
+    row = next;
+  }
+  return row[second.length];
+}
+
+/** A sentence that offers the choice nearest to a mistyped word, or lists them all when none is near. */
+export function suggest(word: string, choices: readonly string[]): string {
+  const typed = word.toLowerCase().slice(0, 64);
+  const distances = choices.map((choice) => editDistance(typed, choice.toLowerCase()));
+  const least = Math.min(...distances);
+  return least <= Math.max(2, typed.length / 2.5)
+    ? `Did you mean "${choices[distances.indexOf(least)]}"?`
+    : `Choose from: ${choices.join(', ')}.`;
+}
