@@ -1,0 +1,136 @@
+// Euler angles are intrinsic and listed in the order of their sequence: 'ZYX' is yaw, pitch, roll.
+import { wrapAngle } from './angles.js';
+import { invertMatrix, type Matrix3 } from './matrix.js';
+import {
+  createQuaternion,
+  multiplyQuaternions,
+  rotateVectorInverse,
+  setQuaternion,
+  type Quaternion,
+} from './quaternion.js';
+import { createVector, type Numbers, type Vector3 } from './vector.js';
+
+export const EULER_SEQUENCES = [
+  'XYZ',
+  'XZY',
+  'YXZ',
+  'YZX',
+  'ZXY',
+  'ZYX',
+  'XYX',
+  'XZX',
+  'YXY',
+  'YZY',
+  'ZXZ',
+  'ZYZ',
+] as const;
+export type EulerSequence = (typeof EULER_SEQUENCES)[number];
+
+/** Nearer to gimbal lock than this, in radians, the outer angles cannot be told apart. */
+const LOCK_RAD = 1e-8;
+
+const turn = createQuaternion();
+const laterTurns = createQuaternion();
+const column = createVector();
+
+function axisOf(sequence: EulerSequence, position: number): number {
+  return sequence.charCodeAt(position) - 'X'.charCodeAt(0);
+}
+
+function checkSequence(sequence: EulerSequence): void {
+  if (!EULER_SEQUENCES.includes(sequence)) {
+    throw new RangeError(
+      `"${sequence}" is not an Euler sequence. Choose from: ${EULER_SEQUENCES.join(', ')}.`,
+    );
+  }
+}
+
+function elementaryTurn(angles: Numbers, sequence: EulerSequence, position: number): Quaternion {
+  turn.fill(0);
+  turn[0] = Math.cos(angles[position] / 2);
+  turn[1 + axisOf(sequence, position)] = Math.sin(angles[position] / 2);
+  return turn;
+}
+
+export function quaternionFromEuler(
+  out: Quaternion,
+  anglesRad: Numbers,
+  sequence: EulerSequence = 'ZYX',
+): Quaternion {
+  checkSequence(sequence);
+  setQuaternion(out, 1, 0, 0, 0);
+  for (let position = 0; position < 3; position++) {
+    multiplyQuaternions(out, out, elementaryTurn(anglesRad, sequence, position));
+  }
+  return out;
+}
+
+/**
+ * Works from the half sum and half difference of the outer angles, so it needs no arcsine and keeps its
+ * precision next to gimbal lock. At the lock itself the third angle is 0 and the first takes the whole turn.
+ */
+export function eulerFromQuaternion(out: Vector3, q: Numbers, sequence: EulerSequence = 'ZYX'): Vector3 {
+  checkSequence(sequence);
+  const first = axisOf(sequence, 0);
+  const second = axisOf(sequence, 1);
+  const handedness = second === (first + 1) % 3 ? 1 : -1;
+  const symmetric = first === axisOf(sequence, 2);
+  const w = q[0],
+    a = q[1 + first],
+    b = q[1 + second],
+    c = handedness * q[4 - first - second];
+
+  // A quarter turn about the second axis makes a sequence such as XYZ into XYX.
+  const sumCosine = symmetric ? w : w - b;
+  const sumSine = symmetric ? a : a - c;
+  const differenceCosine = symmetric ? b : w + b;
+  const differenceSine = symmetric ? c : a + c;
+  const middle =
+    2 *
+    Math.atan2(
+      Math.sqrt(differenceCosine * differenceCosine + differenceSine * differenceSine),
+      Math.sqrt(sumCosine * sumCosine + sumSine * sumSine),
+    );
+  let halfSum = Math.atan2(sumSine, sumCosine);
+  let halfDifference = Math.atan2(differenceSine, differenceCosine);
+  if (middle < LOCK_RAD) halfDifference = halfSum;
+  else if (middle > Math.PI - LOCK_RAD) halfSum = halfDifference;
+
+  out[0] = wrapAngle(halfSum + halfDifference);
+  out[1] = symmetric ? middle : middle - Math.PI / 2;
+  out[2] = wrapAngle((symmetric ? 1 : -handedness) * (halfSum - halfDifference));
+  return out;
+}
+
+/** The Jacobian J with body angular velocity = J · Euler rates. */
+export function eulerRatesToBodyRateMatrix(
+  out: Matrix3,
+  anglesRad: Numbers,
+  sequence: EulerSequence = 'ZYX',
+): Matrix3 {
+  checkSequence(sequence);
+  setQuaternion(laterTurns, 1, 0, 0, 0);
+  for (let position = 2; position >= 0; position--) {
+    column.fill(0);
+    column[axisOf(sequence, position)] = 1;
+    rotateVectorInverse(column, laterTurns, column);
+    for (let row = 0; row < 3; row++) out[3 * row + position] = column[row];
+    multiplyQuaternions(laterTurns, elementaryTurn(anglesRad, sequence, position), laterTurns);
+  }
+  return out;
+}
+
+/** The inverse Jacobian, which does not exist at gimbal lock. */
+export function bodyRateToEulerRatesMatrix(
+  out: Matrix3,
+  anglesRad: Numbers,
+  sequence: EulerSequence = 'ZYX',
+): Matrix3 {
+  const symmetric = axisOf(sequence, 0) === axisOf(sequence, 2);
+  if (Math.abs(symmetric ? Math.sin(anglesRad[1]) : Math.cos(anglesRad[1])) < LOCK_RAD) {
+    throw new RangeError(
+      `${sequence} Euler rates are unbounded at gimbal lock. Use another sequence, or quaternion rates.`,
+    );
+  }
+  return invertMatrix(out, eulerRatesToBodyRateMatrix(out, anglesRad, sequence));
+}
