@@ -1,0 +1,150 @@
+import { InputError } from '../errors.js';
+import type { Vector3 } from '../math/vector.js';
+import type { Sample } from '../sensors/sample.js';
+import {
+  ACCEL_UNITS,
+  GYRO_UNITS,
+  MAG_UNITS,
+  TIME_UNITS,
+  unitFactor,
+  type UnitTable,
+} from '../sensors/units.js';
+import { printable, suggest } from '../text.js';
+import type { DecoderOptions } from './protocol.js';
+
+/** The columns of sample CSV, in their usual order. */
+export const COLUMN_NAMES = [
+  'time_s',
+  'gyr_x',
+  'gyr_y',
+  'gyr_z',
+  'acc_x',
+  'acc_y',
+  'acc_z',
+  'mag_x',
+  'mag_y',
+  'mag_z',
+  'ref_w',
+  'ref_x',
+  'ref_y',
+  'ref_z',
+  'movement',
+] as const;
+
+const TIME = 0,
+  GYRO = 1,
+  ACCEL = 4,
+  MAG = 7,
+  REFERENCE = 10,
+  MOVEMENT = 14;
+const IGNORED = ['', '_', '-', 'skip'];
+
+/** The place in COLUMN_NAMES of a name or one of its short forms (t, gx, accel_y, "Mag Z"), or −1. */
+export function findColumn(name: string): number {
+  const bare = name.toLowerCase().replace(/[\s"'_#\uFEFF]/g, '');
+  if (/^(t|time|times|timestamp)$/.test(bare)) return TIME;
+  const [, sensor, axis] = /^(g|gyro?|a|acc|accel|m|mag)([xyz])$/.exec(bare) ?? [];
+  if (sensor) return [GYRO, ACCEL, MAG]['gam'.indexOf(sensor[0])] + 'xyz'.indexOf(axis);
+  return COLUMN_NAMES.findIndex((column) => column.replace('_', '') === bare);
+}
+
+/** Checks the names given to `--columns`. */
+export function checkColumns(names: readonly string[]): void {
+  for (const name of names) {
+    if (findColumn(name) >= 0 || IGNORED.includes(name.trim())) continue;
+    throw new InputError(
+      `--columns has no column "${printable(name)}". ${suggest(name, COLUMN_NAMES)} Write _ to skip a field.`,
+    );
+  }
+}
+
+function factorOf(flag: string, unit: string | undefined, units: UnitTable): number {
+  const factor = unit === undefined ? 1 : unitFactor(unit, units);
+  if (factor !== undefined) return factor;
+  throw new InputError(
+    `${flag} has no unit "${printable(unit ?? '')}". Choose from: ${Object.keys(units).join(', ')}. ` +
+      'For raw counts, add the counts per unit, as in deg/s/131 or g/16384.',
+  );
+}
+
+/** The factors to SI that the unit flags ask for, indexed like COLUMN_NAMES. */
+export function unitFactors(options: DecoderOptions): Float64Array {
+  return new Float64Array(COLUMN_NAMES.length)
+    .fill(1)
+    .fill(factorOf('--time-unit', options.timeUnit, TIME_UNITS), TIME, GYRO)
+    .fill(factorOf('--gyro-unit', options.gyroUnit, GYRO_UNITS), GYRO, ACCEL)
+    .fill(factorOf('--accel-unit', options.accelUnit, ACCEL_UNITS), ACCEL, MAG)
+    .fill(factorOf('--mag-unit', options.magUnit, MAG_UNITS), MAG, REFERENCE);
+}
+
+/** Which field of a row holds what, and in which unit. */
+export class ColumnLayout {
+  /** How many fields a row has. */
+  readonly width: number;
+  /** A row may stop after this many fields: what follows is optional. */
+  readonly shortWidth: number;
+
+  readonly #fieldOf = new Int32Array(COLUMN_NAMES.length).fill(-1);
+  readonly #factors: Float64Array;
+
+  /** Names that are not known mark fields to ignore. */
+  constructor(names: readonly string[], options: DecoderOptions) {
+    this.width = names.length;
+    this.#factors = unitFactors(options);
+    for (const [field, name] of names.entries()) {
+      const column = findColumn(name);
+      if (column < 0) continue;
+      if (this.#fieldOf[column] >= 0)
+        throw new InputError(`The column ${COLUMN_NAMES[column]} is named twice. Remove or rename one.`);
+      this.#fieldOf[column] = field;
+    }
+    for (const [first, size] of [
+      [GYRO, 3],
+      [ACCEL, 3],
+      [MAG, 3],
+      [REFERENCE, 4],
+    ]) {
+      const absent = COLUMN_NAMES.slice(first, first + size).filter((_, i) => this.#fieldOf[first + i] < 0);
+      if (absent.length === 0 || (absent.length === size && first !== GYRO)) continue;
+      throw new InputError(
+        `The columns lack ${absent.join(', ')}. Add them to the header, or name the fields with --columns.`,
+      );
+    }
+    this.shortWidth = Math.max(...this.#fieldOf.subarray(TIME, MAG)) + 1;
+  }
+
+  /** Fills the sample from a row as `Fields` gives it. False if the row is unusable. */
+  fill(sample: Sample, values: Float64Array, count: number): boolean {
+    const gyro = this.#read(sample.gyro, GYRO, values, count);
+    const accel = this.#read(sample.accel, ACCEL, values, count);
+    // A magnetometer or reference that is not a number costs that reading, never the gyro sample.
+    sample.hasMag = this.#read(sample.mag, MAG, values, count) === 'present';
+    sample.hasReference = this.#read(sample.reference, REFERENCE, values, count) === 'present';
+    sample.hasGyro = gyro === 'present';
+    sample.hasAccel = accel === 'present';
+    sample.gyroClipped = sample.accelClipped = false;
+
+    const time = this.#fieldOf[TIME];
+    sample.hasTime = time >= 0 && !Number.isNaN(values[time]);
+    sample.timeS = sample.hasTime ? values[time] * this.#factors[TIME] : 0;
+    const movement = this.#fieldOf[MOVEMENT];
+    sample.scored = movement < 0 || (movement < count && values[movement] > 0);
+    const anySensor = sample.hasGyro || sample.hasAccel || sample.hasMag;
+    return anySensor && gyro !== 'bad' && accel !== 'bad' && Number.isFinite(sample.timeS);
+  }
+
+  #read(out: Vector3, first: number, values: Float64Array, count: number): 'present' | 'absent' | 'bad' {
+    if (this.#fieldOf[first] < 0) return 'absent';
+    let empty = 0;
+    let numbers = 0;
+    for (let i = 0; i < out.length; i++) {
+      const field = this.#fieldOf[first + i];
+      const value = values[field];
+      if (field >= count || Number.isNaN(value)) empty++;
+      else if (Number.isFinite(value)) numbers++;
+      out[i] = value * this.#factors[first + i];
+    }
+    if (numbers === out.length) return 'present';
+    return empty === out.length ? 'absent' : 'bad';
+  }
+}

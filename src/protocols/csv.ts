@@ -1,0 +1,220 @@
+import { Sample } from '../sensors/sample.js';
+import { checkColumns, COLUMN_NAMES, ColumnLayout, findColumn } from './column-layout.js';
+import { Fields, MAXIMUM_FIELDS } from './fields.js';
+import { LineSplitter } from './line-splitter.js';
+import type { Decoder, DecoderContext, Protocol } from './protocol.js';
+import { countSamples } from './trial.js';
+
+/** What a line without a header holds, by its number of fields. */
+const PLAIN_LAYOUTS = new Map<number, readonly string[]>([
+  [6, COLUMN_NAMES.slice(1, 7)],
+  [7, COLUMN_NAMES.slice(0, 7)],
+  [9, COLUMN_NAMES.slice(1, 10)],
+  [10, COLUMN_NAMES.slice(0, 10)],
+  [14, COLUMN_NAMES.slice(0, 14)],
+  [15, COLUMN_NAMES],
+]);
+/** Without a header, this many rows in a row must agree before their shape is believed. */
+const AGREEING_ROWS = 3;
+const COMMENT = 0x23;
+const WRONG_WIDTH = 'it has the wrong number of fields';
+const NOT_A_NUMBER = 'a value is missing or is not a number';
+
+interface HeldRow {
+  values: Float64Array;
+  lineNumber: number;
+}
+
+/** Rows without a magnetometer share a layout with rows that have one. */
+function fullWidth(width: number): number {
+  return width < 9 ? width + 3 : width;
+}
+
+function separatorOf(line: string): string {
+  return [';', '\t', ','].find((separator) => line.split(separator).length >= 3) ?? ',';
+}
+
+/** The names in a line, if it is a header: one that names a gyro or accelerometer axis. */
+function headerOf(line: string): string[] | undefined {
+  const names = line.split(separatorOf(line));
+  const axes = names.filter((name) => /^(gyr|acc)/.test(COLUMN_NAMES[findColumn(name)] ?? ''));
+  return axes.length >= 2 && names.length <= MAXIMUM_FIELDS ? names : undefined;
+}
+
+/** Sample CSV, with or without a header line. */
+class CsvDecoder implements Decoder {
+  readonly #context: DecoderContext;
+  readonly #lines: LineSplitter;
+  readonly #fields = new Fields();
+  readonly #sample = new Sample();
+  #layout: ColumnLayout | undefined;
+  #header = new Uint8Array();
+  #held: HeldRow[] = [];
+  /** The last line that looked like a header, kept until data shows whether it was whole. */
+  #names: string[] | undefined;
+  #headerLine = 0;
+  #timeS = NaN;
+  #sawShortRow = false;
+  #ending = false;
+
+  constructor(context: DecoderContext) {
+    checkColumns(context.options.columns ?? []);
+    this.#context = context;
+    this.#lines = new LineSplitter(context.damage, () =>
+      this.#layout ? this.#readRow(this.#layout) : this.#readOpening(),
+    );
+  }
+
+  push(bytes: Uint8Array, length: number): void {
+    this.#lines.push(bytes, length);
+  }
+
+  end(): void {
+    this.#ending = true;
+    this.#lines.end();
+    if (this.#held.length > 0) this.#settleWithoutHeader();
+  }
+
+  interrupt(): void {
+    this.#lines.discard();
+  }
+
+  #readRow(layout: ColumnLayout): void {
+    const fields = this.#fields;
+    if (this.#lines.line[0] === COMMENT) return;
+    fields.read(this.#lines.line);
+    let count = fields.count;
+    let filled = Math.min(count, MAXIMUM_FIELDS);
+    while (filled > 0 && Number.isNaN(fields.values[filled - 1])) filled--;
+    if (filled === 0) return;
+    if (count > layout.width && filled <= layout.width) count = layout.width;
+
+    const sample = this.#sample;
+    const short = count !== layout.width;
+    if (short && count !== layout.shortWidth) {
+      this.#skip(WRONG_WIDTH);
+    } else if (!layout.fill(sample, fields.values, count)) {
+      if (!this.#repeatsHeader()) this.#skip(NOT_A_NUMBER);
+    } else if (short && !this.#sawShortRow && (this.#ending || Math.abs(sample.timeS - this.#timeS) > 1)) {
+      // A row may leave out the magnetometer, but the first to do so may just as well have been cut.
+      this.#skip(WRONG_WIDTH);
+    } else {
+      this.#sawShortRow ||= short;
+      this.#timeS = sample.timeS;
+      this.#context.sink(sample);
+    }
+  }
+
+  #skip(reason: string): void {
+    this.#context.damage.add(reason, 'line', this.#lines.lineNumber);
+  }
+
+  #repeatsHeader(): boolean {
+    const { line, length } = this.#lines;
+    if (length !== this.#header.length) return false;
+    for (let i = 0; i < length; i++) if (line[i] !== this.#header[i]) return false;
+    return true;
+  }
+
+  /** Until the layout is known. This runs for a few lines only, so it may allocate. */
+  #readOpening(): void {
+    const text = this.#lines.text();
+    const bytes = new TextEncoder().encode(`${text}\n`);
+    const names = headerOf(text);
+    if (names) {
+      this.#dropHeld('it comes before the header');
+      this.#names = names;
+      this.#headerLine = this.#lines.lineNumber;
+      this.#header = bytes.subarray(0, -1);
+      return;
+    }
+    if (text.startsWith('#') || /^[\s,;]*$/.test(text)) return;
+
+    const fields = this.#fields;
+    fields.separator = separatorOf(text).charCodeAt(0);
+    fields.read(bytes);
+    const values = fields.values.slice(0, Math.min(fields.count, MAXIMUM_FIELDS));
+    const { options } = this.#context;
+    if (values.filter(Number.isFinite).length < 3) {
+      this.#skip('it is not a line of numbers');
+      return;
+    }
+    const header = this.#names && (options.columns ?? withoutTrailingBlanks(this.#names));
+    if (header && values.findLastIndex(Number.isFinite) < header.length) {
+      this.#layout = new ColumnLayout(options.columns ?? withWholeTimeName(header), options);
+      this.#readRow(this.#layout);
+      return;
+    }
+    if (header)
+      this.#context.damage.add('the header has fewer fields than the rows', 'line', this.#headerLine);
+    this.#names = undefined;
+    this.#holdRow(values);
+  }
+
+  #holdRow(row: Float64Array): void {
+    const wanted = this.#context.options.columns?.length;
+    const fits = (width: number): boolean =>
+      wanted === undefined ? PLAIN_LAYOUTS.has(width) : width === wanted;
+    const values = !fits(row.length) && Number.isNaN(row.at(-1)) ? row.subarray(0, -1) : row;
+    if (!fits(values.length)) {
+      this.#skip(WRONG_WIDTH);
+      return;
+    }
+    const [before] = this.#held;
+    const differ = before && before.values.length !== values.length;
+    if (differ && fullWidth(before.values.length) !== fullWidth(values.length)) this.#dropHeld(WRONG_WIDTH);
+    this.#held.push({ values, lineNumber: this.#lines.lineNumber });
+    if (this.#held.length === AGREEING_ROWS) this.#settleWithoutHeader();
+  }
+
+  #dropHeld(reason: string): void {
+    for (const row of this.#held.splice(0)) this.#context.damage.add(reason, 'line', row.lineNumber);
+  }
+
+  #settleWithoutHeader(): void {
+    const { options, notices, damage, sink } = this.#context;
+    const rows = this.#held.splice(0);
+    const names = options.columns ?? PLAIN_LAYOUTS.get(fullWidth(rows[0].values.length)) ?? [];
+    const seen = names.slice(0, Math.max(...rows.map((row) => row.values.length)));
+    this.#sawShortRow = rows.slice(-2).some((row) => row.values.length < names.length);
+    const layout = (this.#layout = new ColumnLayout(names, options));
+    if (!options.columns) {
+      notices.inform(
+        'columns-assumed',
+        `There is no header, so the fields are taken as ${seen.join(',')}. If that is wrong, name them with --columns.`,
+      );
+    }
+    const firstIsCut = findColumn(names[0]) === 0 && startsWithCutTime(rows);
+    for (const [index, { values, lineNumber }] of rows.entries()) {
+      if (index === 0 && firstIsCut)
+        damage.add('the line starts in the middle of its time stamp', 'line', lineNumber);
+      else if (layout.fill(this.#sample, values, values.length)) sink(this.#sample);
+      else damage.add(NOT_A_NUMBER, 'line', lineNumber);
+    }
+  }
+}
+
+/** A stream joined within "time_s" leaves only the end of that word. */
+function withWholeTimeName(names: readonly string[]): readonly string[] {
+  const isCut =
+    names[0] !== '' && 'time_s'.endsWith(names[0]) && !names.some((name) => findColumn(name) === 0);
+  return isCut ? ['time_s', ...names.slice(1)] : names;
+}
+
+function withoutTrailingBlanks(names: readonly string[]): string[] {
+  return names.slice(0, names.findLastIndex((name) => name.trim() !== '') + 1);
+}
+
+/** A stream joined within its first field looks whole, but its first time does not lead up to the next two. */
+function startsWithCutTime(rows: readonly HeldRow[]): boolean {
+  if (rows.length < AGREEING_ROWS || rows[0].lineNumber > 1) return false;
+  const [first, second, third] = rows.map((row) => row.values[0]);
+  return third > second && !(second >= first && second - first < Math.max(0.5, 50 * (third - second)));
+}
+
+export const csvProtocol: Protocol = {
+  name: 'csv',
+  description: 'sample CSV lines, with or without a header',
+  recognises: (probe) => probe.lines.some(headerOf) || countSamples(csvProtocol, probe) > 0,
+  createDecoder: (context) => new CsvDecoder(context),
+};
