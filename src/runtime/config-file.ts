@@ -1,0 +1,68 @@
+import { readFileSync, statSync } from 'node:fs';
+import { parseDocument } from 'yaml';
+import type { z } from 'zod';
+import { fileError, InputError, messageOf } from '../errors.js';
+import { printable, suggest } from '../text.js';
+
+const LARGEST_FILE_BYTES = 16 * 1024 * 1024;
+
+function decodeText(bytes: Uint8Array): string {
+  // A settings file starts with an ASCII character, so a zero byte beside it gives UTF-16 away even without a mark.
+  if ((bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] !== 0 && bytes[1] === 0))
+    return new TextDecoder('utf-16le').decode(bytes);
+  if ((bytes[0] === 0xfe && bytes[1] === 0xff) || bytes[0] === 0)
+    return new TextDecoder('utf-16be').decode(bytes);
+  return new TextDecoder().decode(bytes);
+}
+
+/** The contents of a JSON or YAML file. */
+export function readStructuredFile(path: string): unknown {
+  let text: string;
+  try {
+    if (statSync(path).size > LARGEST_FILE_BYTES)
+      throw new InputError(`${path} is over 16 MB, too large for a settings file. Check the path.`);
+    text = decodeText(readFileSync(path)).replace(/\r\n?/g, '\n');
+  } catch (error) {
+    throw fileError('read', path, error);
+  }
+  try {
+    const document = parseDocument(text, { logLevel: 'error' });
+    if (document.errors.length > 0) throw document.errors[0];
+    return document.toJS() ?? {};
+  } catch (error) {
+    const reason = messageOf(error).split('\n')[0].replace(/:$/, '');
+    throw new InputError(`${path} is not valid JSON or YAML: ${printable(reason, 200)}.`);
+  }
+}
+
+/** For `z.strictObject`: names an unknown key and offers the one that was probably meant. */
+export function suggestKeys(shape: object): { error: z.core.$ZodErrorMap } {
+  return {
+    error: (issue) =>
+      issue.code === 'unrecognized_keys'
+        ? `there is no key "${printable(issue.keys[0])}". ${suggest(issue.keys[0], Object.keys(shape))}`
+        : undefined,
+  };
+}
+
+/** Checks a value against a schema, and names the key at fault. `origin` says where the value came from. */
+export function parseWith<Value>(schema: z.ZodType<Value>, value: unknown, origin: string): Value {
+  const result = schema.safeParse(value, { reportInput: true });
+  if (result.success) return result.data;
+  const issue =
+    result.error.issues.find(({ code }) => code === 'unrecognized_keys') ?? result.error.issues[0];
+  const key = issue.path.length > 0 ? ` at ${printable(issue.path.join('.'))}` : '';
+  const isPlain = issue.input !== undefined && typeof issue.input !== 'object';
+  const found = isPlain ? ` (found ${printable(JSON.stringify(issue.input))})` : '';
+  throw new InputError(`${origin}${key}: ${issue.message}${found}`);
+}
+
+/** Refuses a file from a later release before its unknown keys can cause a more puzzling message. */
+export function checkVersion(contents: unknown, newest: number, path: string): void {
+  const version = (contents as { version?: unknown } | null)?.version;
+  if (typeof version === 'number' && version > newest) {
+    throw new InputError(
+      `${path} has format version ${version}, and this release reads up to ${newest}. Upgrade Plumbline.`,
+    );
+  }
+}

@@ -1,0 +1,69 @@
+import { z } from 'zod';
+import { SETTING_RULES, type SettingRule } from '../estimator/settings.js';
+import { WORLD_FRAMES } from '../math/frames.js';
+import { checkVersion, parseWith, readStructuredFile, suggestKeys } from './config-file.js';
+import type { RunOptions } from './options.js';
+
+export const CONFIG_VERSION = 1;
+
+/** An object that refuses keys it does not know. */
+export function strictKeys<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
+  return z.strictObject(shape, suggestKeys(shape));
+}
+
+/** A list, or one string that stands for a list. */
+function listOf(split: (text: string) => string[]): z.ZodType<string[]> {
+  return z.preprocess((value) => (typeof value === 'string' ? split(value) : value), z.array(z.string()));
+}
+
+function schemaOf(rule: SettingRule): z.ZodType {
+  if (rule === 'boolean') return z.boolean();
+  return 'least' in rule ? z.number().min(rule.least).max(rule.most) : z.enum(rule);
+}
+
+const positive = z.number().positive();
+const sensorCalibration = strictKeys({
+  offset: z.array(z.number()).length(3),
+  matrix: z.array(z.number()).length(9),
+}).partial();
+
+export const calibrationSchema = strictKeys({
+  gyro: sensorCalibration,
+  accel: sensorCalibration,
+  mag: sensorCalibration,
+}).partial();
+
+const shape = {
+  version: z.literal(CONFIG_VERSION),
+  format: z.string(),
+  rateHz: positive,
+  columns: listOf((text) => text.split(',')),
+  timeUnit: z.string(),
+  gyroUnit: z.string(),
+  accelUnit: z.string(),
+  magUnit: z.string(),
+  gyroRangeDps: positive,
+  accelRangeG: positive,
+  mount: listOf((text) => [text]),
+  calibration: calibrationSchema,
+  frame: z.enum(WORLD_FRAMES),
+  baud: positive.int(),
+  budgetUs: positive,
+  durationS: positive,
+  ...Object.fromEntries(Object.entries(SETTING_RULES).map(([key, rule]) => [key, schemaOf(rule)])),
+};
+
+/** The one description of the options, for config files, suites and the library alike. */
+export const optionsSchema: z.ZodType<RunOptions> = strictKeys(shape).partial();
+
+export const OPTION_KEYS: readonly string[] = Object.keys(shape);
+
+export function checkOptions(options: unknown, origin = 'The options'): RunOptions {
+  return parseWith(optionsSchema, options, origin);
+}
+
+export function readConfig(path: string): RunOptions {
+  const contents = readStructuredFile(path);
+  checkVersion(contents, CONFIG_VERSION, path);
+  return checkOptions(contents, path);
+}

@@ -1,0 +1,100 @@
+import { once } from 'node:events';
+import { setTimeout as delay } from 'node:timers/promises';
+import { InputError } from '../errors.js';
+import type { Link, StreamLink, Transport } from '../transports/transport.js';
+import type { LoopThread } from './loop-thread.js';
+
+const REOPEN_INTERVAL_MS = 200;
+
+export interface LinkKeeperSetup {
+  transport: Transport;
+  loop: LoopThread;
+  /** Ends the work. */
+  signal: AbortSignal;
+  /** Resolves when the consumers can take more. Only an input that can wait, such as a pipe, is held back by it. */
+  consumersReady(): Promise<void>;
+  onChange(state: 'connected' | 'lost'): void;
+}
+
+/** Connects a transport to the loop, and reopens it when it fails. */
+export class LinkKeeper {
+  readonly #setup: LinkKeeperSetup;
+
+  constructor(setup: LinkKeeperSetup) {
+    this.#setup = setup;
+  }
+
+  /** Serves `first` and its successors. True if the input reached its own end, false if it was told to stop. */
+  async keep(first: Link): Promise<boolean> {
+    const { transport, loop, signal, onChange } = this.#setup;
+    for (let link: Link | undefined = first; link; link = await this.#reopen()) {
+      onChange('connected');
+      await this.#serve(link);
+      if (signal.aborted) break;
+      if (!transport.reopens) return true;
+      loop.request({ type: 'interrupt' });
+      onChange('lost');
+    }
+    return false;
+  }
+
+  async #serve(link: Link): Promise<void> {
+    const { loop, signal } = this.#setup;
+    try {
+      if ('address' in link) {
+        loop.request({ type: 'attach', address: link.address });
+        await once(loop, 'hung-up', { signal }).catch(() => {});
+      } else {
+        loop.request({ type: 'attach' });
+        await this.#pump(link);
+      }
+    } finally {
+      await link.close();
+    }
+  }
+
+  async #pump(link: StreamLink): Promise<void> {
+    const { transport, loop, signal, consumersReady } = this.#setup;
+    const loopIsRunning = (): boolean => loop.running;
+    const close = (): void => void link.close();
+    signal.addEventListener('abort', close);
+    if (signal.aborted) close();
+    try {
+      for await (const chunk of link.chunks) {
+        await loop.bytes.write(chunk, loopIsRunning);
+        if (!transport.reopens) await consumersReady();
+      }
+    } catch (error) {
+      // A broken connection ends the link like any other hang-up.
+      if (!signal.aborted && !transport.reopens) throw error;
+    } finally {
+      signal.removeEventListener('abort', close);
+      await loop.bytes.hangUp(loopIsRunning);
+      await this.#loopHasReadAll();
+    }
+  }
+
+  async #loopHasReadAll(): Promise<void> {
+    const { loop } = this.#setup;
+    if (!loop.running) return;
+    await new Promise<void>((resolve) => {
+      const done = (): void => {
+        loop.off('hung-up', done).off('exit', done);
+        resolve();
+      };
+      loop.on('hung-up', done).on('exit', done);
+    });
+  }
+
+  async #reopen(): Promise<Link | undefined> {
+    const { transport, signal } = this.#setup;
+    while (await delay(REOPEN_INTERVAL_MS, true, { signal }).catch(() => false)) {
+      try {
+        return await transport.open();
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+      }
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,68 @@
+import { EventEmitter } from 'node:events';
+import { MessageChannel, Worker } from 'node:worker_threads';
+import { ByteRing } from './byte-ring.js';
+import { LatencyHistogram } from './latency-histogram.js';
+import type { LoopEvent, LoopRequest, LoopSetup } from './loop-messages.js';
+import { DEFAULT_BUDGET_US, type RunOptions } from './options.js';
+import { OutputRing } from './output-ring.js';
+import { SharedCounts } from './shared-counts.js';
+
+type LoopEvents = { [Event in LoopEvent as Event['type']]: [Event] } & { exit: [] };
+
+/** The main thread's handle on the loop: its worker, the memory that they share, and their messages. */
+export class LoopThread extends EventEmitter<LoopEvents> {
+  readonly bytes = new ByteRing();
+  readonly output = new OutputRing();
+  readonly counts = new SharedCounts();
+  readonly latency: LatencyHistogram;
+  /** Settles when the thread has gone. */
+  readonly exited: Promise<LoopEvents['stopped'][0]>;
+  running = true;
+
+  readonly #channel = new MessageChannel();
+  readonly #doorbell = new Int32Array(new SharedArrayBuffer(4));
+
+  constructor(options: RunOptions) {
+    super();
+    this.latency = new LatencyHistogram(options.budgetUs ?? DEFAULT_BUDGET_US);
+    const setup: LoopSetup = {
+      options,
+      memory: {
+        bytes: this.bytes.memory,
+        output: this.output.memory,
+        latency: this.latency.memory,
+        counts: this.counts.memory,
+      },
+      requests: this.#channel.port2,
+      doorbell: this.#doorbell,
+    };
+    // The host program's own Node flags, such as --input-type, can keep a worker from starting.
+    const worker = new Worker(new URL('./loop-worker.js', import.meta.url), {
+      workerData: setup,
+      transferList: [setup.requests],
+      execArgv: [],
+    });
+    this.exited = new Promise((resolve, reject) => {
+      let last: LoopEvent | undefined;
+      let failure = new Error('The loop ended without a word.');
+      worker.on('message', (event: LoopEvent) => {
+        last = event;
+        (this as EventEmitter).emit(event.type, event);
+      });
+      worker.on('error', (error) => (failure = error));
+      worker.on('exit', () => {
+        this.running = false;
+        this.#channel.port1.close();
+        this.emit('exit');
+        if (last?.type === 'stopped') resolve(last);
+        else reject(failure);
+      });
+    });
+  }
+
+  request(request: LoopRequest): void {
+    this.#channel.port1.postMessage(request);
+    Atomics.add(this.#doorbell, 0, 1);
+    Atomics.notify(this.#doorbell, 0);
+  }
+}

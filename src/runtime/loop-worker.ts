@@ -1,0 +1,64 @@
+// The entry point of the loop's thread. It never returns to its event loop until the run is over.
+import { parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
+import { InputError } from '../errors.js';
+import { openDeviceSource } from '../transports/device-source.js';
+import { HUNG_UP, type ByteSource, type DeviceAddress } from '../transports/transport.js';
+import { ByteRing } from './byte-ring.js';
+import type { LoopEvent, LoopRequest, LoopSetup } from './loop-messages.js';
+import { Loop } from './loop.js';
+import { warmUp } from './warm-up.js';
+
+const { options, memory, requests, doorbell } = workerData as LoopSetup;
+const ring = new ByteRing(memory.bytes);
+let source: ByteSource | undefined;
+
+function report(event: LoopEvent): void {
+  parentPort?.postMessage(event);
+}
+
+function attach(address: DeviceAddress | undefined): void {
+  try {
+    source = address ? openDeviceSource(address) : ring;
+  } catch {
+    // The main thread opened it a moment ago, so it has just gone.
+    report({ type: 'hung-up' });
+  }
+}
+
+function detach(): void {
+  source?.close();
+  source = undefined;
+}
+
+function serve(loop: Loop): void {
+  for (let answered = 0; ;) {
+    if (Atomics.load(doorbell, 0) !== answered) {
+      answered++;
+      const request = receiveMessageOnPort(requests)?.message as LoopRequest;
+      if (request.type === 'stop') return loop.finish(request.complete);
+      if (request.type === 'attach') attach(request.address);
+      else if (request.type === 'interrupt') loop.pipeline.input.interrupt();
+      else loop.pipeline.command(request.command);
+    } else if (!source) {
+      Atomics.wait(doorbell, 0, answered);
+    } else if (loop.turn(source) === HUNG_UP) {
+      detach();
+      report({ type: 'hung-up' });
+    }
+  }
+}
+
+warmUp(options);
+const loop = new Loop(options, memory, report);
+loop.output.commitMemory();
+report({ type: 'ready' });
+let fault: string | undefined;
+try {
+  serve(loop);
+} catch (error) {
+  if (!(error instanceof InputError)) throw error;
+  fault = error.message;
+} finally {
+  detach();
+}
+report({ type: 'stopped', counts: loop.pipeline.input.counts(), fault });

@@ -1,0 +1,56 @@
+import { Attitude } from '../estimator/attitude.js';
+import { Estimator } from '../estimator/estimator.js';
+import { pickSettings } from '../estimator/settings.js';
+import { attitudeInFrame, type WorldFrame } from '../math/frames.js';
+import type { Sample } from '../sensors/sample.js';
+import type { PipelineOptions } from './options.js';
+import { SampleStream, type StreamSetup } from './sample-stream.js';
+
+/** What a user can ask of a running estimator. */
+export type Command =
+  /** The present yaw becomes 0 in the output frame. */
+  | { type: 'tare' }
+  /** The body's x axis now points along this compass heading. */
+  | { type: 'heading'; headingDeg: number }
+  /** Forget everything and align afresh. */
+  | { type: 'reset' };
+
+/** Takes each attitude with the calibrated sample that it came from. Both objects are reused. */
+export type AttitudeSink = (attitude: Attitude, sample: Sample) => void;
+
+/**
+ * Bytes in, attitudes out, with no I/O and no clock of its own. Live runs, replay and scoring all drive this
+ * object, so the result depends on the input alone.
+ */
+export class Pipeline {
+  readonly input: SampleStream;
+  readonly estimator: Estimator;
+
+  readonly #sink: AttitudeSink;
+  readonly #frame: WorldFrame;
+  readonly #converted = new Attitude();
+
+  constructor(options: PipelineOptions, sink: AttitudeSink, setup: StreamSetup = {}) {
+    this.#sink = sink;
+    this.#frame = options.frame ?? 'enu';
+    this.estimator = new Estimator(pickSettings(options));
+    this.input = new SampleStream(options, (sample) => this.#tick(sample), setup);
+  }
+
+  command(command: Command): void {
+    if (command.type === 'reset') this.estimator.reset();
+    // Yaw 0 is east in ENU, and north in the other frames.
+    else if (command.type === 'tare') this.estimator.tare(this.#frame === 'enu' ? 0 : 90);
+    else this.estimator.tare(90 - command.headingDeg);
+  }
+
+  #tick(sample: Sample): void {
+    let attitude = this.estimator.tick(sample);
+    if (this.#frame !== 'enu') {
+      attitude = this.#converted.copyFrom(attitude);
+      attitudeInFrame(attitude.quaternion, attitude.quaternion, this.#frame);
+      attitude.frame = this.#frame;
+    }
+    this.#sink(attitude, sample);
+  }
+}

@@ -1,0 +1,136 @@
+import { InputError } from '../errors.js';
+import { checkColumns, unitFactors } from '../protocols/column-layout.js';
+import { Damage } from '../protocols/protocol.js';
+import { BodyCorrection } from '../sensors/calibration.js';
+import { ClippingDetector } from '../sensors/clipping.js';
+import { Clock } from '../sensors/clock/clock.js';
+import { SensorMerger } from '../sensors/merger.js';
+import { parseMounting } from '../sensors/mounting.js';
+import { Notices, type NoticeSink } from '../sensors/notice.js';
+import { isUsableReading, type Sample, type SampleSink } from '../sensors/sample.js';
+import type { InputOptions } from './options.js';
+import { StreamDecoder } from './stream-decoder.js';
+
+export interface StreamSetup {
+  /** Whether arrival times mean anything. */
+  live?: boolean;
+  onNotice?: NoticeSink;
+}
+
+/** What became of an input. */
+export interface InputCounts {
+  /** The protocol or log family, once known. */
+  format?: string;
+  samples: number;
+  /** Lines, frames or runs of bytes that could not be used. */
+  skipped: number;
+  /** Where the first was, and why. */
+  firstSkipped?: string;
+  /** Samples that never came, by the counter or the clock. */
+  missing: number;
+  /** Gaps, jumps and rewinds of the clock, and reconnections. */
+  gaps: number;
+  rateHz: number;
+}
+
+/** The first half of the pipeline: bytes in, one calibrated and timed sample out for every gyro reading. */
+export class SampleStream {
+  readonly options: InputOptions;
+  readonly notices: Notices;
+  readonly damage = new Damage();
+  readonly decoder: StreamDecoder;
+  readonly clock: Clock;
+  samples = 0;
+  /** For a reader that hands over samples itself to name its log family. */
+  format: string | undefined;
+
+  readonly #live: boolean;
+  readonly #clipping: ClippingDetector;
+  readonly #merger = new SensorMerger();
+  readonly #correction: BodyCorrection;
+
+  constructor(options: InputOptions, sink: SampleSink, { live = false, onNotice }: StreamSetup = {}) {
+    // Mistakes in the options are reported now, not when the first line arrives.
+    checkColumns(options.columns ?? []);
+    unitFactors(options);
+    this.options = options;
+    this.notices = new Notices(onNotice);
+    this.#live = live;
+    this.#clipping = new ClippingDetector(options);
+    this.#correction = new BodyCorrection(parseMounting(options.mount), options.calibration);
+    this.clock = new Clock({ rateHz: options.rateHz, live }, this.notices, (sample) => {
+      this.samples++;
+      sink(sample);
+    });
+    this.decoder = new StreamDecoder(options.format, live, {
+      options,
+      notices: this.notices,
+      damage: this.damage,
+      sink: (sample) => {
+        sample.arrivalS = this.decoder.arrivalS;
+        this.pushSample(sample);
+      },
+    });
+  }
+
+  /** `arrivalS` is when the bytes came, on a monotonic clock. It matters only for a live stream without time. */
+  push(bytes: Uint8Array, length: number = bytes.length, arrivalS = 0): void {
+    this.decoder.arrivalS = arrivalS;
+    this.decoder.push(bytes, length);
+  }
+
+  /** For an input that is decoded elsewhere. The sample is changed in place. */
+  pushSample(sample: Sample): void {
+    sample.hasMag &&= isUsableReading(sample.mag);
+    if (
+      (sample.hasGyro && !isUsableReading(sample.gyro)) ||
+      (sample.hasAccel && !isUsableReading(sample.accel))
+    ) {
+      this.damage.add('a value is beyond any sensor', 'sample', this.samples + 1);
+      return;
+    }
+    this.#clipping.mark(sample);
+    if (!sample.hasGyro) {
+      this.#merger.hold(sample);
+      return;
+    }
+    this.#merger.mergeInto(sample);
+    this.#correction.apply(sample);
+    this.clock.push(sample);
+  }
+
+  /** The link broke. The open frame is dropped, and the next sample follows a gap. */
+  interrupt(): void {
+    this.decoder.interrupt();
+    this.clock.interrupt();
+  }
+
+  /** The input is complete. Throws if it held no sample. */
+  end(): void {
+    this.decoder.end();
+    this.clock.end();
+    if (this.samples > 0) return;
+    if (this.damage.skipped > 0) {
+      throw new InputError(
+        `No usable sample: ${this.damage.skipped} skipped, the first at ${this.damage.first}. Check --format and --columns.`,
+      );
+    }
+    throw new InputError(
+      this.#live
+        ? 'No sample arrived. Check that the device is powered and sending.'
+        : 'The input holds no gyro samples. Check that the file is complete.',
+    );
+  }
+
+  counts(): InputCounts {
+    return {
+      format: this.format ?? this.decoder.protocol?.name,
+      samples: this.samples,
+      skipped: this.damage.skipped,
+      firstSkipped: this.damage.first || undefined,
+      missing: this.clock.missing,
+      gaps: this.clock.gaps,
+      rateHz: this.clock.rateHz,
+    };
+  }
+}
