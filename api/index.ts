@@ -1,0 +1,11 @@
+export * from './core.js';
+export { openSource } from './open-source.js';
+export { replay, type ReplayOptions } from './replay.js';
+export { scoreFile, type FileScore, type Score } from '../src/analysis/score.js';
+export type { LatencySummary } from '../src/runtime/latency-histogram.js';
+export type { LinkState, LiveSource, RunStatus } from '../src/runtime/live-source.js';
+export type { PipelineOptions, RunOptions } from '../src/runtime/options.js';
+export type { LiveAttitude } from '../src/runtime/output-ring.js';
+export type { AttitudeSink, Command } from '../src/runtime/pipeline.js';
+export type { InputCounts } from '../src/runtime/sample-stream.js';
+export type { Transport } from '../src/transports/transport.js';

@@ -1,0 +1,51 @@
+import { existsSync } from 'node:fs';
+import { simulatorTransport } from '../firmware-sim/transport.js';
+import { InputError } from '../src/errors.js';
+import { checkOptions } from '../src/runtime/config.js';
+import { LiveSource } from '../src/runtime/live-source.js';
+import type { RunOptions } from '../src/runtime/options.js';
+import { printable } from '../src/text.js';
+import { TRANSPORTS } from '../src/transports/registry.js';
+import { standardInputTransport } from '../src/transports/standard-input.js';
+import type { Transport } from '../src/transports/transport.js';
+
+export const SOURCE_USAGE: string = [
+  ...Array.from(TRANSPORTS.values(), (kind) => kind.usage),
+  'sim[:SCENARIO]',
+  '-',
+].join(', ');
+
+function unknownSource(source: string): InputError {
+  const shown = printable(source);
+  if (/^(\/dev\/|COM\d)/i.test(source))
+    return new InputError(`A port needs its kind in front: serial:${shown}.`);
+  if (existsSync(source))
+    return new InputError(`${shown} is a file, not a live source. Use plumbline replay ${shown}.`);
+  return new InputError(`"${shown}" is not a source. Choose from: ${SOURCE_USAGE}.`);
+}
+
+/**
+ * Starts a live run. `source` is written as for `plumbline run`, or is a transport of your own.
+ * Rejects with an InputError if the device cannot be opened.
+ */
+export async function openSource(source: string | Transport, given: RunOptions = {}): Promise<LiveSource> {
+  const options = checkOptions(given);
+  if (typeof source !== 'string') return LiveSource.open(source, options);
+  if (source === '-') return LiveSource.open(standardInputTransport(), options);
+
+  const [, kind, target = ''] = /^([^:]*)(?::(.*))?$/s.exec(source) ?? [];
+  if (kind === 'sim') {
+    // The simulator ends by its own sample count, so that a timed run gives the same rows every time.
+    const { durationS, ...untimed } = options;
+    const device = {
+      scenario: target || undefined,
+      format: options.format,
+      rateHz: options.rateHz,
+      durationS,
+    };
+    return LiveSource.open(simulatorTransport(device), untimed);
+  }
+  const transport = target ? TRANSPORTS.get(kind)?.create(target, options) : undefined;
+  if (!transport) throw unknownSource(source);
+  return LiveSource.open(transport, options);
+}

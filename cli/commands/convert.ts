@@ -1,0 +1,40 @@
+import type { Command } from 'commander';
+import { SampleCsv } from '../../src/logs/sample-csv.js';
+import { SampleStream } from '../../src/runtime/sample-stream.js';
+import type { Sample } from '../../src/sensors/sample.js';
+import { runFileJob, type FileJobFlags } from '../file-job.js';
+import { addInputFlags, optionsFromFlags } from '../input-flags.js';
+import { printNotice } from '../messages.js';
+
+export function define(command: Command): void {
+  command
+    .argument('<input>', 'a file, which may be gzipped, or - for standard input')
+    .option('--out <file>', 'write the sample CSV here (default: standard output)')
+    .option('--reference', "add the input's reference attitude, for score")
+    .option('--json', 'print the summary as JSON');
+  addInputFlags(command)
+    .addHelpText(
+      'after',
+      '\nExample:\n  plumbline convert log.txt --columns ax,ay,az,gx,gy,gz --accel-unit g --gyro-unit deg/s --rate-hz 100',
+    )
+    .action(convert);
+}
+
+async function convert(input: string, flags: FileJobFlags & { reference?: boolean }): Promise<void> {
+  const options = optionsFromFlags(flags);
+  await runFileJob(input, flags, (rows) => {
+    const csv = new SampleCsv(rows, flags.reference);
+    const write = (sample: Sample): void => {
+      sample.hasMag &&= options.useMagnetometer !== false;
+      if (sample.hasReference && !flags.reference && stream.notices.isNew('reference-left-out')) {
+        stream.notices.inform(
+          'reference-left-out',
+          'The input has a reference attitude. --reference keeps it.',
+        );
+      }
+      csv.write(sample);
+    };
+    const stream = new SampleStream(options, write, { onNotice: printNotice });
+    return stream;
+  });
+}

@@ -1,0 +1,25 @@
+import type { Command } from 'commander';
+import { AttitudeCsv, type AttitudeCsvOptions } from '../../src/logs/attitude-csv.js';
+import { Pipeline } from '../../src/runtime/pipeline.js';
+import { addColumnFlags, addEstimatorFlags } from '../estimator-flags.js';
+import { runFileJob, type FileJobFlags } from '../file-job.js';
+import { addInputFlags, optionsFromFlags } from '../input-flags.js';
+import { printNotice } from '../messages.js';
+
+export function define(command: Command): void {
+  command
+    .argument('<input>', 'a file, which may be gzipped, or - for standard input')
+    .option('--out <file>', 'write the attitude CSV here (default: standard output)')
+    .option('--json', 'print the summary as JSON');
+  addEstimatorFlags(addInputFlags(addColumnFlags(command)))
+    .addHelpText('after', '\nExample:\n  plumbline replay walk.csv.gz --out attitude.csv')
+    .action(replay);
+}
+
+async function replay(input: string, flags: FileJobFlags & AttitudeCsvOptions): Promise<void> {
+  const options = optionsFromFlags(flags);
+  await runFileJob(input, flags, (rows) => {
+    const csv = new AttitudeCsv(rows, flags);
+    return new Pipeline(options, (attitude) => csv.write(attitude), { onNotice: printNotice }).input;
+  });
+}

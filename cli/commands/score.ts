@@ -1,0 +1,70 @@
+import type { Command } from 'commander';
+import { scoreFile, type FileScore } from '../../src/analysis/score.js';
+import { InputError } from '../../src/errors.js';
+import type { PipelineOptions } from '../../src/runtime/options.js';
+import { printable } from '../../src/text.js';
+import { addEstimatorFlags } from '../estimator-flags.js';
+import { addInputFlags, optionsFromFlags } from '../input-flags.js';
+import { countsText, jsonText, printNotice, tableText } from '../messages.js';
+import { checkNotAnInput, writeTo } from '../output.js';
+
+const MEASURES = ['totalDeg', 'headingDeg', 'inclinationDeg'] as const;
+
+/** Null where heading has no magnetometer behind it, and so no meaning against the reference. */
+type Errors = Record<(typeof MEASURES)[number], number | null>;
+type Trial = Omit<FileScore, keyof Errors> & Errors & { file: string };
+
+export function define(command: Command): void {
+  command
+    .argument('<inputs...>', 'recordings with a reference attitude')
+    .option('--out <file>', 'write the report here (default: standard output)')
+    .option('--json', 'report as JSON');
+  addEstimatorFlags(addInputFlags(command))
+    .addHelpText('after', '\nExample:\n  plumbline score trials/*.csv.gz --no-mag')
+    .action(score);
+}
+
+async function scoreTrial(file: string, options: PipelineOptions): Promise<Trial> {
+  try {
+    const result = await scoreFile(file, options, (notice) =>
+      printNotice({ ...notice, message: `${file}: ${notice.message}` }),
+    );
+    if (result.input.skipped > 0) console.error(`${file}: ${countsText(result.input)}`);
+    return { file, ...result, ...(result.usedMagnetometer ? {} : { totalDeg: null, headingDeg: null }) };
+  } catch (error) {
+    throw error instanceof InputError && !error.message.includes(file)
+      ? new InputError(`${file}: ${error.message}`)
+      : error;
+  }
+}
+
+function meanOf(trials: readonly Trial[]): Errors {
+  const mean = (measure: keyof Errors): number | null => {
+    const values = trials.flatMap((trial) => trial[measure] ?? []);
+    return values.length > 0 ? values.reduce((sum, value) => sum + value) / values.length : null;
+  };
+  return {
+    totalDeg: mean('totalDeg'),
+    headingDeg: mean('headingDeg'),
+    inclinationDeg: mean('inclinationDeg'),
+  };
+}
+
+function reportText(trials: readonly Trial[]): string {
+  const cells = (errors: Errors): string[] => MEASURES.map((measure) => errors[measure]?.toFixed(3) ?? '-');
+  return tableText([
+    ['RMS error in degrees', 'total', 'heading', 'inclination', 'rows'],
+    ...trials.map((trial) => [printable(trial.file, 200), ...cells(trial), String(trial.scoredSamples)]),
+    ...(trials.length > 1 ? [['mean', ...cells(meanOf(trials)), '']] : []),
+  ]);
+}
+
+async function score(files: string[], flags: { out?: string; json?: boolean }): Promise<void> {
+  checkNotAnInput(flags.out, files);
+  const options = optionsFromFlags(flags);
+  const trials: Trial[] = [];
+  for (const file of files) trials.push(await scoreTrial(file, options));
+  await writeTo(flags.out, async (output) =>
+    output.write(flags.json ? jsonText({ trials, mean: meanOf(trials) }) : reportText(trials)),
+  );
+}

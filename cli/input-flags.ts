@@ -1,0 +1,45 @@
+import type { Command } from 'commander';
+import { WORLD_FRAMES } from '../src/math/frames.js';
+import { PROTOCOLS } from '../src/protocols/registry.js';
+import { checkOptions, OPTION_KEYS, readConfig } from '../src/runtime/config.js';
+import type { RunOptions } from '../src/runtime/options.js';
+import { oneOf, positiveNumber, repeated } from './flag-values.js';
+
+/** The flags of every command that reads samples. */
+export function addInputFlags(command: Command): Command {
+  const formats = PROTOCOLS.map((protocol) => protocol.name).join(', ');
+  return command
+    .optionsGroup('Input:')
+    .option('--format <name>', `${formats} (default: detected)`)
+    .option('--rate-hz <rate>', 'the sample rate, for samples that carry no time', positiveNumber)
+    .option(
+      '--columns <names>',
+      'what each field of a line holds, as in time_s,ax,ay,az,gx,gy,gz; _ skips one',
+    )
+    .option('--time-unit <unit>', 's, ms, us or ns')
+    .option('--gyro-unit <unit>', 'rad/s, deg/s, or counts as in deg/s/131')
+    .option('--accel-unit <unit>', 'm/s2, g, mg, or counts as in g/16384')
+    .option('--mag-unit <unit>', 'uT, gauss, nT or T')
+    .option('--gyro-range-dps <range>', 'where the gyro clips (default: learnt)', positiveNumber)
+    .option('--accel-range-g <range>', 'where the accelerometer clips (default: learnt)', positiveNumber)
+    .option(
+      '--mount <axes>',
+      'device axes along body x,y,z, as in y,-x,z, or rpy:0,0,90; mag=... for one sensor',
+      repeated,
+    )
+    .option('--no-mag', 'ignore the magnetometer')
+    .option(
+      '--frame <frame>',
+      'the world frame of attitudes: enu, ned or nwu (default: enu)',
+      oneOf(WORLD_FRAMES),
+    )
+    .option('--config <file>', 'settings in JSON or YAML; flags override them');
+}
+
+/** The config file's settings, overridden by the flags that were given. */
+export function optionsFromFlags(flags: object): RunOptions {
+  const { config, mag } = flags as { config?: string; mag?: boolean };
+  const given = Object.fromEntries(Object.entries(flags).filter(([key]) => OPTION_KEYS.includes(key)));
+  if (mag === false) given.useMagnetometer = false;
+  return { ...(config === undefined ? {} : readConfig(config)), ...checkOptions(given, 'The flags') };
+}

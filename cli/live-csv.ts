@@ -1,0 +1,50 @@
+import { InputError } from '../src/errors.js';
+import { AttitudeCsv, type AttitudeCsvOptions } from '../src/logs/attitude-csv.js';
+import { RowBuffer } from '../src/logs/row-buffer.js';
+import type { LiveSource } from '../src/runtime/live-source.js';
+import { Output } from './output.js';
+
+/** How much may wait in memory for a slow disk or reader: about ten minutes at 1 kHz. */
+const MOST_QUEUED_BYTES = 64 << 20;
+
+/**
+ * Writes a live run's attitude CSV, losing nothing. If that becomes impossible it stops the run. The function
+ * that it returns finishes the file, and throws if the file is not complete.
+ */
+export function writeLiveCsv(
+  source: LiveSource,
+  path: string,
+  options: AttitudeCsvOptions,
+): () => Promise<void> {
+  const output = new Output(path);
+  const rows = new RowBuffer();
+  const csv = new AttitudeCsv(rows, options);
+  // Whoever awaits `finished` reports its failure.
+  const stop = (): void => void source.stop().catch(() => {});
+  let expected = 0;
+  let fellBehind = false;
+
+  csv.writeHeader();
+  output.write(rows.take());
+  output.onEnd = stop;
+  source.paceInputBy(() => output.drained());
+  source.subscribe((attitude) => {
+    fellBehind ||= attitude.sequence !== expected || output.queuedBytes > MOST_QUEUED_BYTES;
+    if (fellBehind) return;
+    expected++;
+    csv.write(attitude);
+  });
+  source.on('batch', () => {
+    output.write(rows.take());
+    if (fellBehind) stop();
+  });
+
+  return async () => {
+    await output.close();
+    if (fellBehind && !output.readerGone) {
+      throw new InputError(
+        `--out could not keep up, and ends after ${expected} rows. Write to a faster disk or reader, or lower the sample rate.`,
+      );
+    }
+  };
+}

@@ -1,0 +1,54 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { Command, CommanderError } from 'commander';
+import { InputError, messageOf } from '../src/errors.js';
+import { COMMANDS, type CommandModule } from './commands.js';
+
+const EXIT_BAD_INPUT = 2;
+/** A fault in Plumbline itself, kept apart from a failed check (1) and from bad input (2). */
+const EXIT_INTERNAL = 70;
+
+async function main(): Promise<void> {
+  const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
+    version: string;
+  };
+  const program = new Command('plumbline')
+    .description("Turns an IMU's byte stream into attitude, on time.")
+    .version(version)
+    .enablePositionalOptions()
+    .exitOverride()
+    .addHelpText('after', '\nExample:\n  plumbline run sim');
+
+  // Only the command that was asked for is loaded, which keeps start-up short.
+  const [first, second] = process.argv.slice(2);
+  const asked = first === 'help' ? second : first;
+  for (const [name, summary] of Object.entries(COMMANDS)) {
+    const command = program.command(name).description(summary);
+    if (name === asked) ((await import(`./commands/${name}.js`)) as CommandModule).define(command);
+  }
+  await program.parseAsync();
+}
+
+function fail(error: unknown): void {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : EXIT_BAD_INPUT;
+  } else if (error instanceof InputError) {
+    console.error(`error: ${error.message}`);
+    process.exitCode = EXIT_BAD_INPUT;
+  } else {
+    console.error(
+      process.env.PLUMBLINE_DEBUG
+        ? error
+        : `internal error: ${messageOf(error)}\nPlease report it. PLUMBLINE_DEBUG=1 shows where it happened.`,
+    );
+    process.exitCode = EXIT_INTERNAL;
+  }
+}
+
+process.on('uncaughtException', (error) => {
+  fail(error);
+  process.exit();
+});
+// A reader that has gone away, as after "| head", is no fault. Writers of data notice it and stop.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+await main().catch(fail);

@@ -1,0 +1,38 @@
+import type { InputCounts } from '../src/runtime/sample-stream.js';
+import type { Notice } from '../src/sensors/notice.js';
+import { counted } from '../src/text.js';
+
+export function noticeText({ level, message }: Notice): string {
+  return `${level === 'warning' ? 'warning' : 'note'}: ${message}`;
+}
+
+export function printNotice(notice: Notice): void {
+  console.error(noticeText(notice));
+}
+
+/** "2000 samples (csv, 200.0 Hz), 1 skipped, ..." and, on a second line, where the first skip was. */
+export function countsText({
+  samples,
+  format,
+  rateHz,
+  skipped,
+  firstSkipped,
+  missing,
+  gaps,
+}: InputCounts): string {
+  const facts = [format, rateHz > 0 && `${rateHz.toFixed(1)} Hz`].filter(Boolean).join(', ');
+  const line = `${counted(samples, 'sample')}${facts && ` (${facts})`}, ${skipped} skipped, ${missing} missing, ${counted(gaps, 'gap')}`;
+  return firstSkipped ? `${line}\nwarning: ${skipped} skipped, the first at ${firstSkipped}.` : line;
+}
+
+/** Rows as aligned text: the first column to the left, the others to the right. */
+export function tableText(rows: readonly (readonly string[])[]): string {
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  const align = (cell: string, column: number): string =>
+    column === 0 ? cell.padEnd(widths[0]) : cell.padStart(widths[column]);
+  return rows.map((row) => `${row.map(align).join('  ').trimEnd()}\n`).join('');
+}
+
+export function jsonText(value: unknown): string {
+  return `${JSON.stringify(value, undefined, 2)}\n`;
+}

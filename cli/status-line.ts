@@ -1,0 +1,74 @@
+import { FLAG_WORDS, flagNames } from '../src/estimator/flags.js';
+import type { LatencySummary } from '../src/runtime/latency-histogram.js';
+import type { LiveSource, RunStatus } from '../src/runtime/live-source.js';
+import { counted } from '../src/text.js';
+import { countsText } from './messages.js';
+
+const TERMINAL_INTERVAL_MS = 100;
+/** In a log or a pipe, a line now and then shows that the run is alive. */
+const LOG_INTERVAL_MS = 2000;
+const CLEAR_LINE = '\r\x1b[K';
+
+function microseconds(value: number): string {
+  return value.toFixed(value < 10 ? 1 : 0);
+}
+
+function statusText(source: LiveSource, width: number): string {
+  const { link, samples, rateHz, latency, skipped, missing, dropped } = source.status();
+  if (samples === 0) return link === 'lost' ? 'link lost, retrying' : 'waiting for samples';
+  const [roll, pitch, yaw] = Array.from(source.latest.rollPitchYawDeg(), (angle) =>
+    angle.toFixed(1).padStart(6),
+  );
+  const flags =
+    flagNames(source.latest.flags)
+      .map((name) => FLAG_WORDS[name])
+      .join(', ') || 'ok';
+  const drops = `drops ${skipped + missing + dropped}`;
+  const rate = `${rateHz.toFixed(0)} Hz`;
+  const tick = `tick ${microseconds(latency.medianUs)}`;
+  const wide = `roll ${roll}°  pitch ${pitch}°  yaw ${yaw}° | ${rate} | ${tick} µs, p99 ${microseconds(latency.p99Us)}, ${latency.overruns} late | ${drops} | ${flags}`;
+  return wide.length <= width
+    ? wide
+    : `rpy ${roll} ${pitch} ${yaw} | ${rate} | ${tick} µs | ${drops} | ${flags}`.slice(0, width);
+}
+
+function latencyText({ medianUs, p99Us, p999Us, maxUs, overruns, budgetUs }: LatencySummary): string {
+  const [median, p99, p999, worst] = [medianUs, p99Us, p999Us, maxUs].map(microseconds);
+  return `tick time: median ${median} µs, p99 ${p99} µs, p99.9 ${p999} µs, worst ${worst} µs; ${counted(overruns, 'overrun')} of the ${budgetUs} µs budget`;
+}
+
+export function summaryText(status: RunStatus): string {
+  return [
+    `${status.source}: ${countsText(status)}`,
+    ...(status.latency.count > 0 ? [latencyText(status.latency)] : []),
+  ].join('\n');
+}
+
+/** The live status on standard error, with messages kept clear of it. */
+export class StatusLine {
+  readonly #inPlace = process.stderr.isTTY === true;
+  readonly #timer: NodeJS.Timeout | undefined;
+
+  constructor(source: LiveSource, shown: boolean) {
+    const draw = (): void => {
+      if (this.#inPlace)
+        process.stderr.write(CLEAR_LINE + statusText(source, (process.stderr.columns || 80) - 1));
+      else console.error(statusText(source, Infinity));
+    };
+    if (shown) this.#timer = setInterval(draw, this.#inPlace ? TERMINAL_INTERVAL_MS : LOG_INTERVAL_MS);
+  }
+
+  print(message: string): void {
+    this.#erase();
+    console.error(message);
+  }
+
+  close(): void {
+    clearInterval(this.#timer);
+    this.#erase();
+  }
+
+  #erase(): void {
+    if (this.#inPlace && this.#timer) process.stderr.write(CLEAR_LINE);
+  }
+}
