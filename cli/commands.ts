@@ -11,5 +11,13 @@ export const COMMANDS: Readonly<Record<string, string>> = {
   replay: 'estimate attitude from a file, at full speed',
   convert: 'turn any readable input into sample CSV, in SI units',
   score: 'measure the error against the reference in recordings',
+  ports: 'list serial and HID devices, with the command that runs each',
+  doctor: 'check a recording or a live source for faults, and name their fixes',
+  calibrate: 'fit gyro, accelerometer and magnetometer corrections',
+  noise: "measure a still sensor's noise by its Allan deviation",
+  hil: 'run a suite of accuracy and latency checks',
+  resample: 'interpolate attitude to another rate or to given times',
+  reconstruct: "recover a body's full motion from a recording",
+  pose: 'interpolate poses, or track one body relative to another',
   sim: 'write a simulated stream to a file, or serve it on a pseudo-terminal',
 };

@@ -37,6 +37,8 @@ const shape = {
   version: z.literal(CONFIG_VERSION),
   format: z.string(),
   rateHz: positive,
+  topic: z.string(),
+  encoding: z.string(),
   columns: listOf((text) => text.split(',')),
   timeUnit: z.string(),
   gyroUnit: z.string(),

@@ -13,6 +13,10 @@ export interface InputOptions extends DecoderOptions, SensorRanges {
   format?: string;
   /** For samples that carry no time. */
   rateHz?: number;
+  /** Which IMU to read, in a log that holds several. */
+  topic?: string;
+  /** The code page of a text file that is not Unicode. */
+  encoding?: string;
   /** See `parseMounting`. */
   mount?: string[];
   calibration?: Calibration;
