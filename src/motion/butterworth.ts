@@ -1,0 +1,95 @@
+import { InputError } from '../errors.js';
+import type { Numbers } from '../math/vector.js';
+import { checkWhole } from './checks.js';
+import { PolynomialFit } from './polynomial-fit.js';
+
+/** One second-order section: the coefficients of 1, z⁻¹ and z⁻² above and below the line. */
+export interface FilterSection {
+  b: [number, number, number];
+  a: [1, number, number];
+}
+
+export interface HighPassOptions {
+  cutoffHz: number;
+  rateHz: number;
+  /** The default is 4. */
+  order?: number;
+}
+
+const DEFAULT_ORDER = 4;
+const HIGHEST_ORDER = 20;
+
+/** A Butterworth high-pass by the bilinear transform, 3 dB down at the cutoff. */
+export function butterworthHighPass({
+  cutoffHz,
+  rateHz,
+  order = DEFAULT_ORDER,
+}: HighPassOptions): FilterSection[] {
+  checkWhole(order, 'high-pass order', 1, HIGHEST_ORDER);
+  if (!(cutoffHz > 0 && cutoffHz < rateHz / 2)) {
+    throw new InputError(
+      `The high-pass cutoff must lie between 0 and half the sample rate, ${Number((rateHz / 2).toPrecision(6))} Hz, not at ${cutoffHz} Hz.`,
+    );
+  }
+  const warped = Math.tan((Math.PI * cutoffHz) / rateHz);
+  const sections: FilterSection[] = [];
+  for (let pair = 0; 2 * pair + 1 < order; pair++) {
+    const damping = 2 * warped * Math.sin((Math.PI * (2 * pair + 1)) / (2 * order));
+    const gain = 1 / (1 + damping + warped * warped);
+    sections.push({
+      b: [gain, -2 * gain, gain],
+      a: [1, 2 * (warped * warped - 1) * gain, (1 - damping + warped * warped) * gain],
+    });
+  }
+  if (order % 2 === 1) {
+    const gain = 1 / (1 + warped);
+    sections.push({ b: [gain, -gain, 0], a: [1, (warped - 1) * gain, 0] });
+  }
+  return sections;
+}
+
+/** Filters in place, as if the first value had stood for ever. A high-pass has no output for that. */
+function runSections(values: Float64Array, sections: readonly FilterSection[]): void {
+  const level = values[0];
+  for (let i = 0; i < values.length; i++) values[i] -= level;
+  for (const { b, a } of sections) {
+    const [b0, b1, b2] = b;
+    const [, a1, a2] = a;
+    let first = 0;
+    let second = 0;
+    for (let i = 0; i < values.length; i++) {
+      const input = values[i];
+      const output = b0 * input + first;
+      first = b1 * input - a1 * output + second;
+      second = b2 * input - a2 * output;
+      values[i] = output;
+    }
+  }
+}
+
+/**
+ * Removes drift with a Butterworth high-pass run forwards and backwards, which delays nothing and halves the
+ * amplitude at the cutoff. Within about two periods of the cutoff from either end, the result is less exact.
+ */
+export function highPass(values: Numbers, options: HighPassOptions): Float64Array {
+  const sections = butterworthHighPass(options);
+  const { cutoffHz, rateHz, order = DEFAULT_ORDER } = options;
+  const count = values.length;
+  if (count < 4) throw new InputError(`A high-pass needs at least 4 samples, not ${count}.`);
+
+  // The filter would take out this trend anyway, but only after ringing at both ends.
+  const indices = new Float64Array(count).map((_, index) => index);
+  const level = new PolynomialFit(indices, Math.min(order, 2)).residuals(values);
+
+  // Each end is continued by its point reflection, for as long as the slowest pole rings.
+  const margin = Math.min(count - 1, Math.ceil((order * rateHz) / cutoffHz));
+  const padded = new Float64Array(count + 2 * margin);
+  padded.set(level, margin);
+  for (let i = 1; i <= margin; i++) {
+    padded[margin - i] = 2 * level[0] - level[i];
+    padded[margin + count - 1 + i] = 2 * level[count - 1] - level[count - 1 - i];
+  }
+  runSections(padded, sections);
+  runSections(padded.reverse(), sections);
+  return padded.reverse().slice(margin, margin + count);
+}
