@@ -1,0 +1,88 @@
+// Brings two bodies, each with its own times, to one time base.
+import { InputError } from '../../errors.js';
+import type { Numbers } from '../../math/vector.js';
+import type { NoticeSink } from '../../sensors/notice.js';
+import { counted } from '../../text.js';
+import { checkTimes, evenTimes, isInside, placeOf, usualStepS, type SeriesSource } from '../times.js';
+
+export interface TimeOptions {
+  /** Gives results at this fixed rate, instead of at the times of body a. */
+  rateHz?: number;
+  /** Added to the times of body b, to bring them to the clock of body a. */
+  offsetS?: number;
+  onNotice?: NoticeSink;
+}
+
+/** The times of one body's rows, and its name in messages. */
+export interface Timeline {
+  timesS: Numbers;
+  source: SeriesSource;
+}
+
+/** A step this many times the usual one is a gap. */
+const GAP_STEPS = 5;
+
+type Body = Pick<Timeline, 'timesS'> & Partial<Timeline>;
+
+/** The checked times of both bodies, on the clock of the first. */
+export function timelines(a: Body, b: Body, { offsetS = 0 }: TimeOptions): [Timeline, Timeline] {
+  if (!Number.isFinite(offsetS)) throw new InputError(`The clock offset must be a number, not ${offsetS}.`);
+  const sourceA = a.source ?? { name: 'body a' };
+  const sourceB = b.source ?? { name: 'body b' };
+  checkTimes(a.timesS, sourceA);
+  checkTimes(b.timesS, sourceB);
+  return [
+    { timesS: a.timesS, source: sourceA },
+    { timesS: Float64Array.from(b.timesS).map((timeS) => timeS + offsetS), source: sourceB },
+  ];
+}
+
+/** The times at which two bodies are compared: those of `a` that `b` covers, or an even grid over what both cover. */
+export function sharedTimes(a: Timeline, b: Timeline, { rateHz, onNotice }: TimeOptions): Float64Array {
+  const lastOf = ({ timesS }: Timeline): number => timesS[timesS.length - 1];
+  const spanOf = (body: Timeline): string =>
+    `${body.source.name} runs from ${body.timesS[0]} s to ${lastOf(body)} s`;
+  const firstS = Math.max(a.timesS[0], b.timesS[0]);
+  const lastS = Math.min(lastOf(a), lastOf(b));
+  if (firstS > lastS) {
+    throw new InputError(
+      `The two bodies do not overlap in time: ${spanOf(a)}, and ${spanOf(b)}. If their clocks differ, give the seconds to add to the second one's times with --offset-s.`,
+    );
+  }
+  const covered = Float64Array.from(a.timesS).filter((timeS) => isInside(b.timesS, timeS));
+  const timesS = rateHz === undefined ? covered : evenTimes(firstS, lastS, rateHz);
+  if (timesS.length === 0) {
+    throw new InputError(
+      `No row of ${a.source.name} falls in the time that both bodies cover, ${firstS} s to ${lastS} s. Choose the times with --rate-hz.`,
+    );
+  }
+  if (covered.length < a.timesS.length) {
+    onNotice?.({
+      code: 'partial-overlap',
+      level: 'info',
+      message: `Both bodies are known from ${firstS} s to ${lastS} s, which leaves out ${counted(a.timesS.length - covered.length, 'row')} of ${a.source.name}.`,
+    });
+  }
+  if (onNotice) for (const body of [a, b]) warnOfGaps(body, firstS, lastS, onNotice);
+  return timesS;
+}
+
+/** Warns of gaps in a body's rows between two times. */
+function warnOfGaps({ timesS, source }: Timeline, firstS: number, lastS: number, onNotice: NoticeSink): void {
+  const limitS = GAP_STEPS * usualStepS(timesS);
+  let gaps = 0;
+  let longestS = 0;
+  let longestRow = 0;
+  for (let row = 1; row < timesS.length; row++) {
+    const stepS = timesS[row] - timesS[row - 1];
+    if (stepS <= limitS || timesS[row] <= firstS || timesS[row - 1] >= lastS) continue;
+    gaps++;
+    if (stepS > longestS) [longestS, longestRow] = [stepS, row];
+  }
+  if (gaps === 0) return;
+  onNotice({
+    code: 'gap-bridged',
+    level: 'warning',
+    message: `${placeOf(source, longestRow)}: nothing is known for ${Number(longestS.toPrecision(3))} s before this row (${counted(gaps, 'gap')} in all). The motion there is interpolated; split the file if that will not do.`,
+  });
+}
