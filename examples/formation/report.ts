@@ -8,7 +8,7 @@ export interface Flight extends Comparison {
 
 const ASSUMPTIONS = [
   'Both satellites follow exact two-body orbits with a = 6,800 km. The leader is on a circle, with inclination 30°, node 0 and perigee argument 60°, and starts at perigee. The follower has eccentricity 1e-8 and inclination 30.005°.',
-  'The follower starts 0.025° ahead along the track, about 3 km. Its published anomaly would put it 60° away, which is no formation, so that is read as counted from the node.',
+  'The follower starts 0.025° ahead along the track, about 3 km. Its published anomaly would put it 60° away, which is no formation, and is not used.',
   'The published spin, [0 0 1], has no unit. It is flown as 1 rad/s, which is the harder case, and as 1°/s. The leader starts along its orbital frame, and the follower 0.05° from it in roll, pitch and yaw.',
   'The dual quaternions get the first relative pose and both twists at every step, free of sensor error. The classical method gets the exact orbital elements and body rates.',
   "Position errors are in the leader's orbital frame, on straight axes: x radial, y along the track, z normal. The classical errors are the second-order terms that linearising drops.",
