@@ -4,13 +4,17 @@ import { PROTOCOLS } from '../src/protocols/registry.js';
 import { checkOptions, OPTION_KEYS, readConfig } from '../src/runtime/config.js';
 import type { RunOptions } from '../src/runtime/options.js';
 import { oneOf, positiveNumber, repeated } from './flag-values.js';
+import { showReadProgress } from './progress.js';
 
-/** The flags of every command that reads samples. */
+/** The flags of every command that reads samples. Such a command also shows the progress of a long read. */
 export function addInputFlags(command: Command): Command {
   const formats = PROTOCOLS.map((protocol) => protocol.name).join(', ');
   return command
+    .hook('preAction', () => showReadProgress(true))
     .optionsGroup('Input:')
-    .option('--format <name>', `${formats} (default: detected)`)
+    .option('--format <name>', `${formats} (default: detected, as logs always are)`)
+    .option('--topic <name>', 'which IMU to read, in a log or folder that holds several')
+    .option('--encoding <name>', 'the code page of text that is not Unicode, as in gbk or windows-1251')
     .option('--rate-hz <rate>', 'the sample rate, for samples that carry no time', positiveNumber)
     .option(
       '--columns <names>',

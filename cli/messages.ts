@@ -1,12 +1,14 @@
 import type { InputCounts } from '../src/runtime/sample-stream.js';
 import type { Notice } from '../src/sensors/notice.js';
 import { counted } from '../src/text.js';
+import { clearProgress } from './progress.js';
 
 export function noticeText({ level, message }: Notice): string {
   return `${level === 'warning' ? 'warning' : 'note'}: ${message}`;
 }
 
 export function printNotice(notice: Notice): void {
+  clearProgress();
   console.error(noticeText(notice));
 }
 

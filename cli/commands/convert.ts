@@ -8,14 +8,14 @@ import { printNotice } from '../messages.js';
 
 export function define(command: Command): void {
   command
-    .argument('<input>', 'a file, which may be gzipped, or - for standard input')
+    .argument('<input>', 'a file, a folder or a zip, or - for standard input')
     .option('--out <file>', 'write the sample CSV here (default: standard output)')
     .option('--reference', "add the input's reference attitude, for score")
     .option('--json', 'print the summary as JSON');
   addInputFlags(command)
     .addHelpText(
       'after',
-      '\nExample:\n  plumbline convert log.txt --columns ax,ay,az,gx,gy,gz --accel-unit g --gyro-unit deg/s --rate-hz 100',
+      '\nExamples:\n  plumbline convert phyphox-export.zip --out walk.csv\n  plumbline convert log.txt --columns ax,ay,az,gx,gy,gz --accel-unit g --gyro-unit deg/s --rate-hz 100',
     )
     .action(convert);
 }

@@ -1,5 +1,6 @@
 import { InputError } from '../errors.js';
 import { Damage } from '../protocols/protocol.js';
+import { WRONG_WIDTH } from '../protocols/row-gate.js';
 import { Notices, type NoticeSink } from '../sensors/notice.js';
 import { TIME_UNITS, unitFactor } from '../sensors/units.js';
 import { counted, printable } from '../text.js';
@@ -83,8 +84,7 @@ function findColumns(
 
 /** Leaves the row's values in `rows.values`, or says what is wrong with it. */
 function faultOf(rows: TableRows, columns: readonly Column[], width: number): string | undefined {
-  if (rows.isFilledFrom(width) || (rows.unfinished && rows.count < width))
-    return 'it has the wrong number of fields';
+  if (rows.isFilledFrom(width) || (rows.unfinished && rows.count < width)) return WRONG_WIDTH;
   for (const { name, field, required, factor } of columns) {
     if (field >= rows.count) rows.values[field] = NaN;
     rows.values[field] *= factor;

@@ -31,6 +31,16 @@ export const COLUMN_NAMES = [
   'movement',
 ] as const;
 
+/** What a line without a header holds, by its number of fields. */
+export const PLAIN_LAYOUTS = new Map<number, readonly string[]>([
+  [6, COLUMN_NAMES.slice(1, 7)],
+  [7, COLUMN_NAMES.slice(0, 7)],
+  [9, COLUMN_NAMES.slice(1, 10)],
+  [10, COLUMN_NAMES.slice(0, 10)],
+  [14, COLUMN_NAMES.slice(0, 14)],
+  [15, COLUMN_NAMES],
+]);
+
 const TIME = 0,
   GYRO = 1,
   ACCEL = 4,
@@ -87,8 +97,8 @@ export class ColumnLayout {
   readonly #fieldOf = new Int32Array(COLUMN_NAMES.length).fill(-1);
   readonly #factors: Float64Array;
 
-  /** Names that are not known mark fields to ignore. */
-  constructor(names: readonly string[], options: DecoderOptions) {
+  /** Names that are not known mark fields to ignore. Only one file of a log of several needs a gyro. */
+  constructor(names: readonly string[], options: DecoderOptions, needsGyro = true) {
     this.width = names.length;
     this.#factors = unitFactors(options);
     for (const [field, name] of names.entries()) {
@@ -105,7 +115,7 @@ export class ColumnLayout {
       [REFERENCE, 4],
     ]) {
       const absent = COLUMN_NAMES.slice(first, first + size).filter((_, i) => this.#fieldOf[first + i] < 0);
-      if (absent.length === 0 || (absent.length === size && first !== GYRO)) continue;
+      if (absent.length === 0 || (absent.length === size && !(first === GYRO && needsGyro))) continue;
       throw new InputError(
         `The columns lack ${absent.join(', ')}. Add them to the header, or name the fields with --columns.`,
       );

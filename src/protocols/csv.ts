@@ -1,24 +1,14 @@
 import { Sample } from '../sensors/sample.js';
-import { checkColumns, COLUMN_NAMES, ColumnLayout, findColumn } from './column-layout.js';
+import { checkColumns, COLUMN_NAMES, ColumnLayout, findColumn, PLAIN_LAYOUTS } from './column-layout.js';
 import { Fields, MAXIMUM_FIELDS } from './fields.js';
 import { LineSplitter } from './line-splitter.js';
 import type { Decoder, DecoderContext, Protocol } from './protocol.js';
+import { NOT_A_NUMBER, RowGate, WRONG_WIDTH } from './row-gate.js';
 import { countSamples } from './trial.js';
 
-/** What a line without a header holds, by its number of fields. */
-const PLAIN_LAYOUTS = new Map<number, readonly string[]>([
-  [6, COLUMN_NAMES.slice(1, 7)],
-  [7, COLUMN_NAMES.slice(0, 7)],
-  [9, COLUMN_NAMES.slice(1, 10)],
-  [10, COLUMN_NAMES.slice(0, 10)],
-  [14, COLUMN_NAMES.slice(0, 14)],
-  [15, COLUMN_NAMES],
-]);
 /** Without a header, this many rows in a row must agree before their shape is believed. */
 const AGREEING_ROWS = 3;
 const COMMENT = 0x23;
-const WRONG_WIDTH = 'it has the wrong number of fields';
-const NOT_A_NUMBER = 'a value is missing or is not a number';
 
 interface HeldRow {
   values: Float64Array;
@@ -47,15 +37,13 @@ class CsvDecoder implements Decoder {
   readonly #lines: LineSplitter;
   readonly #fields = new Fields();
   readonly #sample = new Sample();
+  readonly #gate = new RowGate();
   #layout: ColumnLayout | undefined;
   #header = new Uint8Array();
   #held: HeldRow[] = [];
   /** The last line that looked like a header, kept until data shows whether it was whole. */
   #names: string[] | undefined;
   #headerLine = 0;
-  #timeS = NaN;
-  #sawShortRow = false;
-  #ending = false;
 
   constructor(context: DecoderContext) {
     checkColumns(context.options.columns ?? []);
@@ -70,7 +58,7 @@ class CsvDecoder implements Decoder {
   }
 
   end(): void {
-    this.#ending = true;
+    this.#gate.ending = true;
     this.#lines.end();
     if (this.#held.length > 0) this.#settleWithoutHeader();
   }
@@ -83,26 +71,13 @@ class CsvDecoder implements Decoder {
     const fields = this.#fields;
     if (this.#lines.line[0] === COMMENT) return;
     fields.read(this.#lines.line);
-    let count = fields.count;
-    let filled = Math.min(count, MAXIMUM_FIELDS);
+    let filled = Math.min(fields.count, MAXIMUM_FIELDS);
     while (filled > 0 && Number.isNaN(fields.values[filled - 1])) filled--;
     if (filled === 0) return;
-    if (count > layout.width && filled <= layout.width) count = layout.width;
-
-    const sample = this.#sample;
-    const short = count !== layout.width;
-    if (short && count !== layout.shortWidth) {
-      this.#skip(WRONG_WIDTH);
-    } else if (!layout.fill(sample, fields.values, count)) {
-      if (!this.#repeatsHeader()) this.#skip(NOT_A_NUMBER);
-    } else if (short && !this.#sawShortRow && (this.#ending || Math.abs(sample.timeS - this.#timeS) > 1)) {
-      // A row may leave out the magnetometer, but the first to do so may just as well have been cut.
-      this.#skip(WRONG_WIDTH);
-    } else {
-      this.#sawShortRow ||= short;
-      this.#timeS = sample.timeS;
-      this.#context.sink(sample);
-    }
+    const count = fields.count > layout.width && filled <= layout.width ? layout.width : fields.count;
+    const fault = this.#gate.admit(layout, this.#sample, fields.values, count);
+    if (fault === undefined) this.#context.sink(this.#sample);
+    else if (!this.#repeatsHeader()) this.#skip(fault);
   }
 
   #skip(reason: string): void {
@@ -176,15 +151,13 @@ class CsvDecoder implements Decoder {
     const rows = this.#held.splice(0);
     const names = options.columns ?? PLAIN_LAYOUTS.get(fullWidth(rows[0].values.length)) ?? [];
     const seen = names.slice(0, Math.max(...rows.map((row) => row.values.length)));
-    this.#sawShortRow = rows.slice(-2).some((row) => row.values.length < names.length);
+    this.#gate.sawShortRow = rows.slice(-2).some((row) => row.values.length < names.length);
     const layout = (this.#layout = new ColumnLayout(names, options));
-    if (!options.columns) {
-      notices.inform(
-        'columns-assumed',
-        `There is no header, so the fields are taken as ${seen.join(',')}. If that is wrong, name them with --columns.`,
-      );
-    }
-    const firstIsCut = findColumn(names[0]) === 0 && startsWithCutTime(rows);
+    if (!options.columns) notices.inform('columns-assumed', assumedColumnsText(seen));
+    const firstIsCut =
+      findColumn(names[0]) === 0 &&
+      rows[0].lineNumber === 1 &&
+      startsWithCutTime(rows.map((row) => row.values[0]));
     for (const [index, { values, lineNumber }] of rows.entries()) {
       if (index === 0 && firstIsCut)
         damage.add('the line starts in the middle of its time stamp', 'line', lineNumber);
@@ -192,6 +165,10 @@ class CsvDecoder implements Decoder {
       else damage.add(NOT_A_NUMBER, 'line', lineNumber);
     }
   }
+}
+
+export function assumedColumnsText(names: readonly string[]): string {
+  return `There is no header, so the fields are taken as ${names.join(',')}. If that is wrong, name them with --columns.`;
 }
 
 /** A stream joined within "time_s" leaves only the end of that word. */
@@ -206,9 +183,7 @@ function withoutTrailingBlanks(names: readonly string[]): string[] {
 }
 
 /** A stream joined within its first field looks whole, but its first time does not lead up to the next two. */
-function startsWithCutTime(rows: readonly HeldRow[]): boolean {
-  if (rows.length < AGREEING_ROWS || rows[0].lineNumber > 1) return false;
-  const [first, second, third] = rows.map((row) => row.values[0]);
+export function startsWithCutTime([first, second, third]: readonly number[]): boolean {
   return third > second && !(second >= first && second - first < Math.max(0.5, 50 * (third - second)));
 }
 

@@ -43,6 +43,8 @@ export class SampleStream {
   samples = 0;
   /** For a reader that hands over samples itself to name its log family. */
   format: string | undefined;
+  /** The files of a folder that a reader has chosen, so that no output is written over them. */
+  readonly files: string[] = [];
 
   readonly #live: boolean;
   readonly #clipping: ClippingDetector;

@@ -1,11 +1,10 @@
 import { InputError } from '../../errors.js';
 import type { Notices } from '../../sensors/notice.js';
+import { LONGEST_LINE_BYTES, MOST_COLUMNS } from '../limits.js';
 import type { Peeked } from '../peek.js';
 import { findDialect, looksNumeric, splitCells, type Dialect } from './cells.js';
 import { decodeNames } from './encoding.js';
 
-export const LONGEST_LINE_BYTES = 65_536;
-export const MOST_COLUMNS = 1024;
 const MOST_OPENING_LINES = 1000;
 const DIALECT_LINES = 24;
 const MOST_SAMPLE_ROWS = 200;

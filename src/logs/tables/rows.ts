@@ -1,16 +1,10 @@
 import { InputError } from '../../errors.js';
 import { NumberScanner } from '../../protocols/number-scanner.js';
 import type { Damage } from '../../protocols/protocol.js';
+import { LONGEST_LINE_BYTES, LONGEST_SKIPPED_BYTES, MOST_COLUMNS } from '../limits.js';
 import { numberText, splitCells } from './cells.js';
 import { decodeNames } from './encoding.js';
-import {
-  COMMENT,
-  headerCells,
-  LONGEST_LINE_BYTES,
-  MOST_COLUMNS,
-  type HeaderTest,
-  type Opening,
-} from './opening.js';
+import { COMMENT, headerCells, type HeaderTest, type Opening } from './opening.js';
 
 const TAB = 0x09,
   LINE_FEED = 0x0a,
@@ -44,7 +38,7 @@ export class TableRows {
 
   readonly #chunks: AsyncGenerator<Uint8Array>;
   readonly #opening: Opening;
-  readonly #damage: Damage;
+  readonly #damage: Pick<Damage, 'add'>;
   readonly #separator: number;
   readonly #isNumeric = new Uint8Array(MOST_COLUMNS + 1);
   /** Where each cell starts. It ends one byte before the next. */
@@ -57,13 +51,14 @@ export class TableRows {
   #end = 0;
   #length = 0;
   #lineEnd = 0;
+  #droppedBytes = 0;
   #ended = false;
 
   constructor(
     chunks: AsyncGenerator<Uint8Array>,
     opening: Opening,
     numeric: readonly number[],
-    damage: Damage,
+    damage: Pick<Damage, 'add'>,
   ) {
     this.#chunks = chunks;
     this.#opening = opening;
@@ -82,7 +77,13 @@ export class TableRows {
     // Of a line that is too long, only enough is kept to tell that it is.
     if (kept > LONGEST_LINE_BYTES + 2) {
       this.#bytes[LONGEST_LINE_BYTES + 1] = this.#bytes[kept - 1];
+      this.#droppedBytes += kept - LONGEST_LINE_BYTES - 2;
       kept = LONGEST_LINE_BYTES + 2;
+    } else this.#droppedBytes = 0;
+    if (this.#droppedBytes > LONGEST_SKIPPED_BYTES) {
+      throw new InputError(
+        `Line ${this.lineNumber + 1} does not end, and the limit is ${LONGEST_LINE_BYTES} bytes. Cut the file before that line.`,
+      );
     }
     if (kept + chunk.length > this.#bytes.length) {
       const larger = new Uint8Array(kept + chunk.length + LONGEST_LINE_BYTES);

@@ -27,12 +27,6 @@ export function stampOfNumber(text: string, exponent: number): Stamp {
   };
 }
 
-/** The two leading numbers of a date that ends with its year, whose order the text does not give. */
-export function dayAndMonth(text: string): [number, number] | undefined {
-  const [, first, second] = /^(\d{1,2})[-/](\d{1,2})[-/]\d/.exec(text) ?? [];
-  return first ? [Number(first), Number(second)] : undefined;
-}
-
 function secondsOfDate(text: string, order: DateOrder): number {
   if (text === '') return 0;
   const parts = DATE.exec(text)?.slice(1);

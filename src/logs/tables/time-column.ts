@@ -1,0 +1,207 @@
+import type { DecoderOptions } from '../../protocols/protocol.js';
+import type { Notices } from '../../sensors/notice.js';
+import { TIME_UNITS, unitFactor } from '../../sensors/units.js';
+import { printable } from '../../text.js';
+import { numberText, type Dialect } from './cells.js';
+import type { Family } from './families.js';
+import { readHeading, type Heading } from './headings.js';
+import type { Opening } from './opening.js';
+import type { TableRows } from './rows.js';
+import { DAY_S, stampOfClock, stampOfNumber, type DateOrder, type Stamp } from './stamps.js';
+
+/** Bare names of time columns, the best first. */
+const TIME_NAMES = [
+  /^(chiptime|片上时间)$/,
+  /^(t|times?|timestamps?)$/,
+  /^(t|time|timestamp|elapsed)?(s|secs?|seconds|ms|millis|milliseconds|us|usec|micros|microseconds|ns|nanos|nanoseconds)$/,
+  /^(ts|(sample|sensor|device|elapsed|relative|unix|utc|rtc|up|date)time(stamp)?|time(elapsed|utc)|elapsed|stamp|epoch|clock|zeit|temps|tiempo|tempo|时间)$/,
+  /^date$/,
+];
+/** A time from here on counts from 1970. */
+const EPOCH_S = 1e8;
+/** A double holds no more digits than these. */
+const EXACT_DIGITS = 17;
+
+/** The instant that becomes time 0, shared by the files of one log. */
+export interface Origin {
+  stamp?: Stamp;
+}
+
+export interface TimeColumn {
+  field: number;
+  /** Whether its cells are read as numbers. */
+  numeric: boolean;
+  /** The span after which it wraps, or 0. */
+  wrapS: number;
+  /** The typical step of the first rows, where it is known. */
+  stepS?: number;
+  /** Leaves the row's time in its place in `rows.values`, in seconds. */
+  read(rows: TableRows): void;
+}
+
+export function median(values: readonly number[]): number {
+  return (
+    values
+      .filter(Number.isFinite)
+      .sort((a, b) => a - b)
+      .find((_, i, all) => i >= (all.length - 1) / 2) ?? NaN
+  );
+}
+
+/** The mean step of the times, leaving out jumps. Coarse clocks repeat, so the median alone would not do. */
+export function typicalStep(times: readonly number[]): number {
+  const steps = times.slice(1).map((time, i) => time - times[i]);
+  const longest = 20 * median(steps.filter((step) => step > 0));
+  const usual = steps.filter((step) => step >= 0 && step <= longest);
+  return usual.reduce((sum, step) => sum + step, 0) / usual.length;
+}
+
+/** By the size of a time since 1970, or else by the step, for a rate between 2 Hz and a few kHz. */
+export function likelyTimeUnit(times: readonly number[]): keyof typeof TIME_UNITS {
+  const step = typicalStep(times);
+  const units = ['s', 'ms', 'us', 'ns'] as const;
+  const sinceEpoch = units.find(
+    (unit) => Math.abs(median(times) * TIME_UNITS[unit] - 2e9) < 1.1e9 && !(step * TIME_UNITS[unit] > 2),
+  );
+  if (sinceEpoch && !(step * TIME_UNITS[sinceEpoch] < 1e-5)) return sinceEpoch;
+  if (!(step >= 0.5) || (step < 0.9 && !times.every(Number.isInteger))) return 's';
+  return step < 240 ? 'ms' : step < 240e3 ? 'us' : 'ns';
+}
+
+function scaledColumn(field: number, factor: number, wrapS = 0): TimeColumn {
+  return { field, numeric: true, wrapS, read: ({ values }) => void (values[field] *= factor) };
+}
+
+function secondsBetween(from: Stamp, to: Stamp): number {
+  // Rounded to what stamps can hold, so that the result is the double that its digits would give.
+  return Math.round((to.wholeS - from.wholeS) * 1e9 + (to.fractionS - from.fractionS) * 1e9) / 1e9;
+}
+
+function epochColumn(field: number, exponent: number, dialect: Dialect, origin: Origin): TimeColumn {
+  const read = (rows: TableRows): void => {
+    const cell = rows.cell(field);
+    const text = numberText(cell, dialect);
+    if (text) rows.values[field] = secondsBetween(origin.stamp as Stamp, stampOfNumber(text, exponent));
+    else rows.values[field] = cell === '' ? NaN : Infinity;
+  };
+  return { field, numeric: false, wrapS: 0, read };
+}
+
+function clockColumn(field: number, first: string, origin: Origin): TimeColumn {
+  // Whether day or month comes first matters only when the date changes, and then one order gives the smaller step.
+  const orders: DateOrder[] = ['day-first', 'month-first'];
+  const starts = orders.map((order) => stampOfClock(first, order));
+  const start = (starts[0] ?? starts[1]) as Stamp;
+  const offsetS = secondsBetween((origin.stamp ??= start), start);
+  const wrapS = start.wholeS > DAY_S ? 0 : first.split(':').length > 2 ? DAY_S : 3600;
+  let lastS = 0;
+  let wrappedS = 0;
+  const read = (rows: TableRows): void => {
+    const cell = rows.cell(field);
+    let timeS = Infinity;
+    for (let i = 0; i < orders.length && !(Math.abs(timeS - lastS) < DAY_S); i++) {
+      const [from, to] = [starts[i], stampOfClock(cell, orders[i])];
+      const candidateS = from && to ? secondsBetween(from, to) : Infinity;
+      if (Math.abs(candidateS - lastS) < Math.abs(timeS - lastS)) timeS = candidateS;
+    }
+    if (Number.isFinite(timeS)) {
+      if (lastS - timeS > 0.9 * wrapS) wrappedS += wrapS;
+      lastS = timeS;
+    }
+    rows.values[field] = cell === '' ? NaN : Math.round((timeS + wrappedS + offsetS) * 1e9) / 1e9;
+  };
+  return { field, numeric: false, wrapS: 0, read };
+}
+
+export interface TimeSetting {
+  opening: Opening;
+  names: readonly string[];
+  family: Family;
+  options: DecoderOptions;
+  origin: Origin;
+  notices: Notices;
+}
+
+/** Xsens counts ticks of 100 µs or, failing that, samples at the rate that a comment gives. */
+function xsensColumn({ opening }: TimeSetting, headings: readonly Heading[]): TimeColumn | undefined {
+  const filled = (pattern: RegExp): number =>
+    headings.findIndex(({ bare }, field) => pattern.test(bare) && /\d/.test(opening.rows[0]?.[field] ?? ''));
+  const [ticks, counter] = [filled(/^sampletimefine$/), filled(/^(packet)?counter$/)];
+  // The wearable models count microseconds under the same name.
+  const tickS = typicalStep(opening.rows.map((row) => Number(row[ticks]))) > 2000 ? 1e-6 : 1e-4;
+  if (ticks >= 0) return scaledColumn(ticks, tickS, 2 ** 32 * tickS);
+  const rateHz = Number(
+    /(?:sample|update) rate:\s*([\d.,]+)\s*hz/i.exec(opening.preamble.join('\n'))?.[1].replace(',', '.'),
+  );
+  return counter >= 0 && rateHz > 0 ? scaledColumn(counter, 1 / rateHz, 2 ** 16 / rateHz) : undefined;
+}
+
+function unitOfColumn(
+  { names, family, options, notices }: TimeSetting,
+  field: number,
+  times: readonly number[],
+): string {
+  const { bare, unit, measures } = readHeading(names[field]);
+  const inName = readHeading(`t (${/^(?:timestamp|time|t|elapsed)?(.*)$/.exec(bare)?.[1]})`);
+  const stated =
+    (measures === 'time' ? unit : undefined) ??
+    family.times?.[bare] ??
+    (inName.measures === 'time' && !/^(ts|timestamps)$/.test(bare) ? inName.unit : undefined);
+  // No clock in seconds reads this much, whatever its name says.
+  if (options.timeUnit ?? (stated && !(stated === 's' && median(times) > 1e11)))
+    return options.timeUnit ?? (stated as string);
+  const likely = likelyTimeUnit(times);
+  const rateHz = 1 / (typicalStep(times) * TIME_UNITS[likely]);
+  const result = rateHz > 0 ? `, which gives ${Number(rateHz.toPrecision(4))} Hz` : '';
+  notices.inform(
+    'time-unit-assumed',
+    `"${printable(names[field])}" is taken to be in ${likely}${result}. If that is wrong, give --time-unit s, ms, us or ns.`,
+  );
+  return likely;
+}
+
+/** Chooses the best time column that holds times which move, and works out how to read it. */
+export function findTimeColumn(setting: TimeSetting): TimeColumn | undefined {
+  const { opening, names, family, origin, notices } = setting;
+  const headings = names.map(readHeading);
+  const xsens = family.name === 'xsens-text' ? xsensColumn(setting, headings) : undefined;
+  if (xsens) return xsens;
+  const fieldsWhere = (test: (bare: string) => boolean): number[] =>
+    headings.flatMap(({ bare }, field) => (test(bare) ? [field] : []));
+  const cellsOf = (field: number): string[] => opening.rows.flatMap((row) => row[field] || []);
+  const isTime = (cell: string): boolean =>
+    Boolean(
+      numberText(cell, opening.dialect) ??
+      stampOfClock(cell, 'day-first') ??
+      stampOfClock(cell, 'month-first'),
+    );
+  const candidates = [
+    ...names.flatMap((name, field) => (/^time_s$/i.test(name) ? [field] : [])),
+    ...Object.keys(family.times ?? {}).flatMap((name) => fieldsWhere((bare) => bare === name)),
+    ...TIME_NAMES.flatMap((pattern) => fieldsWhere((bare) => pattern.test(bare))),
+  ].filter((field) => !/°|deg|^[cfk]$/.test(headings[field].written ?? ''));
+  const field =
+    candidates.find((candidate) => new Set(cellsOf(candidate).filter(isTime)).size > 1) ?? candidates.at(0);
+  if (field === undefined) return undefined;
+
+  const cells = cellsOf(field).filter(isTime);
+  const texts = cells.flatMap((cell) => numberText(cell, opening.dialect) ?? []);
+  const announce = (first: string): void =>
+    notices.inform('time-origin', `Times count from the first, ${printable(first)}.`);
+  if (texts.length < cells.length / 2) {
+    const first = cells.find((cell) => !numberText(cell, opening.dialect)) as string;
+    announce(first);
+    return clockColumn(field, first, origin);
+  }
+  const unit = texts.length > 0 ? unitOfColumn(setting, field, texts.map(Number)) : 's';
+  const factor = unitFactor(unit, TIME_UNITS) ?? 1;
+  const exponent = Math.round(Math.log10(factor));
+  const isLong = factor !== 1 || texts.some((text) => text.replace(/e.*|\D/gi, '').length > EXACT_DIGITS);
+  const first = texts.find((text) => Number(text) * factor > EPOCH_S);
+  const stepS = typicalStep(texts.map(Number)) * factor;
+  if (!first || !(isLong || origin.stamp) || Math.abs(factor / 10 ** exponent - 1) > 1e-9)
+    return { ...scaledColumn(field, factor), stepS };
+  origin.stamp ??= stampOfNumber(first, exponent);
+  announce(`${first} ${unit}`);
+  return { ...epochColumn(field, exponent, opening.dialect, origin), stepS };
+}
