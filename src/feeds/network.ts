@@ -1,0 +1,17 @@
+import { lookup } from 'node:dns/promises';
+import { InputError } from '../errors.js';
+import { printable } from '../text.js';
+
+export function isLoopback(address: string): boolean {
+  return /^(::ffff:)?127\./.test(address) || address === '::1';
+}
+
+/** Prefers IPv4, where most viewers listen and look, so that "localhost" means the same to both ends. */
+export async function resolveHost(host: string): Promise<{ address: string; family: number }> {
+  const found = await lookup(host, { all: true }).catch(() => []);
+  if (found.length === 0)
+    throw new InputError(
+      `The host name "${printable(host)}" is unknown. Check its spelling, or use its address.`,
+    );
+  return found.find(({ family }) => family === 4) ?? found[0];
+}
