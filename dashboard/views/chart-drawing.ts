@@ -27,7 +27,10 @@ function logTicks(low: number, high: number): number[] {
   return ticks.filter((tick) => tick >= low && tick <= high);
 }
 
-export function axisOptions({ label, log, categories }: ChartLayout['x'], side: 'x' | 'y'): uPlot.Axis {
+export function axisOptions(
+  { label, suffix = '', log, categories }: ChartLayout['x'],
+  side: 'x' | 'y',
+): uPlot.Axis {
   const font = `${FONT_PX}px ${FONT_FAMILY}`;
   const widest = (labels: string[] | null): number =>
     Math.max(4, ...(labels ?? []).map((text) => text.length));
@@ -41,30 +44,27 @@ export function axisOptions({ label, log, categories }: ChartLayout['x'], side: 
     ticks: { show: false },
     space: side === 'x' ? 60 : 24,
     size: side === 'x' ? 20 : (_plot, labels) => 10 + 7 * widest(labels),
-    values: (_plot, ticks) => ticks.map((tick) => categories?.[tick] ?? shortNumber(tick, 12)),
+    values: (_plot, ticks) => ticks.map((tick) => categories?.[tick] ?? shortNumber(tick, 12) + suffix),
   };
 }
 
-/** Draws series `place` of `count` that stand side by side at each x. */
-export function barPaths(place: number, count: number): uPlot.Series.PathBuilder {
+/** Draws one of the series numbered in `group`. Those that have a value at an x stand side by side there. */
+export function barPaths(group: number[]): uPlot.Series.PathBuilder {
   return (plot, series) => {
     const { top, height, width } = plot.bbox;
     const centres = Array.from(plot.data[0], (x) => plot.valToPos(x, 'x', true));
     const pitch = centres
       .slice(1)
       .reduce((least, centre, index) => Math.min(least, centre - centres[index]), width / 8);
-    const barWidth = Math.max(1, (0.85 * pitch) / count);
     const base = plot.scales.y.distr === 3 ? top + height : plot.valToPos(0, 'y', true);
     const fill = new Path2D();
     centres.forEach((centre, index) => {
       const value = plot.data[series][index];
       if (typeof value !== 'number') return;
-      fill.rect(
-        centre + (place - count / 2) * barWidth,
-        base,
-        barWidth,
-        plot.valToPos(value, 'y', true) - base,
-      );
+      const present = group.filter((other) => typeof plot.data[other][index] === 'number');
+      const barWidth = Math.max(1, (0.85 * pitch) / present.length);
+      const left = centre + (present.indexOf(series) - present.length / 2) * barWidth;
+      fill.rect(left, base, barWidth, plot.valToPos(value, 'y', true) - base);
     });
     return { fill, stroke: null };
   };

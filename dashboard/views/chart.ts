@@ -22,11 +22,11 @@ function seriesColor(all: SeriesStyle[], index: number): string {
 
 function seriesOptions(series: SeriesStyle, index: number, all: SeriesStyle[]): uPlot.Series {
   const stroke = seriesColor(all, index);
-  const bars = all.filter(({ style }) => style === 'bars');
+  const bars = all.flatMap(({ style }, place) => (style === 'bars' ? place + 1 : []));
   const line = { stroke, width: 1.5, pxAlign: false, points: { show: false } };
   switch (series.style) {
     case 'bars':
-      return { ...line, width: 0, fill: stroke, paths: barPaths(bars.indexOf(series), bars.length) };
+      return { ...line, width: 0, fill: stroke, paths: barPaths(bars) };
     case 'points':
       return { ...line, paths: () => null, points: { show: true, size: 5, fill: stroke } };
     default:

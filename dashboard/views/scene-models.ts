@@ -22,7 +22,7 @@ function part(geometry: BufferGeometry, color: string, at: Triple): Mesh {
   return mesh;
 }
 
-/** A breakout board about one unit long, with its parts on the +z face and its connector at the -x end. */
+/** A breakout board about one and a half units long, with its parts on the +z face and its connector at the -x end. */
 export function createBoard(): Object3D {
   const [green, black, metal, gold] = ['#1c6b62', '#1a1d22', '#c5ccd4', '#e0b552'];
   const box = (size: Triple, color: string, x: number, y: number): Mesh =>
@@ -42,7 +42,8 @@ export function createBoard(): Object3D {
     for (const x of [-0.52, 0.52])
       board.add(pad(0.05, gold, x, y * 0.95, 0.044), pad(0.03, black, x, y * 0.95, 0.048));
   }
-  return board;
+  board.scale.setScalar(1.25);
+  return new Group().add(board);
 }
 
 function labelledArrow(
@@ -55,7 +56,7 @@ function labelledArrow(
   const material = new MeshBasicMaterial({ color });
   const head = 0.05 + 4 * radius;
   const text = new CSS2DObject(label);
-  text.position.y = length + 0.12;
+  text.position.y = length + 0.1;
   // three.js builds cylinders and cones along y.
   const arrow = new Group().add(
     new Mesh(
@@ -73,7 +74,7 @@ export function createBodyAxes(): Object3D {
   const arrows = ['x', 'y', 'z'].map((name, axis) => {
     const label = element('span', 'body-axis', name);
     label.style.color = paletteColor(axis);
-    return labelledArrow(axis, 1, 0.014, paletteColor(axis), label);
+    return labelledArrow(axis, 1.12, 0.014, paletteColor(axis), label);
   });
   return new Group().add(...arrows);
 }
@@ -81,7 +82,7 @@ export function createBodyAxes(): Object3D {
 export function createWorldAxes(names: readonly string[]): Object3D {
   return new Group().add(
     ...names.map((name, axis) =>
-      labelledArrow(axis, 1.35, 0.004, COLORS.muted, element('span', 'world-axis', name)),
+      labelledArrow(axis, 1.3, 0.004, COLORS.muted, element('span', 'world-axis', name)),
     ),
   );
 }

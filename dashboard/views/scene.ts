@@ -46,7 +46,7 @@ export class BodyScene {
   readonly #body = new Group();
   readonly #bodyAxes = createBodyAxes();
   readonly #worldAxes: Object3D;
-  readonly #grid = new PolarGridHelper(1.35, 12, 3, 96, COLORS.lineStrong, COLORS.lineStrong);
+  readonly #grid = new PolarGridHelper(1.3, 12, 3, 96, COLORS.lineStrong, COLORS.lineStrong);
   readonly #board = createBoard();
   #model = this.#board;
   #drawPending = false;
@@ -60,6 +60,9 @@ export class BodyScene {
     this.world.quaternion.set(x, y, z, w).invert();
     this.#worldAxes = createWorldAxes(axisNames);
     this.#grid.rotation.x = Math.PI / 2;
+    // Drawn first and without depth, so that its lines never cross the body.
+    this.#grid.renderOrder = -1;
+    Object.assign(this.#grid.material, { depthWrite: false });
     this.world.add(this.#grid, this.#worldAxes, this.#body.add(this.#bodyAxes, this.#model));
 
     const [sky, lamp] = [
@@ -103,7 +106,7 @@ export class BodyScene {
     for (const object of [this.#board, this.#bodyAxes]) object.scale.setScalar(bodySize);
     const { target } = this.#controls;
     target.fromArray(centre).applyQuaternion(this.world.quaternion);
-    this.#camera.position.copy(target).addScaledVector(VIEWPOINT, 6 * radius);
+    this.#camera.position.copy(target).addScaledVector(VIEWPOINT, 5.7 * radius);
     this.#camera.near = radius / 50;
     this.#camera.far = radius * 200;
     this.#camera.updateProjectionMatrix();

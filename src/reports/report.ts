@@ -49,6 +49,8 @@ export interface ChartLayout {
 export interface ChartAxis {
   /** With its unit. */
   label?: string;
+  /** Follows each tick's number, where there is no room for a label. */
+  suffix?: string;
   /** Values of 0 and below are left out. */
   log?: boolean;
   /** By default the axis takes in the data and the limit lines. */
