@@ -1,4 +1,5 @@
 import { FLAG_WORDS, flagNames } from '../src/estimator/flags.js';
+import type { FeedStatus } from '../src/feeds/feeds.js';
 import type { LatencySummary } from '../src/runtime/latency-histogram.js';
 import type { LiveSource, RunStatus } from '../src/runtime/live-source.js';
 import { counted } from '../src/text.js';
@@ -13,7 +14,7 @@ function microseconds(value: number): string {
   return value.toFixed(value < 10 ? 1 : 0);
 }
 
-function statusText(source: LiveSource, width: number): string {
+function statusText(source: LiveSource, feedDrops: number, width: number): string {
   const { link, samples, rateHz, latency, skipped, missing, dropped } = source.status();
   if (samples === 0) return link === 'lost' ? 'link lost, retrying' : 'waiting for samples';
   const [roll, pitch, yaw] = Array.from(source.latest.rollPitchYawDeg(), (angle) =>
@@ -23,7 +24,7 @@ function statusText(source: LiveSource, width: number): string {
     flagNames(source.latest.flags)
       .map((name) => FLAG_WORDS[name])
       .join(', ') || 'ok';
-  const drops = `drops ${skipped + missing + dropped}`;
+  const drops = `drops ${skipped + missing + dropped}${feedDrops > 0 ? `, feeds ${feedDrops}` : ''}`;
   const rate = `${rateHz.toFixed(0)} Hz`;
   const tick = `tick ${microseconds(latency.medianUs)}`;
   const wide = `roll ${roll}°  pitch ${pitch}°  yaw ${yaw}° | ${rate} | ${tick} µs, p99 ${microseconds(latency.p99Us)}, ${latency.overruns} late | ${drops} | ${flags}`;
@@ -37,11 +38,22 @@ function latencyText({ medianUs, p99Us, p999Us, maxUs, overruns, budgetUs }: Lat
   return `tick time: median ${median} µs, p99 ${p99} µs, p99.9 ${p999} µs, worst ${worst} µs; ${counted(overruns, 'overrun')} of the ${budgetUs} µs budget`;
 }
 
-export function summaryText(status: RunStatus): string {
+export function summaryText(status: RunStatus, feeds: readonly FeedStatus[] = []): string {
   return [
     `${status.source}: ${countsText(status)}`,
     ...(status.latency.count > 0 ? [latencyText(status.latency)] : []),
+    ...feeds
+      .filter(({ dropped }) => dropped > 0)
+      .map(
+        ({ address, dropped }) =>
+          `warning: The feed to ${address} dropped ${counted(dropped, 'message')} that a consumer did not take in time. A lower ?rate= may help.`,
+      ),
   ].join('\n');
+}
+
+/** For a message that may come before, while or after a status line is shown. */
+export function printOverStatus(message: string): void {
+  console.error(process.stderr.isTTY ? CLEAR_LINE + message : message);
 }
 
 /** The live status on standard error, with messages kept clear of it. */
@@ -49,11 +61,13 @@ export class StatusLine {
   readonly #inPlace = process.stderr.isTTY === true;
   readonly #timer: NodeJS.Timeout | undefined;
 
-  constructor(source: LiveSource, shown: boolean) {
+  constructor(source: LiveSource, shown: boolean, feedDrops = (): number => 0) {
     const draw = (): void => {
       if (this.#inPlace)
-        process.stderr.write(CLEAR_LINE + statusText(source, (process.stderr.columns || 80) - 1));
-      else console.error(statusText(source, Infinity));
+        process.stderr.write(
+          CLEAR_LINE + statusText(source, feedDrops(), (process.stderr.columns || 80) - 1),
+        );
+      else console.error(statusText(source, feedDrops(), Infinity));
     };
     if (shown) this.#timer = setInterval(draw, this.#inPlace ? TERMINAL_INTERVAL_MS : LOG_INTERVAL_MS);
   }

@@ -1,19 +1,18 @@
 import type { Command } from 'commander';
 import { openSource, SOURCE_USAGE } from '../../api/open-source.js';
-import type { AttitudeCsvOptions } from '../../src/logs/attitude-csv.js';
-import type { LinkState, LiveSource } from '../../src/runtime/live-source.js';
+import type { LinkState, LiveSource, RunStatus } from '../../src/runtime/live-source.js';
 import { DEFAULT_BUDGET_US } from '../../src/runtime/options.js';
 import { addColumnFlags, addEstimatorFlags } from '../estimator-flags.js';
 import { positiveNumber, wholeNumber } from '../flag-values.js';
 import { addInputFlags, optionsFromFlags } from '../input-flags.js';
 import { interruptSignal } from '../interrupt.js';
 import { writeLiveCsv } from '../live-csv.js';
+import { addViewerFlags, feedsStandardOutput, LiveViewers, type ViewerFlags } from '../live-viewers.js';
 import { jsonText, noticeText } from '../messages.js';
 import { checkNotAnInput } from '../output.js';
-import { StatusLine, summaryText } from '../status-line.js';
+import { printOverStatus, StatusLine, summaryText } from '../status-line.js';
 
-interface RunFlags extends AttitudeCsvOptions {
-  out?: string;
+interface RunFlags extends ViewerFlags {
   config?: string;
   json?: boolean;
   quiet?: boolean;
@@ -32,8 +31,11 @@ export function define(command: Command): void {
     .option('--out <file>', 'write attitude CSV as it is produced; - for standard output')
     .option('--json', 'print the summary as JSON')
     .option('--quiet', 'show no status line');
-  addEstimatorFlags(addInputFlags(addColumnFlags(command)))
-    .addHelpText('after', '\nExample:\n  plumbline run serial:/dev/ttyUSB0 --baud 921600 --out attitude.csv')
+  addEstimatorFlags(addInputFlags(addViewerFlags(addColumnFlags(command))))
+    .addHelpText(
+      'after',
+      '\nExamples:\n  plumbline run serial:/dev/ttyUSB0 --baud 921600 --out attitude.csv\n  plumbline run sim --dashboard --feed udp://127.0.0.1:9870',
+    )
     .action(run);
 }
 
@@ -51,24 +53,48 @@ function reportLink(source: LiveSource, status: StatusLine): void {
   });
 }
 
-async function run(sourceName: string, flags: RunFlags): Promise<void> {
-  checkNotAnInput(flags.out, [flags.config]);
-  const interrupt = interruptSignal();
-  const source = await openSource(sourceName, optionsFromFlags(flags));
-  const dataOnStandardOutput = flags.out === '-';
-  const status = new StatusLine(source, !flags.quiet && !(dataOnStandardOutput && process.stdout.isTTY));
+/** Serves the source's consumers until the run ends. */
+async function follow(
+  source: LiveSource,
+  viewers: LiveViewers,
+  flags: RunFlags,
+  interrupt: AbortSignal,
+): Promise<RunStatus> {
+  const shown = !flags.quiet && !(dataOnStandardOutput(flags) && process.stdout.isTTY);
+  const status = new StatusLine(source, shown, () => viewers.dropped());
   source.on('notice', (notice) => status.print(noticeText(notice)));
   reportLink(source, status);
+  viewers.attach(source);
+  for (const line of viewers.addresses()) status.print(line);
   const finishCsv = flags.out === undefined ? undefined : writeLiveCsv(source, flags.out, flags);
 
   const stop = (): void => void source.stop().catch(() => {});
   interrupt.addEventListener('abort', stop);
   if (interrupt.aborted) stop();
 
-  const summary = await source.finished.finally(async () => {
+  return source.finished.finally(async () => {
     status.close();
     await finishCsv?.();
   });
-  if (flags.json) (dataOnStandardOutput ? process.stderr : process.stdout).write(jsonText(summary));
-  else console.error(summaryText(summary));
+}
+
+function dataOnStandardOutput(flags: RunFlags): boolean {
+  return flags.out === '-' || feedsStandardOutput(flags);
+}
+
+async function run(sourceName: string, flags: RunFlags): Promise<void> {
+  checkNotAnInput(flags.out, [flags.config]);
+  const options = optionsFromFlags(flags);
+  const interrupt = interruptSignal();
+  const viewers = await LiveViewers.open(sourceName, flags, (notice) => printOverStatus(noticeText(notice)));
+  const status = await openSource(sourceName, options)
+    .then((source) => follow(source, viewers, flags, interrupt).finally(() => source.stop()))
+    .finally(() => viewers.close());
+
+  const feeds = viewers.feedStatus();
+  if (flags.json)
+    (dataOnStandardOutput(flags) ? process.stderr : process.stdout).write(jsonText({ ...status, feeds }));
+  else console.error(summaryText(status, feeds));
+  // A write that a stalled reader never takes would keep the process alive.
+  if (feedsStandardOutput(flags) && process.stdout.writableLength > 0) process.exit();
 }
