@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import type { Numbers } from '../math/vector.js';
 import { checkWhole } from './checks.js';
+import { continuation } from './continuation.js';
 import { PolynomialFit } from './polynomial-fit.js';
 
 /** One second-order section: the coefficients of 1, z⁻¹ and z⁻² above and below the line. */
@@ -18,6 +19,9 @@ export interface HighPassOptions {
 
 const DEFAULT_ORDER = 4;
 const HIGHEST_ORDER = 20;
+/** What lies beyond an end is predicted from this many periods of the cutoff before it. */
+const LEARNT_PERIODS = 2;
+const PREDICTOR_TERMS = 24;
 
 /** A Butterworth high-pass by the bilinear transform, 3 dB down at the cutoff. */
 export function butterworthHighPass({
@@ -77,18 +81,19 @@ export function highPass(values: Numbers, options: HighPassOptions): Float64Arra
   const count = values.length;
   if (count < 4) throw new InputError(`A high-pass needs at least 4 samples, not ${count}.`);
 
-  // The filter would take out this trend anyway, but only after ringing at both ends.
+  // A gyro's bias makes position drift as a cubic. The filter would take that out too, but ring at both ends.
   const indices = new Float64Array(count).map((_, index) => index);
-  const level = new PolynomialFit(indices, Math.min(order, 2)).residuals(values);
+  const level = new PolynomialFit(indices, Math.min(order, 3)).residuals(values);
 
-  // Each end is continued by its point reflection, for as long as the slowest pole rings.
-  const margin = Math.min(count - 1, Math.ceil((order * rateHz) / cutoffHz));
+  // Each end is continued for as long as the slowest pole rings.
+  const period = rateHz / cutoffHz;
+  const margin = Math.min(count, Math.ceil(order * period));
+  const learnt = Math.min(count, Math.ceil(LEARNT_PERIODS * period));
+  const stride = Math.max(1, Math.floor(learnt / (3 * PREDICTOR_TERMS)));
   const padded = new Float64Array(count + 2 * margin);
+  padded.set(continuation(level.slice(0, learnt).reverse(), margin, stride, PREDICTOR_TERMS).reverse());
   padded.set(level, margin);
-  for (let i = 1; i <= margin; i++) {
-    padded[margin - i] = 2 * level[0] - level[i];
-    padded[margin + count - 1 + i] = 2 * level[count - 1] - level[count - 1 - i];
-  }
+  padded.set(continuation(level.subarray(count - learnt), margin, stride, PREDICTOR_TERMS), margin + count);
   runSections(padded, sections);
   runSections(padded.reverse(), sections);
   return padded.reverse().slice(margin, margin + count);

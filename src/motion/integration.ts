@@ -44,3 +44,11 @@ export function integrateAttitude(
   }
   return quaternions;
 }
+
+/** The rate at each sample's instant, from a gyro whose samples are means over the step before them. */
+export function instantRates(means: Numbers): Float64Array {
+  const mean = (row: number): number => means[Math.max(0, Math.min(means.length - 1, row))];
+  return new Float64Array(means.length).map(
+    (_, row) => (7 * (mean(row) + mean(row + 1)) - mean(row - 1) - mean(row + 2)) / 12,
+  );
+}

@@ -47,6 +47,13 @@ describe('Butterworth high-pass', () => {
     );
   });
 
+  it('keeps a swing that is under way at both ends', () => {
+    const timesS = evenTimes(0, 20, 100);
+    const swing = timesS.map((t) => Math.exp(-t / 30) * Math.cos(6 * t));
+    const drifting = swing.map((value, i) => value + 0.02 * timesS[i] ** 3);
+    expectClose(highPass(drifting, { cutoffHz: 0.25, rateHz: 100 }), swing, 0.02);
+  });
+
   it('refuses a cutoff at half the rate', () => {
     expect(() => butterworthHighPass({ cutoffHz: 50, rateHz: 100 })).toThrow(/half the sample rate, 50 Hz/);
   });
