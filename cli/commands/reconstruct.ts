@@ -1,0 +1,135 @@
+import { mkdirSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { InvalidArgumentError, type Command } from 'commander';
+import { codeOf, fileError, InputError } from '../../src/errors.js';
+import { GYRO_SAMPLINGS } from '../../src/estimator/settings.js';
+import { EULER_SEQUENCES, type EulerSequence } from '../../src/math/euler.js';
+import { motionGltf } from '../../src/motion/gltf.js';
+import {
+  DEFAULT_ORDER,
+  DEFAULT_WINDOW,
+  reconstruct,
+  type ReconstructOptions,
+} from '../../src/motion/reconstruct.js';
+import { layoutOf } from '../../src/motion/rig.js';
+import { Notices, type Notice } from '../../src/sensors/notice.js';
+import { anyNumber, oneOf, wholeNumber } from '../flag-values.js';
+import { addInputFlags, optionsFromFlags } from '../input-flags.js';
+import { jsonText, printNotice } from '../messages.js';
+import { checkNotAnInput, writeTo } from '../output.js';
+import { readRecording } from '../reconstruct/read-recording.js';
+import { motionReport } from '../reconstruct/report.js';
+import { readRigFile } from '../reconstruct/rig-file.js';
+import { summarize, summaryLines } from '../reconstruct/summary.js';
+import { writeMotionCsv, writeSpectraCsv } from '../reconstruct/tables.js';
+
+interface Flags extends Omit<ReconstructOptions, 'template'> {
+  out: string;
+  rig?: string;
+  template?: string;
+  config?: string;
+  fromS?: number;
+  toS?: number;
+  json?: boolean;
+}
+
+function cutoffs(text: string): number | number[] {
+  const values = text.split(',').map(anyNumber);
+  if (values.length !== 1 && values.length !== 3)
+    throw new InvalidArgumentError('Give one cutoff, such as 0.3, or three, such as 0.3,0.3,0.');
+  return values.length === 1 ? values[0] : values;
+}
+
+function eulerSequence(text: string): EulerSequence {
+  return oneOf(EULER_SEQUENCES)(text.replaceAll('-', ''));
+}
+
+export function define(command: Command): void {
+  command
+    .argument('<input>', 'a recording, or - for standard input')
+    .requiredOption('--out <folder>', 'write motion.csv, spectra.csv, motion.gltf and report.html here')
+    .option('--rig <file>', "the body's start and its accelerometers' places, in JSON or YAML")
+    .option('--from-s <time>', 'start at this time of the input', anyNumber)
+    .option('--to-s <time>', 'stop at this time', anyNumber)
+    .option('--json', 'print the summary as JSON')
+    .optionsGroup('Stages:')
+    .option('--no-fill', 'leave clipped stretches at the limit')
+    .option('--template <file>', 'another run, whose peaks guide the filling')
+    .option(
+      '--window <samples>',
+      `of the Savitzky-Golay filter; 1 is off (default: ${DEFAULT_WINDOW})`,
+      wholeNumber,
+    )
+    .option('--order <n>', `of that filter; 1 is a moving average (default: ${DEFAULT_ORDER})`, wholeNumber)
+    .option(
+      '--gyro-sampling <kind>',
+      'instant, or mean if a sample averages the step before it',
+      oneOf(GYRO_SAMPLINGS),
+    )
+    .option('--rest-s <time>', 'the length of the opening rest; 0 for none (default: detected)', anyNumber)
+    .option('--zero-at-rest', 'remove what the accelerometers read beyond gravity in that rest')
+    .option('--high-pass-hz <cutoff>', 'remove drift; three cutoffs, as in 0.3,0.3,0, set each axis', cutoffs)
+    .option('--high-pass-order <n>', 'of that Butterworth filter (default: 4)', wholeNumber)
+    .option(
+      '--euler <sequence>',
+      'of the Euler angles; XZX suits a spinning body (default: ZYX)',
+      eulerSequence,
+    )
+    .option('--segment <samples>', "the length of the spectra's segments, a power of two", wholeNumber);
+  addInputFlags(command)
+    .addHelpText(
+      'after',
+      '\nExample:\n  plumbline reconstruct pendulum.csv --high-pass-hz 0.2 --out pendulum',
+    )
+    .action(run);
+}
+
+function makeFolder(path: string): void {
+  try {
+    mkdirSync(path, { recursive: true });
+  } catch (error) {
+    if (codeOf(error) === 'EEXIST') throw new InputError(`--out ${path} is a file. Name a folder.`);
+    throw fileError('write', path, error);
+  }
+}
+
+async function run(input: string, flags: Flags): Promise<void> {
+  const { out } = flags;
+  if (out === '-') throw new InputError('reconstruct writes several files. Give --out a folder.');
+  const files = ['motion.csv', 'spectra.csv', 'motion.gltf', 'report.html'].map((name) => join(out, name));
+  for (const file of files) checkNotAnInput(file, [input, flags.rig, flags.template, flags.config]);
+  const rig = flags.rig === undefined ? {} : readRigFile(flags.rig);
+  // A degenerate layout is reported before a long input is read.
+  layoutOf(rig, new Notices());
+
+  const notices: Notice[] = [];
+  const onNotice = (notice: Notice): void => {
+    notices.push(notice);
+    printNotice(notice);
+  };
+  const options = { ...flags, ...optionsFromFlags(flags), onNotice };
+  const recording = await readRecording(input, rig.accelerometers, options);
+  const template =
+    flags.template === undefined
+      ? undefined
+      : await readRecording(flags.template, rig.accelerometers, {
+          ...options,
+          fromS: undefined,
+          toS: undefined,
+        });
+  const motion = reconstruct(recording, rig, { ...options, template });
+  const summary = summarize(motion, recording.accelerometers.length);
+
+  makeFolder(out);
+  const [motionFile, spectraFile, gltfFile, reportFile] = files;
+  const name = input === '-' ? 'standard input' : basename(input);
+  await writeMotionCsv(motionFile, motion);
+  await writeSpectraCsv(spectraFile, motion);
+  await writeTo(gltfFile, async (output) => output.write(motionGltf(motion)));
+  await writeTo(reportFile, async (output) => output.write(motionReport(name, motion, summary, notices)));
+
+  const lines = [...summaryLines(summary), ['Report', reportFile]].map(
+    ([label, value]) => `${label.padEnd(22)}${value}\n`,
+  );
+  process.stdout.write(flags.json ? jsonText({ ...summary, notices, files }) : lines.join(''));
+}

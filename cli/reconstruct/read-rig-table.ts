@@ -1,0 +1,68 @@
+import { InputError } from '../../src/errors.js';
+import { readNamedColumns } from '../../src/logs/named-columns.js';
+import type { Recording } from '../../src/motion/conditioning.js';
+import type { Channel } from '../../src/motion/time-base.js';
+import { checkTimes } from '../../src/motion/times.js';
+import { COLUMN_NAMES, unitFactors } from '../../src/protocols/column-layout.js';
+import { STANDARD_GRAVITY } from '../../src/sensors/units.js';
+import { printable } from '../../src/text.js';
+import { RATE_COLUMNS } from '../attitude-file.js';
+import { isKept, nothingKept, rangesOf, type ReadOptions } from './read-options.js';
+import type { RigAccelerometer } from './rig-file.js';
+
+/** A channel has no reading where its cell is empty, so each may keep its own times. */
+export async function readRigTable(
+  path: string,
+  sensors: readonly RigAccelerometer[],
+  options: ReadOptions,
+): Promise<Recording> {
+  if (options.columns || (options.format ?? 'csv') !== 'csv')
+    throw new InputError(
+      'A rig that lists accelerometers finds its columns by their names in a table. Leave out --columns and --format.',
+    );
+  const names = [...RATE_COLUMNS, ...sensors.map(({ column }) => column)];
+  const { rateHz } = options;
+  const wanted = rateHz
+    ? { required: RATE_COLUMNS, optional: ['time_s', ...names.slice(3)] }
+    : { required: ['time_s'], optional: names };
+  const { rows, columns, lineNumbers } = await readNamedColumns(path, wanted, options);
+  const absent = names.filter((name) => !Object.hasOwn(columns, name));
+  if (absent.length > 0) {
+    throw new InputError(
+      `${path} lacks ${printable(absent.join(', '))}. With this rig, its header must name ${printable(names.join(', '), 200)}.`,
+    );
+  }
+
+  const factors = unitFactors(options);
+  const [timeFactor, gyroFactor, accelFactor] = (['time_s', 'gyr_x', 'acc_x'] as const).map(
+    (name) => factors[COLUMN_NAMES.indexOf(name)],
+  );
+  const allTimesS =
+    columns.time_s?.map((time) => time * timeFactor) ??
+    new Float64Array(rows).map((_, row) => row / (rateHz ?? NaN));
+  const keptRows = new Int32Array(rows).map((_, row) => row).filter((row) => isKept(allTimesS[row], options));
+  if (keptRows.length === 0) throw nothingKept(path, allTimesS[0], allTimesS[rows - 1]);
+
+  const pick = (values: ArrayLike<number>, own: Int32Array, factor = 1): Float64Array =>
+    new Float64Array(own.length).map((_, i) => values[own[i]] * factor);
+  const keptTimesS = pick(allTimesS, keptRows);
+  const ranges = rangesOf(options);
+  const channels = names.map((name, index): Channel => {
+    const values = columns[name];
+    const own = values.some(Number.isNaN) ? keptRows.filter((row) => !Number.isNaN(values[row])) : keptRows;
+    const timesS = own === keptRows ? keptTimesS : pick(allTimesS, own);
+    checkTimes(timesS, {
+      name: own === keptRows ? path : `${path} (${printable(name)})`,
+      lineNumbers: pick(lineNumbers, own),
+    });
+    const rangeG = sensors[index - 3]?.rangeG;
+    const range = index < 3 ? ranges.gyro : rangeG ? rangeG * STANDARD_GRAVITY : ranges.accel;
+    return {
+      name: printable(name),
+      timesS,
+      values: pick(values, own, index < 3 ? gyroFactor : accelFactor),
+      range,
+    };
+  });
+  return { gyro: channels.slice(0, 3), accelerometers: channels.slice(3) };
+}
