@@ -15,16 +15,28 @@ function decodeText(bytes: Uint8Array): string {
   return new TextDecoder().decode(bytes);
 }
 
+/** Undoes what copying from a web page adds, and comments as JSON editors allow them. Lines keep their numbers. */
+function tidy(text: string): string {
+  return text
+    .replace(/\r\n?/g, '\n')
+    .replace(/^(```\w*|[ \t]*\/\/.*)$/gm, '')
+    .replace(/^[\s-]*"?\w+"?\u00a0*:\u00a0*/gm, (key) => key.replaceAll('\u00a0', ' '));
+}
+
 /** The contents of a JSON or YAML file. */
 export function readStructuredFile(path: string): unknown {
   let text: string;
   try {
     if (statSync(path).size > LARGEST_FILE_BYTES)
       throw new InputError(`${path} is over 16 MB, too large for a settings file. Check the path.`);
-    text = decodeText(readFileSync(path)).replace(/\r\n?/g, '\n');
+    text = tidy(decodeText(readFileSync(path)));
   } catch (error) {
     throw fileError('read', path, error);
   }
+  // A legacy code page does no harm in a comment, but would change a value.
+  const garbled = text.split('\n').findIndex((line) => line.replace(/(^|\s)#.*/, '').includes('\uFFFD'));
+  if (garbled >= 0)
+    throw new InputError(`${path} is not UTF-8, as line ${garbled + 1} shows. Save it as UTF-8.`);
   try {
     const document = parseDocument(text, { logLevel: 'error' });
     if (document.errors.length > 0) throw document.errors[0];

@@ -42,6 +42,7 @@ describe('a table gives the same samples as a clean one', () => {
       `Time,GyroX,GyroY,GyroZ,AccX,AccY,AccZ\n[s],rad/s,rad/s,rad/s,m/s^2,m/s^2,m/s^2\n${BODY}`,
     ],
     ['under a row of groups', `,Gyro,,,Accel,,\ntime,x,y,z,x,y,z\n${BODY}`],
+    ['with dashes for units', CLEAN.replace('\n', '\ns,-,-,-,-,-,-\n')],
     ['with true minus signs', CLEAN.replaceAll('-', '−')],
     ['without a header, with decimal commas', BODY.replaceAll(',', '\t').replaceAll('.', ',')],
     ['in ms', timed('time_ms', (i) => `${i * 10}`)],
@@ -110,6 +111,19 @@ test.each([
     skipped: 1,
     firstSkipped: expect.stringContaining('line 21'),
   });
+});
+
+test("a spreadsheet's days are read as such", async () => {
+  const { samples, said } = await readText(timed('time', (i) => `${45355.5 + i / 100 / 86_400}`));
+  expect([samples[19].timeS, said]).toEqual([expect.closeTo(0.19, 5), expect.stringContaining('in days')]);
+});
+
+test.each([
+  [CLEAN.replace('0.00,', ','), 'line 2: time_s is empty'],
+  [CLEAN.replace('0.02,0.010', '0.02,#DIV/0!'), 'line 4: gyr_x is "#DIV/0!", not a number'],
+  [CLEAN.replace('0.02,', '#N/A,'), 'line 4: time_s is "#N/A", not a number'],
+])('a bad cell costs its row, and is named (%#)', async (contents, firstSkipped) => {
+  expect((await readText(contents)).counts).toMatchObject({ samples: 19, skipped: 1, firstSkipped });
 });
 
 describe('units', () => {

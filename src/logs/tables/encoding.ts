@@ -52,14 +52,15 @@ export async function asUtf8(input: Peeked, named: string | undefined): Promise<
 }
 
 /**
- * Decodes a header. Numbers are the same in every legacy code page, so only the names need one: GBK where
- * it yields a Chinese sensor name, else Western, which has the signs of units (°, µ, ²).
+ * Decodes a header. Numbers are the same in every legacy code page, so only the names need one: an Asian one
+ * where it yields a sensor's name or a degree sign, else Western, which has the signs of units (°, µ, ²).
  */
 export function decodeNames(bytes: Uint8Array, notices?: Notices): string {
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
-    const encoding = /速度|时间|°/.test(new TextDecoder('gbk').decode(bytes)) ? 'gbk' : 'windows-1252';
+    const fits = (name: string): boolean => /速度|时间|°/.test(new TextDecoder(name).decode(bytes));
+    const encoding = ['gbk', 'euc-kr', 'shift_jis'].find(fits) ?? 'windows-1252';
     notices?.inform(
       'encoding-assumed',
       `The header is not UTF-8, and is read as ${encoding}. If that is wrong, name its code page with --encoding.`,

@@ -22,7 +22,7 @@ const UNITS: [RegExp, Heading['measures'], string][] = [
   [/^mrad\/s$/, 'gyro', 'mrad/s'],
   [/^(mdps|mdeg\/s)$/, 'gyro', 'mdps'],
   [/^rpm$/, 'gyro', 'rpm'],
-  [/^m(\/s(ec)?2|\/s\/s|s-?2|ps2|\/?ss)$/, 'accel', 'm/s2'],
+  [/^m(\/s(ec)?[2?]|\/s\/s|s-?2|ps2|\/?ss)$/, 'accel', 'm/s2'],
   [/^g$/, 'accel', 'g'],
   [/^mg$/, 'accel', 'mg'],
   // Arbitrary units stay as they are: only the field's direction and changes matter.

@@ -110,7 +110,9 @@ export function readOpening(input: Peeked, isHeader: HeaderTest, notices?: Notic
     const units = cellsOf(dataLine);
     if (isUnitsRow(units, names.length) && !COMMENT.test(lines[dataLine]) && !isHeader(units)) {
       names = names.map((name, i) =>
-        units[i] ? `${name} (${units[i].replace(/^[([](.*)[)\]]$/, '$1')})` : name,
+        /[\p{L}°]/u.test(units[i] ?? '') && !/[^\d][)\]]$/.test(name)
+          ? `${name} (${units[i].replace(/^[([](.*)[)\]]$/, '$1')})`
+          : name,
       );
       headerRows.push(units);
       dataLine++;

@@ -55,6 +55,8 @@ export class SampleTable {
   /** Undefined for a table of attitudes alone. */
   readonly #layout: ColumnLayout | undefined;
   readonly #width: number;
+  /** The fields without which a row is of no use. */
+  readonly #vitalFields: number[];
   readonly #gate = new RowGate();
   readonly #gravity: Group | undefined;
   readonly #attitude: Group | undefined;
@@ -65,6 +67,8 @@ export class SampleTable {
   /** For a table without times whose family has a usual rate. */
   readonly #rateHz: number | undefined;
   #count = 0;
+  /** The clock goes by the first sample, so that one must have a time if any has. */
+  #awaitsTime: boolean;
 
   constructor(plan: TablePlan, chunks: AsyncGenerator<Uint8Array>, { stream, origin, damage }: TableSetup) {
     const { opening, family, groups } = plan;
@@ -89,6 +93,8 @@ export class SampleTable {
 
     const names = sampleNames(plan, this.#time?.field);
     this.#width = names.length;
+    this.#vitalFields = names.flatMap((name, field) => (/^(time|gyr|acc)_/.test(name) ? [field] : []));
+    this.#awaitsTime = opening.rows.some((row) => row[this.#time?.field ?? -1]);
     const units = chooseUnits(plan, options, this.#time?.stepS || 1 / (options.rateHz ?? 100), notices);
     if (units.magUnit === 'T' && groups.mag && !options.magUnit)
       units.magUnit = unitOfRosField(
@@ -125,7 +131,8 @@ export class SampleTable {
     while (rows.next()) {
       const fault = this.#readRow();
       if (fault === undefined && (this.#deviceField < 0 || this.#isChosenDevice())) return true;
-      if (fault !== undefined && !rows.isFiller(this.#plan.isHeader)) rows.skip(fault);
+      if (fault !== undefined && !rows.isFiller(this.#plan.isHeader))
+        rows.skip(fault === NOT_A_NUMBER ? this.#describeBadCell() : fault);
     }
     return false;
   }
@@ -152,6 +159,9 @@ export class SampleTable {
       : this.#readTimeAlone();
     if (fault !== undefined) return fault;
 
+    if (this.#awaitsTime && !sample.hasTime) return NOT_A_NUMBER;
+    this.#awaitsTime = false;
+
     if (this.#time) sample.timeWrapS = this.#time.wrapS;
     if (this.#rateHz) {
       sample.hasTime = true;
@@ -163,6 +173,15 @@ export class SampleTable {
     }
     if (this.#attitude) this.#readAttitude(this.#attitude);
     return undefined;
+  }
+
+  #describeBadCell(): string {
+    const { rows } = this;
+    const bad = this.#vitalFields.filter((field) => !Number.isFinite(rows.values[field]));
+    const field = bad.find((candidate) => rows.cell(candidate) !== '') ?? bad.at(0);
+    if (field === undefined) return NOT_A_NUMBER;
+    const cell = rows.cell(field);
+    return `${this.#plan.names[field]} is ${cell === '' ? 'empty' : `"${cell.slice(0, 30)}", not a number`}`;
   }
 
   #readTimeAlone(): string | undefined {

@@ -1,4 +1,5 @@
 import type { DecoderOptions } from '../../protocols/protocol.js';
+import { HIGHEST_RATE_HZ } from '../../sensors/clock/limits.js';
 import type { Notices } from '../../sensors/notice.js';
 import { TIME_UNITS, unitFactor } from '../../sensors/units.js';
 import { printable } from '../../text.js';
@@ -70,6 +71,21 @@ export function likelyTimeUnit(times: readonly number[]): keyof typeof TIME_UNIT
 
 function scaledColumn(field: number, factor: number, wrapS = 0): TimeColumn {
   return { field, numeric: true, wrapS, read: ({ values }) => void (values[field] *= factor) };
+}
+
+/** A spreadsheet's days since 1900. In seconds, such steps would be a rate above any sensor's. */
+function isInDays(times: readonly number[]): boolean {
+  return times[0] > 25_000 && times[0] < 80_000 && typicalStep(times) < 1 / HIGHEST_RATE_HZ;
+}
+
+function daysColumn(field: number, firstDay: number, origin: Origin): TimeColumn {
+  const startS = (origin.stamp ??= { wholeS: firstDay * DAY_S, fractionS: 0 }).wholeS;
+  return {
+    field,
+    numeric: true,
+    wrapS: 0,
+    read: ({ values }) => void (values[field] = values[field] * DAY_S - startS),
+  };
 }
 
 function secondsBetween(from: Stamp, to: Stamp): number {
@@ -192,6 +208,13 @@ export function findTimeColumn(setting: TimeSetting): TimeColumn | undefined {
     const first = cells.find((cell) => !numberText(cell, opening.dialect)) as string;
     announce(first);
     return clockColumn(field, first, origin);
+  }
+  if (!setting.options.timeUnit && isInDays(texts.map(Number))) {
+    notices.inform(
+      'time-unit-assumed',
+      `"${printable(names[field])}" is taken to be in days, as spreadsheets keep dates. If that is wrong, give --time-unit.`,
+    );
+    return daysColumn(field, Number(texts[0]), origin);
   }
   const unit = texts.length > 0 ? unitOfColumn(setting, field, texts.map(Number)) : 's';
   const factor = unitFactor(unit, TIME_UNITS) ?? 1;
