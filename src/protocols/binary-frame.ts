@@ -1,6 +1,7 @@
 // Plumbline's own frame. docs/protocols.md has the layout and a sender in C.
 import type { Vector3 } from '../math/vector.js';
 import { isUsableReading, Sample } from '../sensors/sample.js';
+import { fromHex } from './bytes.js';
 import { crc16 } from './crc.js';
 import { Framer, NEEDS_MORE, NOT_A_FRAME } from './framer.js';
 import type { DecoderContext, Protocol } from './protocol.js';
@@ -77,4 +78,7 @@ export const binaryFrameProtocol: Protocol = {
   description: "Plumbline's own binary frame",
   recognises: (probe) => countSamples(binaryFrameProtocol, probe) >= (probe.ended ? 1 : 2),
   createDecoder: (context) => new BinaryFrameDecoder(context),
+  example: fromHex(
+    'a55007e903c85e4c009f12fdbda0370b4079fc3fbe094b09bec695d93f717519410000403fcdcc38419a993ac20c02',
+  ),
 };

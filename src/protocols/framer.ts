@@ -10,6 +10,10 @@ export const NOT_A_FRAME = -1;
 export abstract class Framer implements Decoder {
   protected readonly bytes: Uint8Array;
   protected readonly view: DataView;
+  /** No more bytes will follow those that are available. */
+  protected ending = false;
+  /** A good frame ended just where this one starts. */
+  protected inStep = false;
 
   readonly #damage: Damage;
   #length = 0;
@@ -51,13 +55,16 @@ export abstract class Framer implements Decoder {
   #drain(final: boolean): void {
     const length = this.#length;
     let start = 0;
+    this.ending = final;
     while (start < length) {
       const size = this.readFrame(start, length - start);
       if (size === NEEDS_MORE && !final) break;
       if (size <= 0 && !this.#skipping) this.skipFrame('a bad checksum, or bytes that are no frame', start);
       this.#skipping = size <= 0;
+      this.inStep = size > 0;
       start += Math.max(size, 1);
     }
+    if (final) this.inStep = false;
     this.bytes.copyWithin(0, start, length);
     this.#length = length - start;
     // Only the first damage is located, so the offset may stop before it outgrows a small integer.

@@ -1,6 +1,7 @@
 import { printable } from '../text.js';
 import type { Notices } from '../sensors/notice.js';
 import type { SampleSink } from '../sensors/sample.js';
+import type { HidLayout } from './hid/layout.js';
 
 /** What the user can tell a decoder about a stream that does not describe itself. */
 export interface DecoderOptions {
@@ -10,6 +11,12 @@ export interface DecoderOptions {
   accelUnit?: string;
   magUnit?: string;
   timeUnit?: string;
+  /** For samples that carry no time. */
+  rateHz?: number;
+  /** Which IMU to read, in a stream or log that holds several. */
+  topic?: string;
+  /** Where a custom HID board's report holds its readings. */
+  hidLayout?: HidLayout;
 }
 
 /** The count of what a decoder had to skip, and the story of the first case. */
@@ -24,12 +31,17 @@ export class Damage {
   }
 }
 
+/** What a decoder has learnt that the host needs in order to address the device. It crosses threads. */
+export type Peer = Readonly<Record<string, number>>;
+
 export interface DecoderContext {
   options: DecoderOptions;
   /** Takes each sample. It may change the sample, so a decoder sets every field it uses each time. */
   sink: SampleSink;
   notices: Notices;
   damage: Damage;
+  /** The device has made itself known, or has restarted and must be asked again. */
+  onPeer?(peer: Peer): void;
 }
 
 /** Bytes to samples. Any chunking gives the same samples, damage is skipped, and a frame allocates nothing. */
@@ -52,10 +64,22 @@ export interface Probe {
   options: DecoderOptions;
 }
 
+export interface Conversation {
+  peer: Peer | undefined;
+  /** How often `speak` has been asked since the link opened or the peer was last announced. */
+  turn: number;
+}
+
 export interface Protocol {
   /** The value of `--format`. */
   name: string;
   description: string;
   recognises(probe: Probe): boolean;
   createDecoder(context: DecoderContext): Decoder;
+  /** A frame or a few, which the loop decodes over and over so that the first real ones meet compiled code. */
+  example?: Uint8Array | string;
+  /** Wakes a device that says nothing until it is spoken to. Any silent device may get it, so it must be harmless. */
+  greeting?: Uint8Array;
+  /** What to send on a live link, asked once a second. It must change nothing that the device stores. */
+  speak?(state: Conversation): Uint8Array | undefined;
 }

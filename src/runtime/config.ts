@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { SETTING_RULES, type SettingRule } from '../estimator/settings.js';
 import { WORLD_FRAMES } from '../math/frames.js';
+import { FIELD_TYPES } from '../protocols/hid/layout.js';
 import { checkVersion, parseWith, readStructuredFile, suggestKeys } from './config-file.js';
 import type { RunOptions } from './options.js';
 
@@ -33,6 +34,24 @@ export const calibrationSchema = strictKeys({
   mag: sensorCalibration,
 }).partial();
 
+const reportOffset = z.number().int().min(0).max(1016);
+const type = z.enum(FIELD_TYPES);
+const unit = z.string().optional();
+const hidSensor = strictKeys({
+  offset: z.union([reportOffset, z.array(reportOffset).length(3)], 'give a byte offset, or a list of three'),
+  type,
+  unit,
+});
+const hidLayoutSchema = strictKeys({
+  reportId: z.number().int().min(0).max(255).optional(),
+  bigEndian: z.boolean().optional(),
+  gyro: hidSensor,
+  accel: hidSensor.optional(),
+  mag: hidSensor.optional(),
+  time: strictKeys({ offset: reportOffset, type, unit }).optional(),
+  counter: strictKeys({ offset: reportOffset, type: z.enum(['u8', 'u16', 'u32']) }).optional(),
+});
+
 const shape = {
   version: z.literal(CONFIG_VERSION),
   format: z.string(),
@@ -44,6 +63,7 @@ const shape = {
   gyroUnit: z.string(),
   accelUnit: z.string(),
   magUnit: z.string(),
+  hidLayout: hidLayoutSchema,
   gyroRangeDps: positive,
   accelRangeG: positive,
   mount: listOf((text) => [text]),

@@ -8,11 +8,31 @@ interface HeldChunk {
   arrivalS: number;
 }
 
-/** Past this size, the protocols are asked again only after the probe has grown by a share, to stay linear. */
-const ALWAYS_ASK_BYTES = 1024;
+/** A file that shows no known format within this many bytes is refused. A live search starts afresh. */
+export const MOST_PROBE_BYTES = 256 * 1024;
+/** Up to this size the protocols are asked at every line end and every few bytes. Then less often, to stay linear. */
+const EAGER_BYTES = 1024;
 const GROWTH = 1.125;
+const LINE_FEED = 0x0a;
 
-/** Keeps the start of a stream until a protocol recognises it, so that the search loses no sample. */
+function nextAskingSize(size: number): number {
+  if (size >= EAGER_BYTES) return Math.ceil(size * GROWTH);
+  return size < 32 ? size + 1 : size + 16 - (size % 16);
+}
+
+export function countNonText(bytes: Uint8Array, length: number = bytes.length): number {
+  let count = 0;
+  for (let i = 0; i < length; i++) {
+    const byte = bytes[i];
+    if (byte > 126 || (byte < 32 && byte !== 9 && byte !== 10 && byte !== 13)) count++;
+  }
+  return count;
+}
+
+/**
+ * Keeps the start of a stream until a protocol recognises it, so that the search loses no sample. The protocols are
+ * asked at places that the bytes alone decide, so the answer does not depend on how they were chunked.
+ */
 export class Detection {
   readonly chunks: HeldChunk[] = [];
   size = 0;
@@ -20,54 +40,68 @@ export class Detection {
   readonly #options: DecoderOptions;
   readonly #lines: string[] = [];
   readonly #reader = new CappedLines((line) => this.#lines.push(line));
-  #askedAtSize = 0;
+  /** A plain array: decoders are compiled for those, and showing them a Buffer would slow them for good. */
+  #seen = new Uint8Array(EAGER_BYTES);
+  #seenSize = 0;
+  #askAtSize = 1;
 
   constructor(options: DecoderOptions) {
     this.#options = options;
   }
 
   add(bytes: Uint8Array, arrivalS: number): Protocol | undefined {
-    this.chunks.push({ bytes: Uint8Array.from(bytes), arrivalS });
+    this.chunks.push({ bytes: new Uint8Array(bytes), arrivalS });
     this.size += bytes.length;
-    this.#reader.push(bytes);
-    return this.size > ALWAYS_ASK_BYTES && this.size < GROWTH * this.#askedAtSize
-      ? undefined
-      : this.#ask(false);
+    for (let start = 0; start < bytes.length && this.#seenSize <= MOST_PROBE_BYTES;) {
+      let piece = bytes.subarray(start, start + this.#askAtSize - this.#seenSize);
+      const lineEnd = this.#seenSize < EAGER_BYTES ? piece.indexOf(LINE_FEED) : -1;
+      if (lineEnd >= 0) piece = piece.subarray(0, lineEnd + 1);
+      start += piece.length;
+      this.#see(piece);
+      if (lineEnd < 0 && this.#seenSize < this.#askAtSize) break;
+      this.#askAtSize = Math.min(nextAskingSize(this.#seenSize), MOST_PROBE_BYTES + 1);
+      const protocol = this.#ask(false);
+      if (protocol) return protocol;
+    }
+    return undefined;
   }
 
   end(): Protocol | undefined {
-    this.#reader.push(Uint8Array.of(0x0a));
+    this.#reader.push(Uint8Array.of(LINE_FEED));
     return this.#ask(true);
   }
 
   /** What arrived, and what to try. */
   describe(live: boolean): string {
-    const bytes = this.#joined();
-    const formats = PROTOCOLS.map((protocol) => protocol.name).join(', ');
-    const isText =
-      bytes.filter((byte) => byte > 126 || (byte < 32 && ![9, 10, 13].includes(byte))).length <
-      0.1 * bytes.length;
-    const opening = `No known format in ${counted(bytes.length, 'byte')} (known: ${formats}).`;
+    const bytes = this.#seen.subarray(0, this.#seenSize);
+    const isText = countNonText(bytes) < 0.1 * bytes.length;
+    const opening = `No known format in ${counted(bytes.length, 'byte')}.`;
     if (isText) {
       const line =
         this.#lines[Math.min(2, this.#lines.length - 1)] ?? Buffer.from(bytes.subarray(0, 100)).toString();
-      return `${opening} It is text, such as "${printable(line)}". Name the fields of a line with --columns, as in --columns time_s,ax,ay,az,gx,gy,gz.`;
+      return `${opening} It is text, such as "${printable(line)}". Name the numbers of a line with --columns, as in --columns time_s,ax,ay,az,gx,gy,gz.`;
     }
     const start = Array.from(bytes.subarray(0, 24), (byte) => byte.toString(16).padStart(2, '0')).join(' ');
     const advice = live
-      ? 'A wrong --baud looks like this; try another, or name the protocol with --format.'
+      ? 'A wrong baud rate looks like this: give the right one with --baud. Or name the protocol with --format.'
       : 'Check the file, or name its format with --format.';
-    return `${opening} It is not text, and starts ${start}. ${advice}`;
+    return `${opening} It is not text, and starts ${start}. ${advice} --help lists the formats.`;
   }
 
-  #joined(): Uint8Array {
-    // Decoders are compiled for plain byte arrays. Showing them a Buffer as well would slow them for good.
-    return new Uint8Array(Buffer.concat(this.chunks.map((chunk) => chunk.bytes)));
+  #see(piece: Uint8Array): void {
+    if (this.#seenSize + piece.length > this.#seen.length) {
+      const larger = new Uint8Array(2 * (this.#seenSize + piece.length));
+      larger.set(this.#seen);
+      this.#seen = larger;
+    }
+    this.#seen.set(piece, this.#seenSize);
+    this.#seenSize += piece.length;
+    this.#reader.push(piece);
   }
 
   #ask(ended: boolean): Protocol | undefined {
-    this.#askedAtSize = this.size;
-    const probe = { bytes: this.#joined(), lines: this.#lines, ended, options: this.#options };
+    const bytes = this.#seen.subarray(0, this.#seenSize);
+    const probe = { bytes, lines: this.#lines, ended, options: this.#options };
     return PROTOCOLS.find((protocol) => protocol.recognises(probe));
   }
 }

@@ -11,10 +11,6 @@ import type { TransportOptions } from '../transports/transport.js';
 export interface InputOptions extends DecoderOptions, SensorRanges {
   /** Detected when it is not given. */
   format?: string;
-  /** For samples that carry no time. */
-  rateHz?: number;
-  /** Which IMU to read, in a log that holds several. */
-  topic?: string;
   /** The code page of a text file that is not Unicode. */
   encoding?: string;
   /** See `parseMounting`. */

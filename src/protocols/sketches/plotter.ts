@@ -1,0 +1,100 @@
+// Lines of numbers whose meaning comes from labels, as for the Arduino Serial Plotter, or from --columns.
+import { InputError } from '../../errors.js';
+import { Sample } from '../../sensors/sample.js';
+import { COLUMN_NAMES, ColumnLayout, findColumn } from '../column-layout.js';
+import { LineDecoder } from '../line-decoder.js';
+import type { DecoderContext, Protocol } from '../protocol.js';
+import { countSamples } from '../trial.js';
+import { NumberList } from './number-list.js';
+
+const LABELLED = /([A-Za-z][\w ]*?)"?\s*[:=]\s*(?:[-+]?\.?\d[\d.]*(?:e[-+]?\d+)?|-?nan|-?inf|ovf)/g;
+/** After this many lines in a row that do not fit, the labels are read afresh. */
+const MOST_MISFITS = 4;
+
+/** The names, if they give each axis of the gyro and the accelerometer once, and no sensor in part. */
+function ifComplete(names: string[]): string[] | undefined {
+  const found = names.map((name) => COLUMN_NAMES[findColumn(name)]).filter(Boolean);
+  const count = (sensor: string): number => found.filter((name) => name.startsWith(sensor)).length;
+  const whole = count('gyr') === 3 && count('acc') === 3 && count('mag') % 3 === 0 && count('ref') % 4 === 0;
+  return whole && new Set(found).size === found.length ? names : undefined;
+}
+
+function labelsOf(line: string): string[] | undefined {
+  // A lone T is as likely to be a temperature as a time.
+  return ifComplete(Array.from(line.matchAll(LABELLED), ([, label]) => (label === 'T' ? '_' : label)));
+}
+
+/** A header with commas or tabs alone is sample CSV's. */
+function headerOf(line: string): string[] | undefined {
+  if (/[\d#]/.test(line) || !/:|\w \w+ \w+ \w/.test(line)) return undefined;
+  return ifComplete(line.split(/[\s,:]+/).filter(Boolean));
+}
+
+class PlotterDecoder extends LineDecoder {
+  readonly #numbers = new NumberList();
+  readonly #sample = new Sample();
+  #layout: ColumnLayout | undefined;
+  /** The wording of the lines that the layout is for, or −1 for any. */
+  #wording = -1;
+  #misfits = 0;
+
+  constructor(context: DecoderContext, columns?: readonly string[]) {
+    super(context);
+    if (columns) this.#layout = new ColumnLayout(columns, context.options);
+  }
+
+  protected readLine(line: Uint8Array): void {
+    const numbers = this.#numbers;
+    numbers.read(line);
+    // The first line may have been joined in the middle, so the labels of the second are read too.
+    const doubtful = !this.#layout || this.#misfits === MOST_MISFITS || this.lines.lineNumber <= 2;
+    if (doubtful && !this.context.options.columns && this.#learn()) return;
+    const layout = this.#layout;
+    const fits =
+      layout && numbers.count === layout.width && (this.#wording < 0 || numbers.wording === this.#wording);
+    this.#misfits = fits ? 0 : (this.#misfits % MOST_MISFITS) + 1;
+    if (!fits) this.skipLine('it has other labels, or the wrong number of values');
+    else if (layout.fill(this.#sample, numbers.values, numbers.count)) this.context.sink(this.#sample);
+    else this.skipLine('a value is not a number');
+  }
+
+  /** Takes the layout from the line's labels, if it has them. True if it is a header, with no values. */
+  #learn(): boolean {
+    const { options, notices } = this.context;
+    const text = this.lines.text();
+    const header = headerOf(text);
+    const names = header ?? labelsOf(text);
+    if (!names || (!header && names.length !== this.#numbers.count)) return false;
+    this.#layout = new ColumnLayout(names, options);
+    this.#wording = header ? -1 : this.#numbers.wording;
+    if (!options.gyroUnit && !options.accelUnit) {
+      notices.inform(
+        'units-assumed',
+        'The labels name no units, so m/s2 and rad/s are assumed. If that is wrong, give --accel-unit and --gyro-unit.',
+      );
+    }
+    return header !== undefined;
+  }
+}
+
+export const plotterProtocol: Protocol = {
+  name: 'plotter',
+  description: 'label:value lines, as for the Arduino Serial Plotter',
+  recognises: (probe) =>
+    !probe.options.columns && probe.lines.some((line) => labelsOf(line) ?? headerOf(line)),
+  createDecoder: (context) => new PlotterDecoder(context, context.options.columns),
+  example: 'AccelX:0.12,AccelY:-0.31,AccelZ:9.79, GyroX:0.01,GyroY:-0.02,GyroZ:0.00\r\n',
+};
+
+export const numbersProtocol: Protocol = {
+  name: 'numbers',
+  description: 'the numbers in any line of text, named by --columns',
+  recognises: (probe) =>
+    probe.options.columns !== undefined && countSamples(numbersProtocol, probe) >= (probe.ended ? 1 : 4),
+  createDecoder(context) {
+    if (context.options.columns) return new PlotterDecoder(context, context.options.columns);
+    throw new InputError(
+      '--format numbers needs the names of the numbers, as in --columns ax,ay,az,gx,gy,gz.',
+    );
+  },
+};
