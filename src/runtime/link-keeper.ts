@@ -1,27 +1,37 @@
 import { once } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
 import { InputError } from '../errors.js';
-import type { Link, StreamLink, Transport } from '../transports/transport.js';
+import { Notices, type NoticeSink } from '../sensors/notice.js';
+import { AbsentError, type Link, type StreamLink, type Transport } from '../transports/transport.js';
+import { Dialogue } from './dialogue.js';
 import type { LoopThread } from './loop-thread.js';
 
 const REOPEN_INTERVAL_MS = 200;
+const PATIENT_REFUSALS = 10;
 
 export interface LinkKeeperSetup {
   transport: Transport;
   loop: LoopThread;
+  /** The protocol, if the user named one. */
+  format: string | undefined;
   /** Ends the work. */
   signal: AbortSignal;
   /** Resolves when the consumers can take more. Only an input that can wait, such as a pipe, is held back by it. */
   consumersReady(): Promise<void>;
   onChange(state: 'connected' | 'lost'): void;
+  onNotice: NoticeSink;
 }
 
 /** Connects a transport to the loop, and reopens it when it fails. */
 export class LinkKeeper {
   readonly #setup: LinkKeeperSetup;
+  readonly #notices: Notices;
+  readonly #dialogue: Dialogue;
 
   constructor(setup: LinkKeeperSetup) {
     this.#setup = setup;
+    this.#notices = new Notices(setup.onNotice);
+    this.#dialogue = new Dialogue(setup.loop, setup.format, this.#notices);
   }
 
   /** Serves `first` and its successors. True if the input reached its own end, false if it was told to stop. */
@@ -40,6 +50,8 @@ export class LinkKeeper {
 
   async #serve(link: Link): Promise<void> {
     const { loop, signal } = this.#setup;
+    if (link.warning) this.#notices.warn(link.warning.code, link.warning.message);
+    const endDialogue = this.#dialogue.begin(link);
     try {
       if ('address' in link) {
         loop.request({ type: 'attach', address: link.address });
@@ -49,6 +61,7 @@ export class LinkKeeper {
         await this.#pump(link);
       }
     } finally {
+      endDialogue();
       await link.close();
     }
   }
@@ -88,11 +101,16 @@ export class LinkKeeper {
 
   async #reopen(): Promise<Link | undefined> {
     const { transport, signal } = this.#setup;
-    while (await delay(REOPEN_INTERVAL_MS, true, { signal }).catch(() => false)) {
+    const intervalMs = transport.reopenIntervalMs ?? REOPEN_INTERVAL_MS;
+    let refusals = 0;
+    while (await delay(intervalMs, true, { signal }).catch(() => false)) {
       try {
         return await transport.open();
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
+        // A device that has just come back is refused for a moment, until the system has set its permissions.
+        refusals = error instanceof AbsentError ? 0 : refusals + 1;
+        if (refusals === PATIENT_REFUSALS) this.#notices.warn('reopen-refused', error.message);
       }
     }
     return undefined;

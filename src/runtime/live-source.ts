@@ -140,9 +140,11 @@ export class LiveSource extends EventEmitter<LiveEvents> {
       const keeper = new LinkKeeper({
         transport: this.#transport,
         loop,
+        format: this.options.format,
         signal: this.#stopping.signal,
         consumersReady: () => this.#consumersReady(),
         onChange: (state) => this.#setLink(state),
+        onNotice: (notice) => this.emit('notice', notice),
       });
       complete = await keeper.keep(link);
     } finally {

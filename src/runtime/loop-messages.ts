@@ -1,5 +1,6 @@
 // What the main thread and the loop's thread say to each other. All of it is rare: data goes by shared memory.
 import type { MessagePort } from 'node:worker_threads';
+import type { Peer } from '../protocols/protocol.js';
 import type { Notice } from '../sensors/notice.js';
 import type { DeviceAddress } from '../transports/transport.js';
 import type { RunOptions } from './options.js';
@@ -25,7 +26,7 @@ export type LoopRequest =
   /** Read this device, or without an address the byte ring, until it hangs up. */
   | { type: 'attach'; address?: DeviceAddress }
   | { type: 'command'; command: Command }
-  /** The link that hung up was lost, and another may follow. */
+  /** The link that hung up was lost and another may follow, or the baud rate has changed. */
   | { type: 'interrupt' }
   /** Finish. `complete` means that the input reached its own end, so that its last line is whole. */
   | { type: 'stop'; complete: boolean };
@@ -33,6 +34,7 @@ export type LoopRequest =
 export type LoopEvent =
   | { type: 'ready' }
   | { type: 'format'; name: string }
+  | { type: 'peer'; peer: Peer }
   | { type: 'notice'; notice: Notice }
   | { type: 'silence'; silent: boolean }
   | { type: 'hung-up' }

@@ -1,4 +1,4 @@
-// The entry point of the loop's thread. It never returns to its event loop until the run is over.
+// The entry point of the loop's thread. It returns to its event loop only to open a device.
 import { parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
 import { InputError } from '../errors.js';
 import { openDeviceSource } from '../transports/device-source.js';
@@ -11,14 +11,15 @@ import { warmUp } from './warm-up.js';
 const { options, memory, requests, doorbell } = workerData as LoopSetup;
 const ring = new ByteRing(memory.bytes);
 let source: ByteSource | undefined;
+let answered = 0;
 
 function report(event: LoopEvent): void {
   parentPort?.postMessage(event);
 }
 
-function attach(address: DeviceAddress | undefined): void {
+async function attach(address: DeviceAddress | undefined): Promise<void> {
   try {
-    source = address ? openDeviceSource(address) : ring;
+    source = address ? await openDeviceSource(address) : ring;
   } catch {
     // The main thread opened it a moment ago, so it has just gone.
     report({ type: 'hung-up' });
@@ -30,21 +31,27 @@ function detach(): void {
   source = undefined;
 }
 
-function serve(loop: Loop): void {
-  for (let answered = 0; ;) {
-    if (Atomics.load(doorbell, 0) !== answered) {
-      answered++;
-      const request = receiveMessageOnPort(requests)?.message as LoopRequest;
-      if (request.type === 'stop') return loop.finish(request.complete);
-      if (request.type === 'attach') attach(request.address);
-      else if (request.type === 'interrupt') loop.pipeline.input.interrupt();
-      else loop.pipeline.command(request.command);
-    } else if (!source) {
+/** Reads the source until the main thread asks for something. */
+function readUntilAsked(loop: Loop): LoopRequest {
+  while (Atomics.load(doorbell, 0) === answered) {
+    if (!source) {
       Atomics.wait(doorbell, 0, answered);
     } else if (loop.turn(source) === HUNG_UP) {
       detach();
       report({ type: 'hung-up' });
     }
+  }
+  answered++;
+  return receiveMessageOnPort(requests)?.message as LoopRequest;
+}
+
+async function serve(loop: Loop): Promise<void> {
+  for (;;) {
+    const request = readUntilAsked(loop);
+    if (request.type === 'stop') return loop.finish(request.complete);
+    if (request.type === 'attach') await attach(request.address);
+    else if (request.type === 'interrupt') loop.interrupt();
+    else loop.pipeline.command(request.command);
   }
 }
 
@@ -54,7 +61,7 @@ loop.output.commitMemory();
 report({ type: 'ready' });
 let fault: string | undefined;
 try {
-  serve(loop);
+  await serve(loop);
 } catch (error) {
   if (!(error instanceof InputError)) throw error;
   fault = error.message;

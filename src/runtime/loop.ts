@@ -36,6 +36,7 @@ export class Loop {
       live: true,
       onNotice: (notice) => report({ type: 'notice', notice }),
     });
+    this.pipeline.input.decoder.onPeer = (peer) => report({ type: 'peer', peer });
     this.#timing.endS = monotonicS();
   }
 
@@ -47,13 +48,23 @@ export class Loop {
     const samplesBefore = input.samples;
     this.#timing.startS = monotonicS();
     if (length > 0) {
+      const wasUnderstood = input.decoder.understood;
       input.decoder.arrivalS = source.arrivalS;
       input.decoder.push(this.#buffer, length);
       this.#counts.write(input);
+      if (!wasUnderstood) this.#counts.hear(this.#buffer, length, input.decoder.understood);
     }
     if (input.samples > samplesBefore) this.output.wakeReader();
     this.#watchLink(input.samples > samplesBefore);
     return length;
+  }
+
+  /** The link was lost or its baud rate changed. If the next one is silent too, that is told again. */
+  interrupt(): void {
+    this.#timing.startS = monotonicS();
+    this.pipeline.input.interrupt();
+    this.output.wakeReader();
+    this.#silent = false;
   }
 
   /** Runs the ticks that were waiting for more input. Throws if the whole run gave no sample. */

@@ -1,13 +1,19 @@
+import { fromText } from '../protocols/bytes.js';
+import { Damage } from '../protocols/protocol.js';
+import { PROTOCOLS } from '../protocols/registry.js';
+import { Notices } from '../sensors/notice.js';
 import { HUNG_UP, type ByteSource } from '../transports/transport.js';
 import { LatencyHistogram } from './latency-histogram.js';
 import { Loop } from './loop.js';
 import type { RunOptions } from './options.js';
 import { OutputRing } from './output-ring.js';
 import { SharedCounts } from './shared-counts.js';
+import { StreamDecoder } from './stream-decoder.js';
 
 const RATE_HZ = 100;
 const SAMPLES = 1500;
 const ROUNDS = 8;
+const EXAMPLE_REPEATS = 1500;
 
 /** Rest, then motion, then a magnet, so that the filter's branches have all run. */
 function syntheticLines(): Uint8Array[] {
@@ -60,8 +66,20 @@ class LineSource implements ByteSource {
   }
 }
 
+/** Runs the named protocol's decoder, or every one while any may turn out to be needed. */
+function warmUpDecoders(format: string | undefined): void {
+  for (const { name, example } of PROTOCOLS) {
+    if (example === undefined || (format !== undefined && format !== name)) continue;
+    const bytes = typeof example === 'string' ? fromText(example) : example;
+    const context = { options: {}, sink: () => {}, notices: new Notices(), damage: new Damage() };
+    const decoder = new StreamDecoder(name, true, context);
+    for (let round = 0; round < EXAMPLE_REPEATS; round++) decoder.push(bytes, bytes.length);
+  }
+}
+
 /** Runs throwaway loops on synthetic data, so that the first real ticks already run as compiled code. */
-export function warmUp({ filter, frame, useMagnetometer, gyroSampling }: RunOptions): void {
+export function warmUp({ format, filter, frame, useMagnetometer, gyroSampling }: RunOptions): void {
+  warmUpDecoders(format);
   const lines = syntheticLines();
   for (let round = 0; round < ROUNDS; round++) {
     const memory = {

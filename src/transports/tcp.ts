@@ -2,9 +2,11 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { codeOf, InputError, messageOf } from '../errors.js';
 import { printable } from '../text.js';
-import type { Link, Transport } from './transport.js';
+import { AbsentError, type Link, type Transport } from './transport.js';
 
 const CONNECT_TIMEOUT_MS = 3000;
+/** The system waits ever longer between its own tries, so a host that has answered before is asked afresh instead. */
+const RECONNECT_TIMEOUT_MS = 700;
 
 const FAULTS: Record<string, string> = {
   ECONNREFUSED: 'nothing listens there. Start the device or bridge, and check the port number.',
@@ -20,6 +22,7 @@ export function tcpTransport(target: string): Transport {
       `"tcp:${printable(target)}" needs a host and a port from 1 to 65535, as in tcp:localhost:5760.`,
     );
   }
+  let timeoutMs = CONNECT_TIMEOUT_MS;
   return {
     name: `tcp:${target}`,
     reopens: true,
@@ -31,11 +34,13 @@ export function tcpTransport(target: string): Transport {
         keepAlive: true,
         keepAliveInitialDelay: 1000,
       });
+      const startMs = performance.now();
       try {
-        await once(socket, 'connect', { signal: AbortSignal.timeout(CONNECT_TIMEOUT_MS) });
+        await once(socket, 'connect', { signal: AbortSignal.timeout(timeoutMs) });
+        timeoutMs = Math.ceil(Math.max(RECONNECT_TIMEOUT_MS, 2 * (performance.now() - startMs)));
       } catch (error) {
         socket.destroy();
-        throw new InputError(
+        throw new AbsentError(
           `Cannot connect to ${target}: ${FAULTS[codeOf(error) ?? ''] ?? messageOf(error)}`,
         );
       }

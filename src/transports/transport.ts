@@ -1,13 +1,27 @@
+import { InputError } from '../errors.js';
+import type { HidLayout } from '../protocols/hid/layout.js';
+import type { HidAddress } from './hid-module.js';
+
+/** The device is not there, as opposed to there and refusing. */
+export class AbsentError extends InputError {}
+
 /** What the loop's thread needs to read a device by itself. It crosses threads, so it is plain data. */
-export interface DeviceAddress {
-  kind: 'serial';
-  path: string;
-}
+export type DeviceAddress = { kind: 'serial'; path: string } | HidAddress;
 
 interface LinkBase {
   /** Sends bytes to the device, where the link can. */
   write?(bytes: Uint8Array): void;
+  /** Present when the baud rate has to be found. The link starts at the rate that it last had. */
+  baud?: BaudControl;
+  /** Something that the user should put right, although the link works. */
+  warning?: { code: string; message: string };
   close(): Promise<void>;
+}
+
+export interface BaudControl {
+  readonly rate: number;
+  /** Rejects if the port does not take the rate. */
+  change(rate: number): Promise<void>;
 }
 
 /** A device that the loop reads by blocking calls. */
@@ -29,12 +43,17 @@ export interface Transport {
   name: string;
   /** Whether the end of a link is a fault to recover from, rather than the end of the input. */
   reopens: boolean;
+  /** The pause between attempts to reopen. */
+  reopenIntervalMs?: number;
   /** Throws an InputError that names the fix. */
   open(): Promise<Link>;
 }
 
 export interface TransportOptions {
+  /** Without it, the usual rates are tried. */
   baud?: number;
+  format?: string;
+  hidLayout?: HidLayout;
 }
 
 export const TIMED_OUT = 0;

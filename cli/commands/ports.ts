@@ -1,0 +1,25 @@
+import type { Command } from 'commander';
+import { printable } from '../../src/text.js';
+import { listPorts, type PortListing } from '../../src/transports/ports.js';
+import { jsonText } from '../messages.js';
+
+const NOTHING_FOUND =
+  'No serial or HID device was found. Check that the cable carries data and not only power. To try without a device: plumbline run sim';
+
+export function define(command: Command): void {
+  command
+    .option('--json', 'print the list as JSON')
+    .addHelpText('after', '\nExample:\n  plumbline ports')
+    .action(async ({ json }: { json?: boolean }) => {
+      const list = await listPorts();
+      if (json) return void process.stdout.write(jsonText(list));
+      process.stdout.write(list.ports.map(listingText).join(''));
+      if (list.ports.length === 0) console.error(NOTHING_FOUND);
+      for (const problem of list.problems) console.error(`warning: ${problem}`);
+    });
+}
+
+function listingText({ kind, description, command, fix }: PortListing): string {
+  const title = printable(description) || (kind === 'hid' ? 'HID device' : 'Serial port');
+  return `${title}\n  ${printable(command, 300)}\n${fix ? `  You may not open it yet. ${fix}\n` : ''}`;
+}
