@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { formatOf, SimulatedDevice } from '../firmware-sim/device.js';
 import { simulatorTransport } from '../firmware-sim/transport.js';
 import { InputError } from '../src/errors.js';
 import { checkOptions } from '../src/runtime/config.js';
@@ -24,6 +25,15 @@ function unknownSource(source: string): InputError {
   return new InputError(`"${shown}" is not a source. Choose from: ${SOURCE_USAGE}.`);
 }
 
+/** The simulator speaks the format that is named, and the host is told whatever that format does not say. */
+function openSimulator(scenario: string | undefined, options: RunOptions): Promise<LiveSource> {
+  // The simulator ends by its own sample count, so that a timed run gives the same rows every time.
+  const { durationS, ...untimed } = options;
+  const device = { scenario, format: options.format, rateHz: options.rateHz, durationS };
+  const { rateHz } = new SimulatedDevice(device).imu;
+  return LiveSource.open(simulatorTransport(device), { ...formatOf(device).needs, ...untimed, rateHz });
+}
+
 /**
  * Starts a live run. `source` is written as for `plumbline run`, or is a transport of your own.
  * Rejects with an InputError if the device cannot be opened.
@@ -34,17 +44,7 @@ export async function openSource(source: string | Transport, given: RunOptions =
   if (source === '-') return LiveSource.open(standardInputTransport(), options);
 
   const [, kind, target = ''] = /^([^:]*)(?::(.*))?$/s.exec(source) ?? [];
-  if (kind === 'sim') {
-    // The simulator ends by its own sample count, so that a timed run gives the same rows every time.
-    const { durationS, ...untimed } = options;
-    const device = {
-      scenario: target || undefined,
-      format: options.format,
-      rateHz: options.rateHz,
-      durationS,
-    };
-    return LiveSource.open(simulatorTransport(device), untimed);
-  }
+  if (kind === 'sim') return openSimulator(target || undefined, options);
   const transport = target ? TRANSPORTS.get(kind)?.create(target, options) : undefined;
   if (!transport) throw unknownSource(source);
   return LiveSource.open(transport, options);

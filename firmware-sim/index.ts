@@ -1,8 +1,11 @@
 export { simulate, SimulatedDevice, type DeviceOptions, type Packet } from './device.js';
+export { simulatedHid, type HidPlayer, type SimulatedHid } from './hid-stand-in.js';
 export { SimulatedImu, type ImuOptions } from './imu.js';
+export type { LinkFaults } from './link-faults.js';
 export { PseudoTerminal } from './pseudo-terminal.js';
 export { SCENARIOS } from './scenarios.js';
 export { SENSOR_GRADES, type SensorErrors } from './sensor-errors.js';
-export { serve } from './serve.js';
+export { serve, type ServeOptions } from './serve.js';
+export { SimulatedPort } from './simulated-port.js';
 export { simulatorTransport } from './transport.js';
 export { Truth, type Motion } from './truth.js';

@@ -10,15 +10,17 @@ const MOST_PACKETS_AT_ONCE = 256;
 export interface PacingOptions {
   /** Without it, the wire takes no time. */
   baud?: number;
+  /** The packets' time at which to start. */
+  fromS?: number;
   signal?: AbortSignal;
 }
 
 /** Yields each packet's bytes in real time, when the last of them would have left the wire. */
 export async function* paced(
   packets: Iterable<Packet>,
-  { baud = Infinity, signal }: PacingOptions = {},
+  { baud = Infinity, fromS = 0, signal }: PacingOptions = {},
 ): AsyncGenerator<Uint8Array> {
-  const startS = monotonicS();
+  const startS = monotonicS() - fromS;
   let wireFreeS = 0;
   let due: Uint8Array[] = [];
   for (const { timeS, bytes } of packets) {

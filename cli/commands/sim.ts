@@ -1,11 +1,14 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { SimulatedDevice, type DeviceOptions } from '../../firmware-sim/device.js';
+import { formatOf, SimulatedDevice, type DeviceOptions } from '../../firmware-sim/device.js';
 import { ENCODERS } from '../../firmware-sim/encoders/registry.js';
 import { DEFAULT_RATE_HZ } from '../../firmware-sim/imu.js';
+import { NO_FAULTS } from '../../firmware-sim/link-faults.js';
 import { PseudoTerminal } from '../../firmware-sim/pseudo-terminal.js';
 import { DEFAULT_SCENARIO, SCENARIOS, type Parameters } from '../../firmware-sim/scenarios.js';
 import { IDEAL, SENSOR_GRADES } from '../../firmware-sim/sensor-errors.js';
 import { checkBaud, serve } from '../../firmware-sim/serve.js';
+import { SimulatedPort } from '../../firmware-sim/simulated-port.js';
+import { InputError } from '../../src/errors.js';
 import { anyNumber, positiveNumber, wholeNumber } from '../flag-values.js';
 import { interruptSignal } from '../interrupt.js';
 import { writeTo } from '../output.js';
@@ -13,7 +16,10 @@ import { writeTo } from '../output.js';
 interface SimFlags extends DeviceOptions {
   out?: string;
   pty?: boolean;
+  link?: string;
   baud: number;
+  strictBaud?: boolean;
+  fault?: Parameters;
   mag: boolean;
 }
 
@@ -31,10 +37,16 @@ function helpText(): string {
     const defaults = Object.entries(parameters).map(([key, value]) => `${key}=${value}`);
     return `  ${name.padEnd(17)}${description}\n${' '.repeat(19)}${defaults.join(' ')}`;
   });
-  const errors = Object.keys(IDEAL)
-    .join(' ')
-    .replace(/(.{1,76})( |$)/g, '  $1\n');
-  return `\nScenarios, and what --set can change in each:\n${scenarios.join('\n')}\n\nSensor errors for --set:\n${errors}
+  const variants = Object.entries(ENCODERS).flatMap(([name, format]) =>
+    format.variants ? `  ${name.padEnd(17)}${format.variants.join(' ')}` : [],
+  );
+  const wrapped = (settings: object): string =>
+    Object.keys(settings)
+      .join(' ')
+      .replace(/(.{1,76})( |$)/g, '  $1\n');
+  return `\nScenarios, and what --set can change in each:\n${scenarios.join('\n')}\n\nSensor errors for --set:\n${wrapped(IDEAL)}
+Link faults for --fault:\n${wrapped(NO_FAULTS)}
+Variants, the default first:\n${variants.join('\n')}\n
 Example:\n  plumbline sim coning --rate-hz 1000 --set gyroBiasDps=2 --out coning.csv`;
 }
 
@@ -45,9 +57,20 @@ export function define(command: Command): void {
     .addOption(
       new Option('--pty', 'serve it in real time on a pseudo-terminal, and print its path').conflicts('out'),
     )
+    .addOption(
+      new Option('--link <path>', 'give the pseudo-terminal this path')
+        .implies({ pty: true })
+        .conflicts('out'),
+    )
     .option('--baud <rate>', 'the pace of the pseudo-terminal', positiveNumber, 921_600)
+    .option('--strict-baud', 'garble the bytes until the host has set that rate')
     .option('--format <name>', `${Object.keys(ENCODERS).join(', ')} (default: csv)`)
-    .option('--rate-hz <rate>', 'the sample rate', positiveNumber, DEFAULT_RATE_HZ)
+    .option('--variant <name>', 'which form of the format')
+    .option(
+      '--rate-hz <rate>',
+      `the sample rate (default: ${DEFAULT_RATE_HZ}, or the format's own)`,
+      positiveNumber,
+    )
     .option('--duration-s <time>', `(default: ${FILE_DURATION_S}, or endless with --pty)`, positiveNumber)
     .option('--seed <number>', 'the same seed gives the same bytes', wholeNumber, 1)
     .option(
@@ -55,13 +78,15 @@ export function define(command: Command): void {
       `the sensor's errors: ${Object.keys(SENSOR_GRADES).join(', ')} (default: typical)`,
     )
     .option('--set <name=number>', 'change a scenario parameter or a sensor error', setting)
+    .option('--fault <name=number>', 'add a link fault', setting)
+    .option('--no-handshake', 'with --pty, send readings without waiting to be asked')
     .option('--no-mag', 'a device without a magnetometer')
-    .option('--no-truth', 'leave out the reference columns')
+    .option('--no-truth', 'leave out the true attitude, where the format allows')
     .option('--no-header', 'leave out the header line')
     .addHelpText('after', helpText())
     .action((scenario: string, flags: SimFlags) => {
-      const options = { ...flags, scenario, magnetometer: flags.mag };
-      return flags.pty ? serveOnTerminal(options, flags.baud) : writeStream(options, flags.out);
+      const options = { ...flags, scenario, magnetometer: flags.mag, faults: flags.fault };
+      return flags.pty ? serveOnTerminal(options) : writeStream({ ...options, handshake: false }, flags.out);
     });
 }
 
@@ -78,18 +103,24 @@ async function writeStream(options: DeviceOptions, path: string | undefined): Pr
   });
 }
 
-async function serveOnTerminal(options: DeviceOptions, baud: number): Promise<void> {
+async function serveOnTerminal(options: SimFlags): Promise<void> {
+  const { baud, strictBaud, link, faults } = options;
+  const { hid, needs } = formatOf(options);
+  if (hid) {
+    throw new InputError(
+      `--format ${options.format} is a HID device, which has no serial port. Use plumbline run sim --format ${options.format}, or write a recording with --out.`,
+    );
+  }
   const device = new SimulatedDevice(options);
   checkBaud(options, baud);
-  const interrupt = interruptSignal();
-  const terminal = new PseudoTerminal();
-  console.log(terminal.path);
-  console.error(
-    `note: Waiting for a host. In another terminal: plumbline run serial:${terminal.path} --baud ${baud}`,
-  );
+  const signal = interruptSignal();
+  const port = link !== undefined || faults?.unplugAtS ? new SimulatedPort(link) : new PseudoTerminal();
+  const columns = needs?.columns ? ` --columns ${needs.columns.join(',')}` : '';
+  console.log(port.path);
+  console.error(`note: Waiting for a host. In another terminal: plumbline run serial:${port.path}${columns}`);
   try {
-    await serve(device, terminal, baud, interrupt);
+    await serve(device, port, { baud, strictBaud, signal });
   } finally {
-    terminal.close();
+    port.close();
   }
 }
