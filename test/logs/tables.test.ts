@@ -126,6 +126,11 @@ test.each([
   expect((await readText(contents)).counts).toMatchObject({ samples: 19, skipped: 1, firstSkipped });
 });
 
+test('a device that restarts within a capture loses only the line that it cut', async () => {
+  expect((await readText(CLEAN.slice(0, -12) + CLEAN)).counts).toMatchObject({ samples: 39, skipped: 1 });
+  expect((await readText(BODY + CLEAN)).counts.samples).toBe(40);
+});
+
 describe('units', () => {
   const row = (header: string) => `${header}\n${lines(20, (i) => `${i / 100},90,0,0,0,0,1`)}`;
 

@@ -28,7 +28,7 @@ export interface Opening {
 
 export type HeaderTest = (names: string[]) => boolean;
 
-export function isDataRow(cells: readonly string[]): boolean {
+function isDataRow(cells: readonly string[]): boolean {
   const filled = cells.filter((cell) => cell !== '');
   return (
     filled.length > 0 &&
@@ -127,6 +127,16 @@ export function readOpening(input: Peeked, isHeader: HeaderTest, notices?: Notic
   for (let line = dataLine; line < lines.length && rows.length < MOST_SAMPLE_ROWS; line++)
     if (isData(line)) rows.push(cellsOf(line));
   return { dialect, names, headerRows, preamble: lines.slice(0, first), dataLine, rows };
+}
+
+/** The line numbers of full rows of data that come before the header. */
+export function rowsAboveHeader({ preamble, dialect }: Opening): number[] {
+  return preamble.flatMap((line, index) => {
+    const cells = splitCells(line, dialect.separator);
+    return cells.filter(looksNumeric).length >= 6 && !COMMENT.test(line) && isDataRow(cells)
+      ? [index + 1]
+      : [];
+  });
 }
 
 /** Tells what was assumed about a table's shape, where that is not plain. */

@@ -8,7 +8,7 @@ import { printable } from '../../text.js';
 import type { OpenLog, ReadJob } from '../reader.js';
 import { looksNumeric } from './cells.js';
 import { PLAIN_TABLE } from './families.js';
-import { readOpening, type Opening } from './opening.js';
+import { readOpening, rowsAboveHeader, type Opening } from './opening.js';
 import { accelGroup, headerTestFor, planTable, type TablePlan } from './plan.js';
 import { numbersOf, plainNames, usualWidth } from './plausibility.js';
 import { SampleTable } from './sample-table.js';
@@ -36,10 +36,13 @@ function isDeviceText({ head, whole }: OpenLog, { options }: SampleStream): bool
   return PROTOCOLS.slice(0, PROTOCOLS.indexOf(csvProtocol)).some((protocol) => protocol.recognises(probe));
 }
 
-/** Whether this is a capture of a port that starts within a line. The live decoder knows how to join one. */
-function startsWithinLine(opening: Opening, names: readonly string[]): boolean {
+/** Whether this is a capture of a port that was joined on the way. The live decoder knows how to join one. */
+function isJoinedCapture(opening: Opening, names: readonly string[]): boolean {
   const { preamble, rows, dialect } = opening;
-  if (preamble.length > 0 || dialect.decimalComma || !/[,;\t]/.test(dialect.separator)) return false;
+  if (dialect.decimalComma || !/[,;\t]/.test(dialect.separator)) return false;
+  // Rows above a header in the usual order are from before the device restarted.
+  if (preamble.length > 0)
+    return rowsAboveHeader(opening).length > 0 && names.every((name, field) => findColumn(name) === field);
   if (opening.names.length > 0) {
     const isPartOfTime = findColumn(names[0]) < 0 && names[0] !== '' && 'time_s'.endsWith(names[0]);
     return (
@@ -72,7 +75,7 @@ function findPlan(log: OpenLog, stream: SampleStream): TablePlan | undefined {
   if (opening.names.length > 0) {
     const plan = planTable(opening, log.file.name, isHeader, options.columns);
     return (plan.family === PLAIN_TABLE && isDeviceText(log, stream)) ||
-      startsWithinLine(opening, opening.names)
+      isJoinedCapture(opening, opening.names)
       ? undefined
       : plan;
   }
@@ -83,7 +86,7 @@ function findPlan(log: OpenLog, stream: SampleStream): TablePlan | undefined {
   )
     return undefined;
   const names = options.columns ?? plainNames(opening, options);
-  if (startsWithinLine(opening, names)) return undefined;
+  if (isJoinedCapture(opening, names)) return undefined;
   if (!options.columns) notices.inform('columns-assumed', assumedColumnsText(names));
   return planTable(opening, '', isHeader, names);
 }

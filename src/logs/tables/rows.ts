@@ -2,7 +2,7 @@ import { InputError } from '../../errors.js';
 import { NumberScanner } from '../../protocols/number-scanner.js';
 import type { Damage } from '../../protocols/protocol.js';
 import { LONGEST_LINE_BYTES, LONGEST_SKIPPED_BYTES, MOST_COLUMNS } from '../limits.js';
-import { numberText, splitCells } from './cells.js';
+import { looksNumeric, numberText, splitCells } from './cells.js';
 import { decodeNames } from './encoding.js';
 import { COMMENT, headerCells, type HeaderTest, type Opening } from './opening.js';
 
@@ -21,6 +21,15 @@ const FIXED_FORMAT_ROWS = 8;
 
 function decimalsOf(cell: string): number {
   return /[.,](\d*)$/.exec(cell)?.[1].length ?? 0;
+}
+
+/** A header that was cut, or printed into a data line, still has its names in order and one new word at most. */
+function isDamagedCopy(cells: readonly string[], header: readonly string[]): boolean {
+  const places = cells
+    .filter((cell) => cell !== '' && !looksNumeric(cell))
+    .map((cell) => header.indexOf(cell));
+  const known = places.filter((place) => place >= 0);
+  return places.length - known.length <= 1 && known.every((place, i) => i === 0 || place > known[i - 1]);
 }
 
 /**
@@ -147,7 +156,7 @@ export class TableRows {
     const cells = headerCells(line, dialect.separator);
     const key = (row: readonly string[]): string => row.join('\n').trim().toLowerCase();
     if (headerRows.some((row) => key(row) === key(cells))) return true;
-    if (headerRows.length > 0 && isHeader(cells)) {
+    if (headerRows.length > 0 && isHeader(cells) && !isDamagedCopy(cells, headerRows[0])) {
       throw new InputError(
         `Line ${this.lineNumber} starts a table with other columns. Save each table in a file of its own.`,
       );

@@ -12,8 +12,7 @@ import { DeviceAttitude } from '../device-attitude.js';
 import { unknownTopic, warnOfOtherTopics } from '../topics.js';
 import { PLAIN_TABLE } from './families.js';
 import { readHeading, type Group } from './headings.js';
-import { describeOpening, isDataRow } from './opening.js';
-import { splitCells } from './cells.js';
+import { describeOpening, rowsAboveHeader } from './opening.js';
 import { accelGroup, chooseUnits, sampleNames, type TablePlan } from './plan.js';
 import { median, findTimeColumn, type Origin, type TimeColumn } from './time-column.js';
 import { numbersOf, triplesAt } from './plausibility.js';
@@ -76,11 +75,7 @@ export class SampleTable {
     this.#plan = plan;
     this.#stream = stream;
     describeOpening(opening, notices);
-    for (const [index, line] of opening.preamble.entries()) {
-      const cells = splitCells(line, opening.dialect.separator);
-      if (cells.length >= 6 && /^[\d-]/.test(line) && isDataRow(cells))
-        damage.add('it comes before the header', 'line', index + 1);
-    }
+    for (const line of rowsAboveHeader(opening)) damage.add('it comes before the header', 'line', line);
 
     this.#time = findTimeColumn({ opening, names: plan.names, family, options, origin, notices });
     this.isTimed = this.#time !== undefined;
