@@ -1,7 +1,6 @@
-import { quaternionFromRotationVector } from '../math/axis-angle.js';
-import { createQuaternion, multiplyQuaternions } from '../math/quaternion.js';
-import { createVector } from '../math/vector.js';
-import { HEADING, STATE_SIZE, TILT, VELOCITY, type State } from './state.js';
+import { LAYOUT, type State } from './state.js';
+
+const { STATE_SIZE } = LAYOUT;
 
 /** One scalar measurement: residual ≈ Σ slopes[i] · error of states[i], with noise. */
 export class Measurement {
@@ -9,8 +8,6 @@ export class Measurement {
   readonly slopes: Float64Array;
   residual = 0;
   noiseVariance = 0;
-  /** States before this one are not corrected. */
-  firstCorrected = 0;
   /** The residual less what earlier measurements of this step explain. Set by `project`, as is the next. */
   innovation = 0;
   /** The variance that the state's own uncertainty gives the innovation. */
@@ -22,61 +19,93 @@ export class Measurement {
   }
 }
 
-/** The measurement half of the error-state Kalman filter. */
+/** The most measurements between two commits. */
+const BATCH = 4;
+
+/**
+ * The measurement half of the error-state Kalman filter. Measurements are scalar and sequential, so nothing is
+ * inverted, but the covariance is rewritten only once for a batch of them: that pass is the filter's main cost.
+ */
 export class ErrorFilter {
+  /** The estimated errors of this step so far. */
   readonly errors = new Float64Array(STATE_SIZE);
 
   readonly #state: State;
-  readonly #spread = new Float64Array(STATE_SIZE);
-  readonly #turn = createVector();
-  readonly #increment = createQuaternion();
+  /** For each measurement of the batch, P Hᵀ / √S. The covariance loses the outer product of each. */
+  readonly #spreads = new Float64Array(BATCH * STATE_SIZE);
+  /** For each, innovation / √S. */
+  readonly #surprises = new Float64Array(BATCH);
+  #pending = 0;
 
   constructor(state: State) {
     this.#state = state;
   }
 
+  /** Works out the innovation and its variance. The measurement takes effect only if `accept` follows. */
   project(measurement: Measurement): void {
     const { covariance, size } = this.#state;
     const { states, slopes } = measurement;
-    const spread = this.#spread.fill(0);
+    const spreads = this.#spreads,
+      terms = states.length,
+      own = this.#pending * STATE_SIZE;
     let innovation = measurement.residual;
-    for (let term = 0; term < states.length; term++) {
-      for (let i = 0; i < size; i++) spread[i] += covariance[states[term] * STATE_SIZE + i] * slopes[term];
-      innovation -= slopes[term] * this.errors[states[term]];
+    for (let i = 0; i < size; i++) spreads[own + i] = 0;
+    for (let term = 0; term < terms; term++) {
+      const slope = slopes[term],
+        row = states[term] * STATE_SIZE;
+      if (slope === 0) continue;
+      for (let i = 0; i < size; i++) spreads[own + i] += covariance[row + i] * slope;
+      innovation -= slope * this.errors[states[term]];
+    }
+    for (let earlier = 0; earlier < this.#pending; earlier++) {
+      const other = earlier * STATE_SIZE;
+      let overlap = 0;
+      for (let term = 0; term < terms; term++) overlap += slopes[term] * spreads[other + states[term]];
+      for (let i = 0; i < size; i++) spreads[own + i] -= overlap * spreads[other + i];
+      innovation -= overlap * this.#surprises[earlier];
     }
     let variance = 0;
-    for (let term = 0; term < states.length; term++) variance += slopes[term] * spread[states[term]];
+    for (let term = 0; term < terms; term++) variance += slopes[term] * spreads[own + states[term]];
     measurement.innovation = innovation;
-    measurement.stateVariance = variance;
+    measurement.stateVariance = Math.max(variance, 0);
   }
 
-  /** Applies the measurement that was last projected. */
-  fuse(measurement: Measurement): void {
+  /** Adds the measurement that was last projected to the batch. */
+  accept(measurement: Measurement): void {
+    const spreads = this.#spreads,
+      own = this.#pending * STATE_SIZE,
+      size = this.#state.size;
+    const weight = 1 / Math.sqrt(measurement.stateVariance + measurement.noiseVariance);
+    for (let i = 0; i < size; i++) spreads[own + i] *= weight;
+    this.#surprises[this.#pending++] = measurement.innovation * weight;
+  }
+
+  /** Applies the batch. States before `firstCorrected` keep their values and their uncertainty. */
+  commit(firstCorrected: number): void {
+    if (this.#pending === 0) return;
     const { covariance, size } = this.#state;
-    const spread = this.#spread;
-    const weight = 1 / (measurement.stateVariance + measurement.noiseVariance);
-    for (let row = measurement.firstCorrected; row < size; row++) {
-      const gain = spread[row] * weight;
-      this.errors[row] += gain * measurement.innovation;
-      for (let column = 0; column <= row; column++) {
-        covariance[column * STATE_SIZE + row] = covariance[row * STATE_SIZE + column] -=
-          gain * spread[column];
+    const spreads = this.#spreads,
+      surprises = this.#surprises;
+    for (let i = this.#pending * STATE_SIZE; i < spreads.length; i++) spreads[i] = 0;
+    for (let row = firstCorrected; row < size; row++) {
+      const a = spreads[row],
+        b = spreads[STATE_SIZE + row],
+        c = spreads[2 * STATE_SIZE + row],
+        d = spreads[3 * STATE_SIZE + row];
+      this.errors[row] += a * surprises[0] + b * surprises[1] + c * surprises[2] + d * surprises[3];
+      for (
+        let column = 0, at = row * STATE_SIZE, mirror = row;
+        column <= row;
+        column++, at++, mirror += STATE_SIZE
+      ) {
+        const loss =
+          a * spreads[column] +
+          b * spreads[STATE_SIZE + column] +
+          c * spreads[2 * STATE_SIZE + column] +
+          d * spreads[3 * STATE_SIZE + column];
+        covariance[mirror] = covariance[at] -= loss;
       }
     }
-  }
-
-  /** Moves the estimated errors into the state. */
-  fold(): void {
-    const { values, levelFromBody, size } = this.#state;
-    this.#turn[0] = this.errors[TILT];
-    this.#turn[1] = this.errors[TILT + 1];
-    multiplyQuaternions(
-      levelFromBody,
-      quaternionFromRotationVector(this.#increment, this.#turn),
-      levelFromBody,
-    );
-    for (let i = VELOCITY; i < size; i++) values[i] += this.errors[i];
-    values[HEADING] %= 4 * Math.PI;
-    this.errors.fill(0);
+    this.#pending = 0;
   }
 }

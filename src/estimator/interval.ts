@@ -3,28 +3,38 @@ export class Interval {
   durationS = 0;
   /** ∫ R dt, row by row. */
   readonly rotation = new Float64Array(9);
-  /** ∫ R diag(ω) dt. */
-  readonly scaledRotation = new Float64Array(9);
   /** ∫ R f dt, with gravity still in it. */
   readonly velocityChange = new Float64Array(3);
+  /** The time that the accelerometer's readings cover. */
+  forceS = 0;
   /** ∫ ω dt and ∫ |ω|² dt, of the corrected rate in body axes. */
   readonly rate = new Float64Array(3);
   rateSquared = 0;
-  /** ∫ f dt in body axes, and ∫ |f|² dt. */
-  readonly force = new Float64Array(3);
-  forceSquared = 0;
+  /** The variance of the turn that sampling cannot resolve: Σ |second difference of ω · step|². */
+  roughness = 0;
+  /** The variance of the turn that clipping hid, and of the velocity. */
+  hiddenTurn = 0;
+  hiddenVelocity = 0;
 
   fieldCount = 0;
-  /** Σ R m, Σ R and Σ R ω over the magnetometer's readings. */
+  /** Σ R m, Σ R, Σ R ω and Σ m over the magnetometer's readings. */
   readonly field = new Float64Array(3);
   readonly fieldRotation = new Float64Array(9);
   readonly fieldRate = new Float64Array(3);
+  readonly bodyField = new Float64Array(3);
 
   clear(): void {
-    this.durationS = this.rateSquared = this.forceSquared = this.fieldCount = 0;
-    for (let i = 0; i < 9; i++) this.rotation[i] = this.scaledRotation[i] = this.fieldRotation[i] = 0;
+    this.durationS =
+      this.forceS =
+      this.rateSquared =
+      this.roughness =
+      this.hiddenTurn =
+      this.hiddenVelocity =
+        0;
+    this.fieldCount = 0;
+    for (let i = 0; i < 9; i++) this.rotation[i] = this.fieldRotation[i] = 0;
     for (let i = 0; i < 3; i++) {
-      this.velocityChange[i] = this.rate[i] = this.force[i] = this.field[i] = this.fieldRate[i] = 0;
+      this.velocityChange[i] = this.rate[i] = this.field[i] = this.fieldRate[i] = this.bodyField[i] = 0;
     }
   }
 }

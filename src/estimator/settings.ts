@@ -1,5 +1,7 @@
 import { InputError } from '../errors.js';
 import { printable, suggest } from '../text.js';
+import { checkSavedState, type SavedState } from './saved-state.js';
+import { PRESETS, type Preset } from './tuning.js';
 
 export const FILTERS = ['kalman', 'gyro'] as const;
 export const GYRO_SAMPLINGS = ['instant', 'mean'] as const;
@@ -8,6 +10,8 @@ export const GYRO_SAMPLINGS = ['instant', 'mean'] as const;
 export interface EstimatorSettings {
   /** 'gyro' levels itself on the first sample and then only integrates. */
   filter?: (typeof FILTERS)[number];
+  /** How the body moves. */
+  preset?: Preset;
   useMagnetometer?: boolean;
   /** Whether a gyro sample is the rate at its instant, or the mean over the step before it. */
   gyroSampling?: (typeof GYRO_SAMPLINGS)[number];
@@ -23,12 +27,17 @@ export interface EstimatorSettings {
   gyroBiasWalk?: number;
   /** White noise, in m/s²/√Hz. */
   accelNoiseDensity?: number;
+  /** What an earlier run learnt, from `Estimator.save`. */
+  initialState?: SavedState;
 }
+
+type PlainSetting = Exclude<keyof EstimatorSettings, 'initialState'>;
 
 export type SettingRule = readonly string[] | { least: number; most: number } | 'boolean';
 
-export const SETTING_RULES: Readonly<Record<keyof EstimatorSettings, SettingRule>> = {
+export const SETTING_RULES: Readonly<Record<PlainSetting, SettingRule>> = {
   filter: FILTERS,
+  preset: Object.keys(PRESETS),
   useMagnetometer: 'boolean',
   gyroSampling: GYRO_SAMPLINGS,
   sensorDelayMs: { least: -200, most: 200 },
@@ -46,15 +55,15 @@ function expectation(rule: SettingRule, value: unknown): string | undefined {
   return inRange ? undefined : `a number from ${rule.least} to ${rule.most}`;
 }
 
-export function checkSettings(settings: EstimatorSettings): void {
+export function checkSettings({ initialState, ...settings }: EstimatorSettings): void {
+  if (initialState !== undefined) checkSavedState(initialState);
   for (const [key, value] of Object.entries(settings)) {
     if (!Object.hasOwn(SETTING_RULES, key)) {
       throw new InputError(
         `The estimator has no setting "${printable(key)}". ${suggest(key, Object.keys(SETTING_RULES))}`,
       );
     }
-    const expected =
-      value === undefined ? undefined : expectation(SETTING_RULES[key as keyof EstimatorSettings], value);
+    const expected = value === undefined ? undefined : expectation(SETTING_RULES[key as PlainSetting], value);
     if (expected)
       throw new InputError(`The setting ${key} must be ${expected}, not ${printable(String(value))}.`);
   }
@@ -62,5 +71,7 @@ export function checkSettings(settings: EstimatorSettings): void {
 
 /** The estimator's own settings out of a larger set of options. */
 export function pickSettings(options: EstimatorSettings): EstimatorSettings {
-  return Object.fromEntries(Object.entries(options).filter(([key]) => Object.hasOwn(SETTING_RULES, key)));
+  return Object.fromEntries(
+    Object.entries(options).filter(([key]) => key === 'initialState' || Object.hasOwn(SETTING_RULES, key)),
+  );
 }

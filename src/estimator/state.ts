@@ -1,34 +1,42 @@
 import { createQuaternion, type Quaternion } from '../math/quaternion.js';
+import type { Tuning } from './tuning.js';
 
-// Where each block of the state starts. The gyro is integrated in a "level" frame whose z axis is up and whose
-// heading is arbitrary. HEADING turns that frame into ENU, so a heading correction of any size leaves the rest alone.
+/**
+ * Where each block of the state starts. The gyro is integrated in a "level" frame whose z axis is up and whose
+ * heading is arbitrary. HEADING turns that frame into ENU, so a heading correction of any size leaves the rest alone.
+ *
+ * Files take these apart into constants of their own: V8 folds those into the code, and does not fold imports.
+ */
+export const LAYOUT = {
+  /** Two small angles about the level frame's x and y, rad. An error only: it is folded into the quaternion. */
+  TILT: 0,
+  /** Horizontal, level frame, m/s. */
+  VELOCITY: 2,
+  /** Horizontal, level frame, m. */
+  POSITION: 4,
+  /** Body axes, m/s². */
+  ACCEL_BIAS: 6,
+  /** Row by row: how much of each gyro axis is added to each. Scale is on the diagonal, misalignment off it. */
+  GYRO_MATRIX: 9,
+  /** Body axes, rad/s. */
+  GYRO_BIAS: 18,
+  /** About the vertical, from the level frame to ENU, rad. */
+  HEADING: 21,
+  /** North and up, in field lengths. */
+  EARTH_FIELD: 22,
+  /** Body axes, in field lengths. */
+  HARD_IRON: 24,
+  /** How much later than the gyro the magnetometer reports, s. */
+  MAG_DELAY: 27,
+  /** Level frame, in field lengths. */
+  DISTURBANCE: 28,
+  /** How many states exist without a magnetometer, and with one. */
+  INERTIAL_SIZE: 22,
+  STATE_SIZE: 31,
+} as const;
 
-/** Two small angles about the level frame's x and y, rad. An error only: it is folded into the quaternion. */
-export const TILT = 0;
-/** Horizontal, level frame, m/s. */
-export const VELOCITY = 2;
-/** Horizontal, level frame, m. */
-export const POSITION = 4;
-/** Body axes, m/s². */
-export const ACCEL_BIAS = 6;
-/** Per axis, as a fraction. */
-export const GYRO_SCALE = 9;
-/** Body axes, rad/s. */
-export const GYRO_BIAS = 12;
-/** About the vertical, from the level frame to ENU, rad. */
-export const HEADING = 15;
-/** North and up, in field lengths. */
-export const EARTH_FIELD = 16;
-/** Body axes, in field lengths. */
-export const HARD_IRON = 18;
-/** How much later than the gyro the magnetometer reports, s. */
-export const MAG_DELAY = 21;
-/** Level frame, in field lengths. */
-export const DISTURBANCE = 22;
-
-/** The states that exist without a magnetometer. */
-export const INERTIAL_SIZE = 16;
-export const STATE_SIZE = 25;
+const { TILT, VELOCITY, POSITION, ACCEL_BIAS, GYRO_MATRIX, GYRO_BIAS, HEADING } = LAYOUT;
+const { EARTH_FIELD, HARD_IRON, MAG_DELAY, DISTURBANCE, INERTIAL_SIZE, STATE_SIZE } = LAYOUT;
 
 /** What the filter believes, and how sure it is. */
 export class State {
@@ -39,15 +47,65 @@ export class State {
   readonly covariance = new Float64Array(STATE_SIZE * STATE_SIZE);
   /** How many of the states are in use. */
   size: number = INERTIAL_SIZE;
+  /** The unit of the field states: the field's length as first read, in the sensor's own unit. 0 until then. */
+  fieldLength = 0;
+  /** One bit for each state that was reopened since the last Kalman step. */
+  reopened = 0;
 
-  /** Forgets how a block's errors relate to the others, and gives each the variance `variances[index]`. */
-  reopen(first: number, count: number, variances: Float64Array): void {
+  /** How well each state is known before any measurement. */
+  readonly #openSigmas = new Float64Array(STATE_SIZE);
+
+  constructor(tuning: Tuning) {
+    this.#openSigmas
+      .fill(0.3, TILT)
+      .fill(1, VELOCITY)
+      .fill(tuning.accelBiasSigma, ACCEL_BIAS)
+      .fill(tuning.gyroCrossSigma, GYRO_MATRIX)
+      .fill(tuning.gyroBiasSigma, GYRO_BIAS)
+      .fill(1, HEADING)
+      .fill(0.3, EARTH_FIELD)
+      .fill(tuning.hardIronSigma, HARD_IRON)
+      .fill(tuning.magDelaySigmaS, MAG_DELAY)
+      .fill(tuning.disturbanceSigma, DISTURBANCE);
+    for (let axis = 0; axis < 3; axis++) this.#openSigmas[GYRO_MATRIX + 4 * axis] = tuning.gyroScaleSigma;
+    this.reset();
+  }
+
+  reset(): void {
+    this.values.fill(0);
+    this.levelFromBody.set([1, 0, 0, 0]);
+    this.reopen(0, STATE_SIZE);
+    // Until there is a magnetometer, the starting yaw defines the heading.
+    this.covariance[diagonal(HEADING)] = 0;
+    this.size = INERTIAL_SIZE;
+    this.fieldLength = 0;
+  }
+
+  /** Takes the magnetic states out of use, as they are, until there is a reading again. */
+  setFieldAside(): void {
+    this.size = INERTIAL_SIZE;
+    for (let row = 0; row < INERTIAL_SIZE; row++) {
+      for (let column = INERTIAL_SIZE; column < STATE_SIZE; column++) {
+        this.covariance[row * STATE_SIZE + column] = this.covariance[column * STATE_SIZE + row] = 0;
+      }
+    }
+  }
+
+  /** Forgets how sure it was of some states, and how their errors relate to the others. */
+  reopen(first: number, count: number): void {
     for (let index = first; index < first + count; index++) {
       for (let other = 0; other < STATE_SIZE; other++) {
         this.covariance[index * STATE_SIZE + other] = this.covariance[other * STATE_SIZE + index] = 0;
       }
-      this.covariance[diagonal(index)] = variances[index];
+      this.covariance[diagonal(index)] = this.#openSigmas[index] ** 2;
+      this.reopened |= 1 << index;
     }
+  }
+
+  /** Starts velocity and position afresh from zero. */
+  forgetMotion(): void {
+    for (let index = VELOCITY; index < POSITION + 2; index++) this.values[index] = 0;
+    this.reopen(VELOCITY, 4);
   }
 }
 

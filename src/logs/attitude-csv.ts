@@ -23,7 +23,7 @@ const vector = createVector();
 const predicted = createQuaternion();
 
 /** The groups of three columns that can be asked for: the stem of their names, and their values. */
-const EXTRAS = {
+export const EXTRAS = {
   bias: { stem: 'bias', of: (attitude: Attitude) => attitude.gyroBias },
   rate: { stem: 'gyr', of: (attitude: Attitude) => attitude.rate },
   'body-accel': { stem: 'body_acc', of: (attitude: Attitude) => attitude.bodyAcceleration(vector) },

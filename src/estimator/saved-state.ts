@@ -1,0 +1,105 @@
+import { InputError } from '../errors.js';
+import { normalizeQuaternion } from '../math/quaternion.js';
+import { choleskyFactor } from './cholesky.js';
+import { LAYOUT, type State } from './state.js';
+
+export const STATE_VERSION = 1;
+
+/** The blocks by their stored names, in the order of the covariance. */
+const BLOCKS = {
+  tilt: [LAYOUT.TILT, 2],
+  velocity: [LAYOUT.VELOCITY, 2],
+  position: [LAYOUT.POSITION, 2],
+  accelBias: [LAYOUT.ACCEL_BIAS, 3],
+  gyroMatrix: [LAYOUT.GYRO_MATRIX, 9],
+  gyroBias: [LAYOUT.GYRO_BIAS, 3],
+  heading: [LAYOUT.HEADING, 1],
+  earthField: [LAYOUT.EARTH_FIELD, 2],
+  hardIron: [LAYOUT.HARD_IRON, 3],
+  magDelay: [LAYOUT.MAG_DELAY, 1],
+  disturbance: [LAYOUT.DISTURBANCE, 3],
+} as const;
+
+/** All that an estimator has learnt, as plain data that survives JSON. docs/estimator.md has the units. */
+export interface SavedState {
+  format: 'plumbline-state';
+  version: number;
+  /** Body to the level frame. */
+  attitude: number[];
+  /** What a tare or a given heading adds to the yaw, or null if there was none. */
+  anchorRad: number | null;
+  /** The unit of the field states, in the magnetometer's own unit. 0 if it was never read. */
+  fieldLength: number;
+  values: Record<keyof typeof BLOCKS, number[]>;
+  /** Row by row, over the blocks of `values` in their order. */
+  covariance: number[];
+}
+
+export function exportState(state: State, anchorRad: number | null): SavedState {
+  const blocks = Object.entries(BLOCKS).map(([name, [first, size]]) => [
+    name,
+    Array.from(state.values.subarray(first, first + size)),
+  ]);
+  return {
+    format: 'plumbline-state',
+    version: STATE_VERSION,
+    attitude: Array.from(state.levelFromBody),
+    anchorRad,
+    fieldLength: state.fieldLength,
+    values: Object.fromEntries(blocks) as SavedState['values'],
+    covariance: Array.from(state.covariance),
+  };
+}
+
+export function importState(state: State, saved: SavedState): void {
+  normalizeQuaternion(state.levelFromBody, saved.attitude);
+  state.fieldLength = saved.fieldLength;
+  for (const [name, [first]] of Object.entries(BLOCKS))
+    state.values.set(saved.values[name as keyof typeof BLOCKS], first);
+  state.covariance.set(saved.covariance);
+}
+
+function isNumbers(value: unknown, length: number): value is number[] {
+  return (
+    Array.isArray(value) &&
+    value.length === length &&
+    value.every((entry) => typeof entry === 'number' && Math.abs(entry) < 1e15)
+  );
+}
+
+function isCovariance(values: number[]): boolean {
+  const size = LAYOUT.STATE_SIZE;
+  // A state that is known exactly, such as the starting yaw, has no variance at all.
+  const padded = Float64Array.from(values, (value, index) =>
+    index % (size + 1) === 0 ? value * (1 + 1e-6) + 1e-18 : value,
+  );
+  return choleskyFactor(padded, size, size);
+}
+
+function damagedKey(saved: Partial<SavedState>): string | undefined {
+  if (!isNumbers(saved.attitude, 4) || Math.abs(Math.hypot(...saved.attitude) - 1) > 1e-3) return 'attitude';
+  if (saved.anchorRad !== null && !isNumbers([saved.anchorRad], 1)) return 'anchorRad';
+  if (!isNumbers([saved.fieldLength], 1) || Number(saved.fieldLength) < 0) return 'fieldLength';
+  for (const [name, [, size]] of Object.entries(BLOCKS)) {
+    if (!isNumbers(saved.values?.[name as keyof typeof BLOCKS], size)) return `values.${name}`;
+  }
+  return isNumbers(saved.covariance, LAYOUT.STATE_SIZE ** 2) && isCovariance(saved.covariance)
+    ? undefined
+    : 'covariance';
+}
+
+/** `origin` says where the value came from, for the message. */
+export function checkSavedState(value: unknown, origin = 'The saved state'): SavedState {
+  const saved = (value ?? {}) as Partial<SavedState>;
+  if (saved.format !== 'plumbline-state' || typeof saved.version !== 'number') {
+    throw new InputError(`${origin} is not a saved estimator state. Make one with --save-state.`);
+  }
+  if (saved.version > STATE_VERSION) {
+    throw new InputError(
+      `${origin} has format version ${saved.version}, and this release reads up to ${STATE_VERSION}. Upgrade Plumbline.`,
+    );
+  }
+  const key = damagedKey(saved);
+  if (key) throw new InputError(`${origin} is damaged at ${key}. Run without it, and save the state again.`);
+  return saved as SavedState;
+}
