@@ -107,6 +107,12 @@ async function run(input: string, flags: Flags): Promise<void> {
     notices.push(notice);
     printNotice(notice);
   };
+  if (flags.rig !== undefined && Object.keys(rig).length === 0)
+    onNotice({
+      code: 'rig-empty',
+      level: 'warning',
+      message: `${flags.rig} is empty, so the defaults apply.`,
+    });
   const options = { ...flags, ...optionsFromFlags(flags), onNotice };
   const recording = await readRecording(input, rig.accelerometers, options);
   const template =

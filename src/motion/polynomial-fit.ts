@@ -22,10 +22,7 @@ export class PolynomialFit {
       const last = this.#basis[degree];
       for (let i = 0; i < count; i++) next[i] = (last[i] * (nodes[i] - this.#centre)) / this.#halfSpan;
       const shares = new Float64Array(degree + 2);
-      this.#basis.forEach((earlier, k) => {
-        const share = (shares[k] = innerProduct(next, earlier));
-        for (let i = 0; i < count; i++) next[i] -= share * earlier[i];
-      });
+      this.#basis.forEach((earlier, k) => (shares[k] = removePart(next, earlier)));
       const length = (shares[degree + 1] = Math.sqrt(innerProduct(next, next)));
       for (let i = 0; i < count; i++) next[i] /= length;
       this.#basis.push(next);
@@ -42,10 +39,7 @@ export class PolynomialFit {
   /** What is left of the values once their polynomial is taken away. */
   residuals(values: Numbers): Float64Array {
     const left = Float64Array.from(values);
-    for (const polynomial of this.#basis) {
-      const share = innerProduct(polynomial, left);
-      for (let i = 0; i < left.length; i++) left[i] -= share * polynomial[i];
-    }
+    for (const polynomial of this.#basis) removePart(left, polynomial);
     return left;
   }
 
@@ -72,6 +66,14 @@ export class PolynomialFit {
     }
     return lower;
   }
+}
+
+/** Takes out of `values` their part along a unit vector, and gives its size. */
+function removePart(values: Float64Array, unit: Float64Array): number {
+  let share = 0;
+  for (let i = 0; i < values.length; i++) share += values[i] * unit[i];
+  for (let i = 0; i < values.length; i++) values[i] -= share * unit[i];
+  return share;
 }
 
 function innerProduct(a: Numbers, b: Numbers): number {

@@ -76,6 +76,7 @@ export const DEFAULT_ORDER = 5;
 const AXES = [0, 1, 2];
 /** An error at rest is mentioned once it would move the body this far, in metres. */
 const NOTABLE_DRIFT = 0.1;
+const LONG_S = 20;
 
 /** Recovers a rigid body's attitude and path from its gyro and accelerometers. */
 export function reconstruct(
@@ -111,7 +112,8 @@ export function reconstruct(
   const start = firstAttitude(rig, firstForce, gravity, restRows > 0, notices);
   const offset = offsetAtRest(firstForce, start, gravity);
   if (options.zeroAtRest) removeOffset(forces, offset, isResting);
-  else if (isResting && !options.highPassHz) mentionOffset(offset, timesS.length * stepS, notices);
+  const offsetLeft = isResting && !options.zeroAtRest ? vectorLength(offset) : 0;
+  if (!options.highPassHz) mentionDrift(offsetLeft, timesS.length * stepS, notices);
   const quaternions = integrateAttitude(rates, stepS, start);
 
   const accelerations = toWorld(forces, quaternions, gravity, frame);
@@ -178,14 +180,19 @@ function removeOffset(forces: Float64Array, offset: Vector3, isResting: boolean)
   for (let i = 0; i < forces.length; i++) forces[i] -= offset[i % 3];
 }
 
-function mentionOffset(offset: Vector3, durationS: number, notices: Notices): void {
-  const size = Math.hypot(...offset);
-  const drift = (size * durationS * durationS) / 2;
-  if (drift < NOTABLE_DRIFT) return;
-  notices.inform(
-    'offset-at-rest',
-    `At rest the accelerometers miss gravity by ${size.toPrecision(2)} m/s², enough to drift ${Number(drift.toPrecision(2))} m by the end. --zero-at-rest or --high-pass-hz helps.`,
-  );
+function mentionDrift(offset: number, durationS: number, notices: Notices): void {
+  const drift = (offset * durationS * durationS) / 2;
+  if (drift > NOTABLE_DRIFT) {
+    notices.inform(
+      'offset-at-rest',
+      `At rest the accelerometers miss gravity by ${offset.toPrecision(2)} m/s², enough to drift ${Number(drift.toPrecision(2))} m by the end. --zero-at-rest or --high-pass-hz helps.`,
+    );
+  } else if (durationS > LONG_S) {
+    notices.inform(
+      'drift',
+      `Over ${durationS.toFixed(0)} s, most sensors drift by many metres. Keep a few seconds with --from-s and --to-s, or give --high-pass-hz if the body moves about one place.`,
+    );
+  }
 }
 
 /** Turns specific forces into accelerations, and restates them and the attitudes in `frame`, both in place. */
