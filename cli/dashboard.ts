@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { basename } from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
 import { InputError } from '../src/errors.js';
 import type { AttitudeReader } from '../src/feeds/dashboard/playback.js';
@@ -58,7 +59,11 @@ export async function playOnDashboard(
     dashboard.notify(notice);
   };
   try {
-    const timeline = await readTimeline(input, (sink) => read(sink, tell), tell);
+    const timeline = await readTimeline(
+      input === '-' ? 'standard input' : basename(input),
+      (sink) => read(sink, tell),
+      tell,
+    );
     const interrupt = interruptSignal();
     dashboard.show(new Playback(dashboard, timeline));
     console.error(flags.json ? JSON.stringify(timeline.counts) : countsText(timeline.counts));

@@ -1,4 +1,4 @@
-// The parts of a chart that uPlot leaves to its caller: ranges, tick labels, grouped bars and limit lines.
+// The parts of a chart that uPlot leaves to its caller: ranges, tick labels, lines, grouped bars and limit lines.
 import uPlot from 'uplot';
 import type { ChartAxis, ChartLayout, LimitLine } from '../../src/reports/report.js';
 import { shortNumber } from './dom.js';
@@ -48,6 +48,27 @@ export function axisOptions(
   };
 }
 
+function plotArea({ bbox }: uPlot): Path2D {
+  return new Path2D(`M${bbox.left} ${bbox.top}h${bbox.width}v${bbox.height}h${-bbox.width}z`);
+}
+
+/** A line that lifts the pen at null. uPlot's own masks a break instead, and misses one narrower than a pixel. */
+export const linePaths: uPlot.Series.PathBuilder = (plot, series) => {
+  const stroke = new Path2D();
+  let drawing = false;
+  Array.from<number | null | undefined>(plot.data[series]).forEach((value, index) => {
+    // Joined series have holes where only the others have a point.
+    if (value === undefined) return;
+    if (value !== null)
+      stroke[drawing ? 'lineTo' : 'moveTo'](
+        plot.valToPos(plot.data[0][index], 'x', true),
+        plot.valToPos(value, 'y', true),
+      );
+    drawing = value !== null;
+  });
+  return { stroke, clip: plotArea(plot) };
+};
+
 /** Draws one of the series numbered in `group`. Those that have a value at an x stand side by side there. */
 export function barPaths(group: number[]): uPlot.Series.PathBuilder {
   return (plot, series) => {
@@ -66,7 +87,7 @@ export function barPaths(group: number[]): uPlot.Series.PathBuilder {
       const left = centre + (present.indexOf(series) - present.length / 2) * barWidth;
       fill.rect(left, base, barWidth, plot.valToPos(value, 'y', true) - base);
     });
-    return { fill, stroke: null };
+    return { fill, stroke: null, clip: plotArea(plot) };
   };
 }
 

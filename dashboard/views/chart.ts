@@ -1,7 +1,7 @@
 import uPlot from 'uplot';
 import 'uplot/dist/uPlot.min.css';
 import type { ChartLayout, Points, SeriesStyle } from '../../src/reports/report.js';
-import { axisOptions, axisRange, barPaths, drawLimit } from './chart-drawing.js';
+import { axisOptions, axisRange, barPaths, drawLimit, linePaths } from './chart-drawing.js';
 import { element, shortNumber } from './dom.js';
 import { paletteColor } from './theme.js';
 
@@ -11,8 +11,6 @@ export interface ChartOptions extends ChartLayout {
   onPick?: (x: number) => void;
 }
 
-/** uPlot's join mode that keeps a break open across the other series' points. */
-const NULL_EXPAND = 2;
 const BLUE = 2;
 
 /** A series that stands alone is blue, as red would read as a failure. */
@@ -30,7 +28,7 @@ function seriesOptions(series: SeriesStyle, index: number, all: SeriesStyle[]): 
     case 'points':
       return { ...line, paths: () => null, points: { show: true, size: 5, fill: stroke } };
     default:
-      return { ...line, dash: series.style === 'dashed' ? [6, 5] : [] };
+      return { ...line, paths: linePaths, dash: series.style === 'dashed' ? [6, 5] : [] };
   }
 }
 
@@ -79,13 +77,7 @@ export class Chart {
         kept.map((index) => (drawable(y[index], yAxis.log) ? y[index] : null)),
       ];
     }) as uPlot.AlignedData[];
-    if (tables.length > 0)
-      this.#plot.setData(
-        uPlot.join(
-          tables,
-          tables.map(() => [NULL_EXPAND, NULL_EXPAND]),
-        ),
-      );
+    if (tables.length > 0) this.#plot.setData(uPlot.join(tables));
   }
 
   /** Puts a vertical line at `x`, such as the present moment of an animation. Cheap enough for every frame. */
@@ -136,7 +128,6 @@ export class Chart {
     if (typeof index !== 'number' || index >= data[0].length) return;
     const { x, series } = this.#options;
     const lines = series.map(({ label }, place) => {
-      // Joined series have holes where only the others have a point.
       let nearest = index;
       while (nearest > 0 && data[place + 1][nearest] === undefined) nearest--;
       const value = data[place + 1][nearest];

@@ -56,7 +56,7 @@ function labelledArrow(
   const material = new MeshBasicMaterial({ color });
   const head = 0.05 + 4 * radius;
   const text = new CSS2DObject(label);
-  text.position.y = length + 0.1;
+  text.position.y = length + (label.textContent.length > 1 ? 0.2 : 0.1);
   // three.js builds cylinders and cones along y.
   const arrow = new Group().add(
     new Mesh(
@@ -82,7 +82,7 @@ export function createBodyAxes(): Object3D {
 export function createWorldAxes(names: readonly string[]): Object3D {
   return new Group().add(
     ...names.map((name, axis) =>
-      labelledArrow(axis, 1.3, 0.004, COLORS.muted, element('span', 'world-axis', name)),
+      labelledArrow(axis, 1.22, 0.004, COLORS.muted, element('span', 'world-axis', name)),
     ),
   );
 }

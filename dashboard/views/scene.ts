@@ -46,7 +46,7 @@ export class BodyScene {
   readonly #body = new Group();
   readonly #bodyAxes = createBodyAxes();
   readonly #worldAxes: Object3D;
-  readonly #grid = new PolarGridHelper(1.3, 12, 3, 96, COLORS.lineStrong, COLORS.lineStrong);
+  readonly #grid = new PolarGridHelper(1.22, 12, 3, 96, COLORS.lineStrong, COLORS.lineStrong);
   readonly #board = createBoard();
   #model = this.#board;
   #drawPending = false;
@@ -59,6 +59,8 @@ export class BodyScene {
     const [w, x, y, z] = FRAME_FROM_ENU[frame];
     this.world.quaternion.set(x, y, z, w).invert();
     this.#worldAxes = createWorldAxes(axisNames);
+    // Under NED a level body has z down, and it should not look upside down.
+    if (frame === 'ned') this.#board.rotation.x = Math.PI;
     this.#grid.rotation.x = Math.PI / 2;
     // Drawn first and without depth, so that its lines never cross the body.
     this.#grid.renderOrder = -1;
@@ -66,7 +68,7 @@ export class BodyScene {
     this.world.add(this.#grid, this.#worldAxes, this.#body.add(this.#bodyAxes, this.#model));
 
     const [sky, lamp] = [
-      new HemisphereLight('#ffffff', '#566070', 1.7),
+      new HemisphereLight('#ffffff', '#a5afbd', 1.7),
       new DirectionalLight('#ffffff', 1.6),
     ];
     sky.position.set(0, 0, 1);

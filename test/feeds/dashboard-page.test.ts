@@ -1,3 +1,4 @@
+import { createServer } from 'node:http';
 import type { Page } from 'playwright-core';
 import { expect, test } from 'vitest';
 import { Flag } from '../../src/estimator/flags.js';
@@ -5,7 +6,7 @@ import { describeInBrowser, newPage } from '../support/browser.js';
 import { until } from '../support/cli.js';
 import { DEGREE } from '../support/numbers.js';
 import { fakeRecorder, liveDashboard, quarterTurns, replayDashboard } from './dashboard-support.js';
-import { connect, FakeSource } from './support.js';
+import { connect, FakeSource, openFeeds, takenPort } from './support.js';
 
 const eventually = <Value>(read: () => Value) => expect.poll(read, { timeout: 60_000 });
 const press = (page: Page, name: string) => page.getByRole('button', { name, exact: true }).click();
@@ -180,6 +181,35 @@ describeInBrowser('the dashboard', () => {
     ]);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
     expect(requests).toEqual([url]);
+  });
+
+  test('a page from another origin can read a feed only once that origin is allowed', async () => {
+    const origin = `http://127.0.0.1:${await takenPort(createServer((_, response) => response.end('Another site')))}`;
+    const page = await open(origin);
+    const connects = (address: string) =>
+      page.evaluate(
+        (url) =>
+          new Promise((resolve) =>
+            Object.assign(new WebSocket(url), { onopen: () => resolve(true), onerror: () => resolve(false) }),
+          ),
+        address,
+      );
+    expect(await connects((await liveDashboard()).url.replace('http', 'ws'))).toBe(false);
+    expect(await connects((await openFeeds(['ws://127.0.0.1:0'])).address)).toBe(false);
+    expect(await connects((await openFeeds(['ws://127.0.0.1:0'], { allowOrigins: [origin] })).address)).toBe(
+      true,
+    );
+  });
+
+  test('off loopback, the buttons work only with the token in the address', async () => {
+    const { url, source } = await liveDashboard({ host: '0.0.0.0' });
+    const { port, hash } = new URL(url);
+    const page = await open(`http://127.0.0.1:${port}/`);
+    await page.getByText('View only').waitFor();
+    expect(await page.getByRole('button', { name: 'Reset' }).isDisabled()).toBe(true);
+    await page.goto(`http://127.0.0.1:${port}/${hash}`);
+    await press(page, 'Reset');
+    await until(() => source.commands.length === 1);
   });
 
   test('says when it is stale or disconnected, and finds the next run by itself', async () => {

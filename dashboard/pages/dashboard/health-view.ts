@@ -23,7 +23,12 @@ function flagView(tone: string, words: string, meaning: string): HTMLElement {
   return element('li', '', element('span', `badge ${tone}`, words), element('span', 'muted', meaning));
 }
 
-function figures(title: string, names: string[]): { view: HTMLElement; values: HTMLElement[] } {
+interface Figures {
+  view: HTMLElement;
+  values: HTMLElement[];
+}
+
+function figures(title: string, names: string[]): Figures {
   const values = names.map(() => element('dd', '', '–'));
   const items = names.map((name, index) => element('div', '', element('dt', '', name), values[index]));
   return { view: element('div', '', element('h3', '', title), element('dl', 'figures', ...items)), values };
@@ -35,11 +40,12 @@ export class HealthView {
   readonly flags = element('ul', 'flags');
 
   readonly #bias = figures('Gyro bias °/s', ['x', 'y', 'z']);
-  readonly #counts = figures('Link', ['rate', 'samples', 'gaps', 'skipped', 'missing', 'dropped']);
+  readonly #counts: Figures;
   readonly #notices = element('ul', 'notices');
   #flagsShown = -1;
 
-  constructor() {
+  constructor(countsTitle: string) {
+    this.#counts = figures(countsTitle, ['rate', 'samples', 'gaps', 'skipped', 'missing', 'dropped']);
     this.element = element('section', 'panel health', this.#counts.view, this.#bias.view, this.#notices);
   }
 

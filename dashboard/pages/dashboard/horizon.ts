@@ -2,7 +2,7 @@ import { element } from '../../views/dom.js';
 import { COLORS } from '../../views/theme.js';
 
 const BALL_RADIUS = 76;
-const UNITS_A_DEGREE = 2;
+const UNITS_A_DEGREE = 1.5;
 
 function shape(
   tag: string,

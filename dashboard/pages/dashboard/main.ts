@@ -22,7 +22,7 @@ const setup = pageData() as Setup;
 const send = (command: PageCommand): void => connection.send(command);
 const attitude = new AttitudeView(setup.frame);
 const plots = new Plots();
-const health = new HealthView();
+const health = new HealthView(setup.mode === 'live' ? 'Link' : 'Whole recording');
 const latency = new LatencyView();
 const link = new LinkView();
 const controls = setup.mode === 'live' ? liveControls(send) : playbackControls(send);

@@ -57,7 +57,7 @@ export function showLive(
     if (type === 'tare' || type === 'reset') source.command({ type });
     else if (type === 'start-recording' || type === 'stop-recording')
       await switchRecorder(type === 'start-recording');
-    else throw new Error('A live run cannot be paused or moved in.');
+    else throw new Error('A live run cannot pause or seek.');
   }
 
   source.on('attitude', onAttitude).on('notice', onNotice).on('link', onLink);

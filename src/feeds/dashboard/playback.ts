@@ -90,7 +90,7 @@ export class Playback implements Subject {
     else if (command.type === 'pause') this.#pause();
     else if (command.type === 'seek') this.#seek(command.positionS);
     else if (command.type === 'speed') this.#speed = command.speed;
-    else throw new Error('A recording can only be played, paused and moved in.');
+    else throw new Error('A recording can only play, pause and seek.');
   }
 
   close(): void {
