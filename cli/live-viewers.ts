@@ -1,11 +1,13 @@
 import type { Command } from 'commander';
 import { InputError } from '../src/errors.js';
+import type { Attitude } from '../src/estimator/attitude.js';
 import { showLive, type DashboardRecorder } from '../src/feeds/dashboard/live.js';
 import type { Dashboard } from '../src/feeds/dashboard/server.js';
 import { isStandardOutput } from '../src/feeds/feed-url.js';
 import { Feeds, type FeedStatus } from '../src/feeds/feeds.js';
+import { rounded } from '../src/feeds/message.js';
 import { FEED_USAGE } from '../src/feeds/registry.js';
-import type { AttitudeCsvOptions } from '../src/logs/attitude-csv.js';
+import { EXTRAS, type AttitudeCsvOptions } from '../src/logs/attitude-csv.js';
 import type { LiveSource } from '../src/runtime/live-source.js';
 import type { NoticeSink } from '../src/sensors/notice.js';
 import { addDashboardFlags, openDashboard, type DashboardFlags } from './dashboard.js';
@@ -32,6 +34,23 @@ export function feedsStandardOutput({ feed = [] }: ViewerFlags): boolean {
   return feed.some(isStandardOutput);
 }
 
+/** What --outputs and --predict-ms add to the CSV, under the same names. */
+function extraFields({
+  outputs = [],
+  predictMs,
+}: AttitudeCsvOptions): (attitude: Attitude) => Record<string, number> {
+  return (attitude) => {
+    const fields: Record<string, number> = {};
+    for (const { stem, of } of outputs.map((name) => EXTRAS[name]))
+      of(attitude).forEach((value, axis) => (fields[`${stem}_${'xyz'[axis]}`] = rounded(value, 9)));
+    if (predictMs !== undefined)
+      attitude
+        .predict(predictMs / 1000)
+        .forEach((value, index) => (fields[`predicted_q${'wxyz'[index]}`] = rounded(value, 12)));
+    return fields;
+  };
+}
+
 /** The feeds and the dashboard of one run. */
 export class LiveViewers {
   readonly #feeds: Feeds;
@@ -42,6 +61,7 @@ export class LiveViewers {
       throw new InputError('--out - and --feed - would mix on standard output. Give --out a file.');
     const feeds = await Feeds.open(flags.feed ?? [], {
       allowOrigins: flags.allowOrigin,
+      extraFields: extraFields(flags),
       mayHoldInput: sourceName === '-' && !flags.dashboard,
       onNotice,
     });

@@ -11,7 +11,7 @@ const jsonLines = (text: string) =>
 
 test('a piped file loses no line on standard output, and the lines agree with the CSV of a replay', async () => {
   const input = simulate({ rateHz: 1000, durationS: 12 });
-  const flags = ['--frame', 'ned'];
+  const flags = ['--frame', 'ned', '--outputs', 'bias,world-accel', '--predict-ms', '20'];
   const live = await plumbline(['run', '-', '--feed', '-', '--json', '--quiet', ...flags], input);
   const rows = parseCsv((await plumbline(['replay', '-', ...flags], input)).stdout);
   const messages = jsonLines(live.stdout);

@@ -50,12 +50,12 @@ export function fakeRecorder() {
 }
 
 /** Gyro samples at 100 Hz, level at the start, that turn by 90° about each listed body axis in turn, a second each. */
-export function quarterTurns(axes: [axis: number, sign: number][], gravity = 9.81) {
+export function quarterTurns(axes: [axis: number, sign: number][]) {
   const rates = [[0, 0, 0]];
   for (const [axis, sign] of axes) {
     const rate = [0, 1, 2].map((index) => (index === axis ? sign * Math.PI : 0));
     rates.push(...Array(25).fill([0, 0, 0]), ...Array(50).fill(rate), ...Array(25).fill([0, 0, 0]));
   }
-  const rows = rates.map((rate, index) => [index / 100, ...rate, 0, 0, gravity].join());
+  const rows = rates.map((rate, index) => [index / 100, ...rate, 0, 0, 9.81].join());
   return ['time_s,gyr_x,gyr_y,gyr_z,acc_x,acc_y,acc_z', ...rows, ''].join('\n');
 }
