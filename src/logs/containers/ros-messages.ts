@@ -6,7 +6,7 @@ import { Sample } from '../../sensors/sample.js';
 import { MAG_UNITS, unitFactor } from '../../sensors/units.js';
 import { printable } from '../../text.js';
 import { Aligner } from '../aligner.js';
-import { DeviceAttitude } from '../device-attitude.js';
+import { LoggedAttitude } from '../logged-attitude.js';
 import { unitOfRosField } from '../tables/sample-table.js';
 import { sharedStart, unknownTopic, warnOfOtherTopics } from '../topics.js';
 
@@ -99,7 +99,7 @@ function setScaled(out: Float64Array, { x, y, z }: Xyz, factor: number): void {
 export class RosMessages {
   readonly #stream: SampleStream;
   readonly #aligner: Aligner;
-  readonly #attitude: DeviceAttitude;
+  readonly #attitude: LoggedAttitude;
   readonly #sample = new Sample();
   readonly #factors: { gyro: number; accel: number; mag?: number };
   readonly #sources = new Map<string, Source>();
@@ -114,7 +114,7 @@ export class RosMessages {
   constructor(stream: SampleStream) {
     this.#stream = stream;
     this.#aligner = new Aligner(stream);
-    this.#attitude = new DeviceAttitude(undefined, stream.notices);
+    this.#attitude = new LoggedAttitude(undefined, stream.notices);
     const [, gyro, , , accel, , , mag] = unitFactors(stream.options);
     this.#factors = { gyro, accel, mag: stream.options.magUnit ? mag : undefined };
   }

@@ -4,7 +4,7 @@ import { unitFactors } from '../../protocols/column-layout.js';
 import type { SampleStream } from '../../runtime/sample-stream.js';
 import { Sample } from '../../sensors/sample.js';
 import { Aligner } from '../aligner.js';
-import { DeviceAttitude } from '../device-attitude.js';
+import { LoggedAttitude } from '../logged-attitude.js';
 import type { OpenLog, ReadJob } from '../reader.js';
 import { unknownTopic } from '../topics.js';
 import { damagedFile, guarded, withSeekable } from './seekable.js';
@@ -79,13 +79,13 @@ class Px4Messages {
   readonly aligner: Aligner;
   readonly #sample = new Sample();
   readonly #estimate = new Sample();
-  readonly #attitude: DeviceAttitude;
+  readonly #attitude: LoggedAttitude;
   readonly #factors: { gyro: number; accel: number; mag: number };
   #fieldTimeUs = NaN;
 
   constructor(stream: SampleStream) {
     this.aligner = new Aligner(stream);
-    this.#attitude = new DeviceAttitude('ned', stream.notices);
+    this.#attitude = new LoggedAttitude('ned', stream.notices);
     const [, gyro, , , accel, , , mag] = unitFactors({
       ...stream.options,
       magUnit: stream.options.magUnit ?? 'gauss',

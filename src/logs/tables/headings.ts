@@ -17,7 +17,7 @@ export interface Heading {
 }
 
 const UNITS: [RegExp, Heading['measures'], string][] = [
-  [/^(rad(ians?)?(\/s(ec)?|s-1|s|ps)|1\/s)$/, 'gyro', 'rad/s'],
+  [/^(rad(ians?)?(\/s(ec)?|s-?1|s|ps)|1\/s)$/, 'gyro', 'rad/s'],
   [/^((°|deg(rees?)?|grad|度)(\/s(ec)?|s-1|s)|dps)$/, 'gyro', 'deg/s'],
   [/^mrad\/s$/, 'gyro', 'mrad/s'],
   [/^(mdps|mdeg\/s)$/, 'gyro', 'mdps'],

@@ -8,7 +8,7 @@ import type { SampleStream } from '../../runtime/sample-stream.js';
 import type { Notices } from '../../sensors/notice.js';
 import { Sample } from '../../sensors/sample.js';
 import { printable } from '../../text.js';
-import { DeviceAttitude } from '../device-attitude.js';
+import { LoggedAttitude } from '../logged-attitude.js';
 import { unknownTopic, warnOfOtherTopics } from '../topics.js';
 import { PLAIN_TABLE } from './families.js';
 import { readHeading, type Group } from './headings.js';
@@ -59,7 +59,7 @@ export class SampleTable {
   readonly #gate = new RowGate();
   readonly #gravity: Group | undefined;
   readonly #attitude: Group | undefined;
-  readonly #deviceAttitude: DeviceAttitude;
+  readonly #loggedAttitude: LoggedAttitude;
   readonly #angles = createVector();
   readonly #deviceField: number;
   readonly #devices = new Set<string>();
@@ -106,7 +106,7 @@ export class SampleTable {
         'reference-assumed',
         `"${printable(plan.names[this.#attitude.fields[0] ?? 0])}" and its like are taken as the reference attitude, from body to ENU.`,
       );
-    this.#deviceAttitude = new DeviceAttitude(family.frame, notices);
+    this.#loggedAttitude = new LoggedAttitude(family.frame, notices);
     this.#deviceField = plan.names.findIndex((name) => family.device?.test(readHeading(name).bare));
 
     const numeric = [
@@ -204,7 +204,7 @@ export class SampleTable {
       for (let i = 0; i < 3; i++) this.#angles[2 - i] = this.#valueOf(group, i) * RADIANS_PER_DEGREE;
       quaternionFromEuler(reference, this.#angles);
     }
-    this.#deviceAttitude.restate(this.sample);
+    this.#loggedAttitude.restate(this.sample);
   }
 
   #isChosenDevice(): boolean {
