@@ -169,6 +169,14 @@ describe('a table without a header', () => {
       '--columns time_s,gx,gy,gz,ax,ay,az,_ --time-unit ms',
     ],
     [
+      (i: number) => `${i / 50},${(-1) ** i / 10},0,0,0,0,9.8`,
+      '--columns time_s,gx,gy,gz,ax,ay,az --gyro-unit deg/s',
+    ],
+    [
+      (i: number) => `${i / 50},0,0,${9.8 + 0.3 * Math.sin(i)},0,0,${14 * Math.sin(i / 5)}`,
+      '--columns time_s,ax,ay,az,gx,gy,gz',
+    ],
+    [
       () => '120 -80 16300 -200 90 31',
       '--columns ax,ay,az,gx,gy,gz --accel-unit g/16384 --gyro-unit deg/s/131 --rate-hz RATE',
     ],

@@ -13,6 +13,8 @@ type Triples = number[][];
 const ACCEL_GUESSES = ['m/s2', 'g', 'mg', 'g/16384', 'g/8192', 'g/4096', 'g/2048'];
 /** In rad/s, this is beyond the range of nearly every gyro. */
 const FASTEST_RATE = 40;
+/** In rad/s, no gyro at rest changes this much from one sample to the next. */
+const NOISIEST_RATE = 0.08;
 const WINDOW_ROWS = 10;
 
 export function numbersOf({ rows, dialect }: Opening): number[][] {
@@ -41,10 +43,20 @@ export function likelyAccelUnit(accel: Triples): string | undefined {
   return misfit(accel, best) < (best === 'm/s2' ? 1.2 : 0.35) ? best : undefined;
 }
 
-/** Whether the gyro reads too much for rad/s: in itself, or for how little the direction of gravity turns. */
+/** Whether the gyro reads too much for rad/s: in itself, in its noise, or for how little the direction of gravity turns. */
 export function looksLikeDegrees(gyro: Triples, accel: Triples, stepS: number): boolean {
   const sizes = sizesOf(gyro);
   if (sizes.filter((size) => size > FASTEST_RATE).length > 1 + 0.02 * sizes.length) return true;
+  const jitter = (triples: Triples): number =>
+    median(
+      triples
+        .slice(1)
+        .map((triple, row) => Math.hypot(...triple.map((value, axis) => value - triples[row][axis]))),
+    );
+  const isStill = accel.length > 3 * WINDOW_ROWS && jitter(accel) < 0.02 * median(sizesOf(accel));
+  // Turning changes a rate by a small share of itself, and noise by a large one.
+  if (isStill && jitter(gyro) > NOISIEST_RATE && jitter(gyro) > 0.3 * median(sizes)) return true;
+
   const claimed: number[] = [];
   const seen: number[] = [];
   const direction = (row: number): number[] => accel[row].map((value) => value / Math.hypot(...accel[row]));
@@ -113,7 +125,14 @@ export function plainNames(opening: Opening, options: InputOptions): readonly st
   const inPlace =
     fit(first + 3) < 1.2 &&
     (options.accelUnit ?? likelyAccelUnit(at(first + 3))) === (options.accelUnit ?? 'm/s2');
-  const swapped = fit(first) < fit(first + 3) / (inPlace ? 4 : 1) && !(inPlace && fit(first + 3) < 0.05);
+  // A fast gyro can be as large as gravity, but it also comes near zero, which an accelerometer seldom does.
+  const dip = (field: number): number => {
+    const sizes = sizesOf(at(field)).sort((a, b) => a - b);
+    return sizes[Math.floor(sizes.length / 20)] / median(sizes);
+  };
+  const isSteadier = fit(first) < 0.25 && dip(first) > Math.max(0.7, 1.5 * dip(first + 3));
+  const margin = !inPlace || isSteadier ? 1 : fit(first + 3) < 0.05 ? Infinity : 4;
+  const swapped = margin * fit(first) < fit(first + 3);
   const [gyroAt, accelAt] = swapped ? [first + 3, first] : [first, first + 3];
   const flags = [
     ...(timeUnit === 's' || options.timeUnit ? [] : [`--time-unit ${timeUnit}`]),

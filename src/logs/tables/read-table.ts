@@ -87,7 +87,11 @@ function findPlan(log: OpenLog, stream: SampleStream): TablePlan | undefined {
     return undefined;
   const names = options.columns ?? plainNames(opening, options);
   if (isJoinedCapture(opening, names)) return undefined;
-  if (!options.columns) notices.inform('columns-assumed', assumedColumnsText(names));
+  if (!options.columns)
+    notices.inform(
+      'columns-assumed',
+      `${assumedColumnsText(names)} Units are SI unless flags such as --gyro-unit deg/s say otherwise.`,
+    );
   return planTable(opening, '', isHeader, names);
 }
 
