@@ -67,6 +67,7 @@ export function define(command: Command): void {
       oneOf(GYRO_SAMPLINGS),
     )
     .option('--rest-s <time>', 'the length of the opening rest; 0 for none (default: detected)', anyNumber)
+    .option('--smooth', 'take attitude from the smoother instead of the gyro alone')
     .option('--zero-at-rest', 'remove what the accelerometers read beyond gravity in that rest')
     .option('--high-pass-hz <cutoff>', 'remove drift; three cutoffs, as in 0.3,0.3,0, set each axis', cutoffs)
     .option('--high-pass-order <n>', 'of that Butterworth filter (default: 4)', wholeNumber)

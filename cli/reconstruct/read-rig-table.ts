@@ -10,6 +10,12 @@ import { RATE_COLUMNS } from '../attitude-file.js';
 import { isKept, nothingKept, rangesOf, type ReadOptions } from './read-options.js';
 import type { RigAccelerometer } from './rig-file.js';
 
+function pick(values: ArrayLike<number>, rows: Int32Array, factor = 1): Float64Array {
+  const picked = new Float64Array(rows.length);
+  for (let i = 0; i < rows.length; i++) picked[i] = values[rows[i]] * factor;
+  return picked;
+}
+
 /** A channel has no reading where its cell is empty, so each may keep its own times. */
 export async function readRigTable(
   path: string,
@@ -43,17 +49,17 @@ export async function readRigTable(
   const keptRows = new Int32Array(rows).map((_, row) => row).filter((row) => isKept(allTimesS[row], options));
   if (keptRows.length === 0) throw nothingKept(path, allTimesS[0], allTimesS[rows - 1]);
 
-  const pick = (values: ArrayLike<number>, own: Int32Array, factor = 1): Float64Array =>
-    new Float64Array(own.length).map((_, i) => values[own[i]] * factor);
   const keptTimesS = pick(allTimesS, keptRows);
+  const keptLines = pick(lineNumbers, keptRows);
   const ranges = rangesOf(options);
   const channels = names.map((name, index): Channel => {
     const values = columns[name];
-    const own = values.some(Number.isNaN) ? keptRows.filter((row) => !Number.isNaN(values[row])) : keptRows;
+    const own = values.includes(NaN) ? keptRows.filter((row) => !Number.isNaN(values[row])) : keptRows;
     const timesS = own === keptRows ? keptTimesS : pick(allTimesS, own);
+    const isWhole = own === keptRows;
     checkTimes(timesS, {
-      name: own === keptRows ? path : `${path} (${printable(name)})`,
-      lineNumbers: pick(lineNumbers, own),
+      name: isWhole ? path : `${path} (${printable(name)})`,
+      lineNumbers: isWhole ? keptLines : pick(lineNumbers, own),
     });
     const rangeG = sensors[index - 3]?.rangeG;
     const range = index < 3 ? ranges.gyro : rangeG ? rangeG * STANDARD_GRAVITY : ranges.accel;

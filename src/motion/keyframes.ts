@@ -1,6 +1,7 @@
 import { createQuaternion, quaternionDot } from '../math/quaternion.js';
+import { createVector, vectorLength } from '../math/vector.js';
 import type { ReconstructedMotion } from './reconstruct.js';
-import { readRow } from './series.js';
+import { meanOf, readRow } from './series.js';
 
 /** The poses that an animation goes through. Times count from the first. */
 export interface Keyframes {
@@ -27,19 +28,22 @@ export function keyframesOf(
   most: number,
 ): Keyframes {
   const rows = timesS.length;
-  const turnOf = (row: number): number =>
-    Math.sqrt(rates[3 * row] ** 2 + rates[3 * row + 1] ** 2 + rates[3 * row + 2] ** 2) / rateHz;
-  const demand = new Float64Array(rows).map((_, row) =>
-    Math.min(1, Math.max(KEYS_PER_SECOND / rateHz, turnOf(row) / TURN_RAD)),
-  );
-  const spacing = Math.max(1, demand.reduce((sum, share) => sum + share) / most);
+  const rate = createVector();
+  const turnsRad = new Float64Array(rows);
+  /** The share of a key that each row asks for. */
+  const demand = new Float64Array(rows);
+  for (let row = 0; row < rows; row++) {
+    turnsRad[row] = vectorLength(readRow(rate, rates, row)) / rateHz;
+    demand[row] = Math.min(1, Math.max(KEYS_PER_SECOND / rateHz, turnsRad[row] / TURN_RAD));
+  }
+  const spacing = Math.max(1, (meanOf(demand, 0, rows) * rows) / most);
 
   const keys: Keyframes = { timesS: [], quaternions: [], positions: [], isTooSparse: false };
   const attitude = createQuaternion();
   const previous = createQuaternion();
   let due = spacing;
   let turnedRad = 0;
-  for (let row = 0; row < rows; due += demand[row], turnedRad += turnOf(row), row++) {
+  for (let row = 0; row < rows; due += demand[row], turnedRad += turnsRad[row], row++) {
     if (due < spacing && row < rows - 1) continue;
     // Viewers hold times as 32-bit numbers, and they must still rise.
     const timeS = Math.fround(timesS[row] - timesS[0]);
@@ -47,8 +51,8 @@ export function keyframesOf(
     const sign = quaternionDot(readRow(attitude, quaternions, row), previous) < 0 ? -1 : 1;
     for (let i = 0; i < 4; i++) previous[i] = sign * attitude[i];
     keys.timesS.push(timeS);
-    keys.quaternions.push(...previous);
-    keys.positions.push(...positions.subarray(3 * row, 3 * row + 3));
+    for (let i = 0; i < 4; i++) keys.quaternions.push(previous[i]);
+    for (let i = 0; i < 3; i++) keys.positions.push(positions[3 * row + i]);
     keys.isTooSparse ||= turnedRad > Math.PI;
     due -= spacing;
     turnedRad = 0;

@@ -1,6 +1,6 @@
 import { RADIANS_PER_DEGREE } from '../math/angles.js';
-import type { Numbers } from '../math/vector.js';
 import { PolynomialFit } from './polynomial-fit.js';
+import { meanOf } from './series.js';
 
 const BLOCK_S = 0.04;
 const LEAST_BLOCK_ROWS = 4;
@@ -11,12 +11,6 @@ const LARGEST_BIAS = 5 * RADIANS_PER_DEGREE;
 /** In rad/s and m/s²: the most noise that a resting sensor shows, and the wander that ends no rest. */
 const GYRO = { noise: 0.05, wander: 0.003 };
 const ACCELEROMETER = { noise: 0.5, wander: 0.03 };
-
-export function meanOf(values: Numbers, start: number, end: number): number {
-  let sum = 0;
-  for (let row = start; row < end; row++) sum += values[row];
-  return sum / (end - start);
-}
 
 /** How many of the first samples the body spends at rest, erring on the short side. 0 if it starts in motion. */
 export function openingRest(

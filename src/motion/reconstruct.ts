@@ -1,28 +1,29 @@
 import { InputError } from '../errors.js';
 import type { EstimatorSettings } from '../estimator/settings.js';
 import type { EulerSequence } from '../math/euler.js';
-import { attitudeInFrame, FRAME_FROM_ENU, WORLD_FRAMES, type WorldFrame } from '../math/frames.js';
-import { createQuaternion, rotateVector, rotateVectorInverse, type Quaternion } from '../math/quaternion.js';
+import { WORLD_FRAMES, type WorldFrame } from '../math/frames.js';
+import { rotateVectorInverse, type Quaternion } from '../math/quaternion.js';
 import { createVector, subtractVectors, vectorLength, type Vector3 } from '../math/vector.js';
 import { Notices, type NoticeSink } from '../sensors/notice.js';
 import { STANDARD_GRAVITY } from '../sensors/units.js';
 import { coningHistory, eulerHistory } from './angle-histories.js';
-import { highPass } from './butterworth.js';
-import { checkChoice, checkedVector } from './checks.js';
+import { checkChoice } from './checks.js';
 import {
   conditionRecording,
   type ConditioningOptions,
   type Readings,
   type Recording,
 } from './conditioning.js';
-import { instantRates, integrateAttitude, integrateTrapezoid } from './integration.js';
-import { meanOf, openingRest } from './opening-rest.js';
-import { firstAttitude, isLikeGravity, layoutOf, type Rig } from './rig.js';
+import { instantRates, integrateAttitude } from './integration.js';
+import { openingRest } from './opening-rest.js';
+import { integratePath, toWorld, type PathOptions } from './path.js';
+import { firstAttitude, isLikeGravity, layoutOf, statedAttitude, type Rig } from './rig.js';
 import { savitzkyGolay } from './savitzky-golay.js';
-import { columnOf, interleave, readRow, writeRow } from './series.js';
+import { columnOf, interleave, meanOf } from './series.js';
+import { smoothedAttitudes } from './smoothed-attitude.js';
 import { welchSpectrum, type Spectrum } from './spectrum.js';
 
-export interface ReconstructOptions extends ConditioningOptions, EstimatorSettings {
+export interface ReconstructOptions extends ConditioningOptions, PathOptions, EstimatorSettings {
   /** Of the Savitzky-Golay filter: its window in samples, and its order. */
   window?: number;
   order?: number;
@@ -30,14 +31,11 @@ export interface ReconstructOptions extends ConditioningOptions, EstimatorSettin
   restS?: number;
   /** Removes what the accelerometers read beyond gravity during that rest. */
   zeroAtRest?: boolean;
-  /** Removes drift from velocity and position: one cutoff, or one for each world axis with 0 for none. */
-  highPassHz?: number | readonly number[];
-  highPassOrder?: number;
+  /** Takes attitude from the smoother, which the estimator's settings tune, instead of the gyro alone. */
+  smooth?: boolean;
   euler?: EulerSequence;
   /** The length of the spectra's segments in samples, a power of two. */
   segment?: number;
-  /** Of the results. The default is ENU. */
-  frame?: WorldFrame;
   onNotice?: NoticeSink;
 }
 
@@ -85,7 +83,6 @@ export function reconstruct(
   options: ReconstructOptions = {},
 ): ReconstructedMotion {
   const { frame = 'enu', euler = 'ZYX', window = DEFAULT_WINDOW } = options;
-  const { order = Math.min(DEFAULT_ORDER, window - 1) } = options;
   const { gravity = STANDARD_GRAVITY } = rig;
   checkChoice(frame, WORLD_FRAMES, 'frame');
   if (!(gravity >= 0 && gravity < Infinity))
@@ -99,22 +96,20 @@ export function reconstruct(
   const restRows = restRowsOf(readings, options.restS);
   const gyroBias = removeBias(readings.gyro, restRows);
 
-  const smoothed = (values: Float64Array): Float64Array => savitzkyGolay(values, { window, order });
-  const rates = interleave(readings.gyro.map(smoothed));
-  // A window of one sample switches smoothing off, and the derivative is then the central difference.
-  const slope = { ...(window === 1 ? { window: 3, order: 2 } : { window, order }), derivative: 1, stepS };
-  const angularAccelerations = interleave(readings.gyro.map((values) => savitzkyGolay(values, slope)));
-  const { forces, misfit } = layout.solve(readings.accelerometers.map(smoothed), rates, angularAccelerations);
+  const { rates, angularAccelerations, accelerometers } = smoothReadings(readings, window, options.order);
+  const { forces, misfit } = layout.solve(accelerometers, rates, angularAccelerations);
 
   const firstForce = meanForce(forces, Math.max(1, restRows - window));
   // A falling body's readings are steady too.
   const isResting = restRows > 0 && isLikeGravity(firstForce, gravity);
-  const start = firstAttitude(rig, firstForce, gravity, restRows > 0, notices);
-  const offset = offsetAtRest(firstForce, start, gravity);
+  const quaternions = options.smooth
+    ? smoothedAttitudes(readings, forces, rig.attitude && statedAttitude(rig.attitude), options)
+    : integrateAttitude(rates, stepS, firstAttitude(rig, firstForce, gravity, restRows > 0, notices));
+
+  const offset = offsetAtRest(firstForce, quaternions.subarray(0, 4), gravity);
   if (options.zeroAtRest) removeOffset(forces, offset, isResting);
   const offsetLeft = isResting && !options.zeroAtRest ? vectorLength(offset) : 0;
   if (!options.highPassHz) mentionDrift(offsetLeft, timesS.length * stepS, notices);
-  const quaternions = integrateAttitude(rates, stepS, start);
 
   const accelerations = toWorld(forces, quaternions, gravity, frame);
   const { positions, velocities } = integratePath(accelerations, stepS, rig, options);
@@ -162,6 +157,21 @@ function removeBias(gyro: readonly Float64Array[], restRows: number): Vector3 {
   });
 }
 
+function smoothReadings(
+  { gyro, accelerometers, stepS }: Readings,
+  window: number,
+  order = Math.min(DEFAULT_ORDER, window - 1),
+): { rates: Float64Array; angularAccelerations: Float64Array; accelerometers: Float64Array[] } {
+  const smoothed = (values: Float64Array): Float64Array => savitzkyGolay(values, { window, order });
+  // A window of one sample switches smoothing off, and the derivative is then the central difference.
+  const slope = { ...(window === 1 ? { window: 3, order: 2 } : { window, order }), derivative: 1, stepS };
+  return {
+    rates: interleave(gyro.map(smoothed)),
+    angularAccelerations: interleave(gyro.map((values) => savitzkyGolay(values, slope))),
+    accelerometers: accelerometers.map(smoothed),
+  };
+}
+
 function meanForce(forces: Float64Array, rows: number): Vector3 {
   return Float64Array.from(AXES, (axis) => meanOf(columnOf(forces.subarray(0, 3 * rows), 3, axis), 0, rows));
 }
@@ -193,56 +203,4 @@ function mentionDrift(offset: number, durationS: number, notices: Notices): void
       `Over ${durationS.toFixed(0)} s, most sensors drift by many metres. Keep a few seconds with --from-s and --to-s, or give --high-pass-hz if the body moves about one place.`,
     );
   }
-}
-
-/** Turns specific forces into accelerations, and restates them and the attitudes in `frame`, both in place. */
-function toWorld(
-  forces: Float64Array,
-  quaternions: Float64Array,
-  gravity: number,
-  frame: WorldFrame,
-): Float64Array {
-  const attitude = createQuaternion();
-  const vector = createVector();
-  for (let row = 0; 3 * row < forces.length; row++) {
-    rotateVector(vector, readRow(attitude, quaternions, row), readRow(vector, forces, row));
-    vector[2] -= gravity;
-    if (frame !== 'enu') {
-      rotateVector(vector, FRAME_FROM_ENU[frame], vector);
-      writeRow(quaternions, row, attitudeInFrame(attitude, attitude, frame));
-    }
-    writeRow(forces, row, vector);
-  }
-  return forces;
-}
-
-function integratePath(
-  accelerations: Float64Array,
-  stepS: number,
-  { position = [0, 0, 0], velocity = [0, 0, 0] }: Rig,
-  { frame = 'enu', highPassHz = 0, highPassOrder: order }: ReconstructOptions,
-): { positions: Float64Array; velocities: Float64Array } {
-  const [origin, firstVelocity] = [
-    checkedVector(position, 'first position'),
-    checkedVector(velocity, 'first velocity'),
-  ].map((vector) => rotateVector(vector, FRAME_FROM_ENU[frame], vector));
-  const cutoffsHz = checkedVector(
-    typeof highPassHz === 'number' ? AXES.map(() => highPassHz) : highPassHz,
-    'high-pass cutoffs',
-  );
-  const positions = new Float64Array(accelerations.length);
-  const velocities = new Float64Array(accelerations.length);
-  for (const axis of AXES) {
-    const cutoffHz = cutoffsHz[axis];
-    const speeds = integrateTrapezoid(columnOf(accelerations, 3, axis), stepS, firstVelocity[axis]);
-    // Each is filtered once, so the velocity stays the derivative of the position.
-    const [kept, travel] = [speeds, integrateTrapezoid(speeds, stepS)].map((values) =>
-      cutoffHz === 0 ? values : highPass(values, { cutoffHz, rateHz: 1 / stepS, order }),
-    );
-    for (let row = 0; row < kept.length; row++) {
-      velocities[3 * row + axis] = kept[row];
-      positions[3 * row + axis] = origin[axis] + travel[row];
-    }
-  }
-  return { positions, velocities };
 }

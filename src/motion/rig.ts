@@ -56,6 +56,16 @@ export function isLikeGravity(force: Numbers, gravity: number): boolean {
   return Math.abs(vectorLength(force) - gravity) <= GRAVITY_TOLERANCE * gravity;
 }
 
+export function statedAttitude(attitude: Numbers): Quaternion {
+  if (attitude.length !== 4 || !Number.isFinite(quaternionLength(attitude)))
+    throw new InputError("The rig's attitude must be four numbers: w, x, y, z.");
+  if (quaternionLength(attitude) === 0)
+    throw new InputError(
+      "The rig's attitude is zero, which is no rotation. Level with yaw 0 is [1, 0, 0, 0].",
+    );
+  return normalizeQuaternion(createQuaternion(), attitude);
+}
+
 /** The rig's first attitude, or else the one that `force` shows: the mean over the opening rest, or the first sample. */
 export function firstAttitude(
   { attitude }: Rig,
@@ -65,13 +75,7 @@ export function firstAttitude(
   notices: Notices,
 ): Quaternion {
   if (attitude) {
-    if (attitude.length !== 4 || !Number.isFinite(quaternionLength(attitude)))
-      throw new InputError("The rig's attitude must be four numbers: w, x, y, z.");
-    if (quaternionLength(attitude) === 0)
-      throw new InputError(
-        "The rig's attitude is zero, which is no rotation. Level with yaw 0 is [1, 0, 0, 0].",
-      );
-    const given = normalizeQuaternion(createQuaternion(), attitude);
+    const given = statedAttitude(attitude);
     const [east, north, up] = rotateVector(createVector(), given, force);
     const tiltDeg = Math.atan2(Math.hypot(east, north), up) * DEGREES_PER_RADIAN;
     if (atRest && isLikeGravity(force, gravity) && tiltDeg > TILT_TOLERANCE_DEG) {

@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import type { Numbers } from '../math/vector.js';
 import { checkWhole } from './checks.js';
+import { meanOf } from './series.js';
 
 export interface Spectrum {
   frequenciesHz: Float64Array;
@@ -15,20 +16,32 @@ function defaultSegment(count: number): number {
   return Math.min(LONGEST_DEFAULT_SEGMENT, Math.max(2, 2 ** Math.floor(Math.log2(count / 2))));
 }
 
-/** A radix-2 Fourier transform of one size, in place. */
-function createTransform(size: number): (real: Float64Array, imaginary: Float64Array) => void {
-  const cosines = new Float64Array(size / 2).map((_, k) => Math.cos((2 * Math.PI * k) / size));
-  const sines = new Float64Array(size / 2).map((_, k) => -Math.sin((2 * Math.PI * k) / size));
-  const reversed = new Uint32Array(size);
-  for (let i = 1; i < size; i++) reversed[i] = (reversed[i >> 1] >> 1) + (i & 1) * (size >> 1);
-  return (real, imaginary) => {
-    for (const part of [real, imaginary]) {
-      const natural = part.slice();
-      for (let i = 0; i < size; i++) part[i] = natural[reversed[i]];
+/** A radix-2 Fourier transform of one size. */
+class Transform {
+  /** The transform takes its input in this order, and gives its output in the natural one. */
+  readonly places: Uint32Array;
+  /** The turns of the pass that joins halves of length n start at index n, which keeps each pass's together. */
+  readonly #cosines: Float64Array;
+  readonly #sines: Float64Array;
+
+  constructor(size: number) {
+    this.places = new Uint32Array(size);
+    this.#cosines = new Float64Array(size);
+    this.#sines = new Float64Array(size);
+    for (let i = 1, half = 1; i < size; i++) {
+      if (i === 2 * half) half = i;
+      this.places[i] = (this.places[i >> 1] >> 1) + (i & 1) * (size >> 1);
+      this.#cosines[i] = Math.cos((Math.PI * (i - half)) / half);
+      this.#sines[i] = -Math.sin((Math.PI * (i - half)) / half);
     }
-    for (let half = 1, stride = size >> 1; half < size; half *= 2, stride >>= 1) {
-      for (let start = 0; start < size; start += 2 * half) {
-        for (let low = start, k = 0; low < start + half; low++, k += stride) {
+  }
+
+  run(real: Float64Array, imaginary: Float64Array): void {
+    const cosines = this.#cosines;
+    const sines = this.#sines;
+    for (let half = 1; half < real.length; half *= 2) {
+      for (let start = 0; start < real.length; start += 2 * half) {
+        for (let low = start, k = half; k < 2 * half; low++, k++) {
           const high = low + half;
           const turnedReal = real[high] * cosines[k] - imaginary[high] * sines[k];
           const turnedImaginary = real[high] * sines[k] + imaginary[high] * cosines[k];
@@ -39,7 +52,19 @@ function createTransform(size: number): (real: Float64Array, imaginary: Float64A
         }
       }
     }
-  };
+  }
+}
+
+/** Puts the segment from `start`, less its mean and tapered, at its `places` in `out`. */
+function loadSegment(
+  out: Float64Array,
+  values: Numbers,
+  start: number,
+  window: Float64Array,
+  places: Uint32Array,
+): void {
+  const mean = meanOf(values, start, start + out.length);
+  for (let i = 0; i < out.length; i++) out[places[i]] = (values[start + i] - mean) * window[i];
 }
 
 /**
@@ -62,21 +87,17 @@ export function welchSpectrum(
   const window = new Float64Array(segment).map((_, i) => Math.sin((Math.PI * i) / segment) ** 2);
   const spare = values.length - segment;
   const segments = Math.ceil(spare / (segment / 2)) + 1;
-  const load = (out: Float64Array, index: number): void => {
-    const start = index === 0 ? 0 : Math.round((index * spare) / (segments - 1));
-    let sum = 0;
-    for (let i = 0; i < segment; i++) sum += values[start + i];
-    for (let i = 0; i < segment; i++) out[i] = (values[start + i] - sum / segment) * window[i];
-  };
+  const transform = new Transform(segment);
+  const load = (out: Float64Array, index: number): void =>
+    loadSegment(out, values, index && Math.round((index * spare) / (segments - 1)), window, transform.places);
 
   // Two real segments share one complex transform: the power at k and −k together is the sum of theirs.
-  const transform = createTransform(segment);
   const [real, imaginary, power] = [0, 1, 2].map(() => new Float64Array(segment));
   for (let index = 0; index < segments; index += 2) {
     load(real, index);
     if (index + 1 < segments) load(imaginary, index + 1);
     else imaginary.fill(0);
-    transform(real, imaginary);
+    transform.run(real, imaginary);
     for (let k = 0; k < segment; k++) power[k] += real[k] * real[k] + imaginary[k] * imaginary[k];
   }
 

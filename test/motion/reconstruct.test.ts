@@ -162,6 +162,24 @@ describe('reconstruct', () => {
     expect(codesOf(run.recording, run.rig)).toEqual(['clipped-accelerometer-3', 'offset-at-rest']);
   });
 
+  it('with the smoother holds the tilt against an unknown bias, from the heading of the rig', () => {
+    const motion = (t, attitude) =>
+      quaternionFromEuler(attitude, [1 + Math.sin(0.5 * t), 0.5 * Math.sin(t), 0.6 * Math.sin(0.7 * t)]);
+    const run = simulateRig({
+      motion,
+      rateHz: 100,
+      durationS: 40,
+      gyroBiasDps: 0.5,
+      gyroNoiseDps: 0.005,
+      accelNoiseG: 1e-4,
+    });
+    const error = (smooth) => rigErrors(reconstruct(run.recording, run.rig, { smooth }), run).attitudeDeg;
+    expect(error(false)).toBeGreaterThan(20);
+    expect(error(true)).toBeLessThan(2);
+    const { eulerDeg } = reconstruct(run.recording, { ...run.rig, attitude: undefined }, { smooth: true });
+    expect(eulerDeg[0]).toBeCloseTo(0, 9);
+  });
+
   it('filters only the axes that have a cutoff', () => {
     const [plain, filtered] = [0, [0, 0, 0.3]].map(
       (highPassHz) => reconstruct(flying.recording, flying.rig, { highPassHz }).positions,
