@@ -59,7 +59,9 @@ export function fillClipped(
 
   for (const { sign, level, stretches } of limits) {
     if (stretches.length === 0) continue;
-    const guide = template && matchTemplate(template, channel, sign);
+    // A template that clipped too would pass on its flat top.
+    const whole = template && { ...template, values: fillClipped(template, { smallestRange }).values };
+    const guide = whole && matchTemplate(whole, channel, sign);
     const fills = stretches.map((stretch) => fitAcross(channel, result.clipped, stretch, guide));
     if (range === undefined) {
       const isLong = stretches.some(({ start, end }) => timesS[end - 1] - timesS[start] > LONGEST_UNSTATED_S);

@@ -74,8 +74,7 @@ export function conditionRecording(
         if (share > 1e-3) clipped[row] = 1;
       });
       const unfilled = options.fill === false ? filled.stretches : filled.unfilled;
-      const left =
-        unfilled > 0 ? `, and ${unfilled} of them stay at the limit` : '. The values there are estimates';
+      const left = unfilled > 0 ? `, with ${unfilled} left at the limit` : '. The values there are estimates';
       notices.warn(
         `clipped-${index < 3 ? 'gyro' : 'accelerometer'}-${index < 3 ? index + 1 : index - 2}`,
         `${channel.name} is clipped in ${counted(filled.stretches, 'place')}${left}. Record with a wider range if you can.`,

@@ -48,6 +48,12 @@ describe('clipped stretches', () => {
     expectClose(fillClipped(clipped, { template: channel(() => 0) }).values, fillClipped(clipped).values);
   });
 
+  it('still fills when the template is clipped too', () => {
+    const sine = (t) => 10 * Math.sin(2 * Math.PI * t);
+    const clipped = channel(sine, { limit: 8 });
+    expect(worst(fillClipped(clipped, { template: clipped }).values, sine)).toBeLessThan(0.4);
+  });
+
   it('marks a stretch at the start and leaves it at the limit', () => {
     const filled = fillClipped(channel((t) => 6 - 3 * t, { limit: 5, range: 5 }));
     expect([filled.unfilled, filled.clipped[0], filled.values[0]]).toEqual([1, 1, 5]);
