@@ -66,6 +66,7 @@ console.log(
     line('  and --window 1', noisy, { ...all, window: 1 }),
     line('  and --window 51', noisy, { ...all, window: 51 }),
     line('  and --high-pass-hz 0.3', noisy, { ...all, highPassHz: 0.3 }),
+    line('  and --smooth', noisy, { ...all, smooth: true }),
     line('  and sensors taken as at the centre', noisy, all, { accelerometers: centred }),
     line('  and nothing clipped', simulate({}), all),
     line('--rest-s 0', noisy, { restS: 0 }),

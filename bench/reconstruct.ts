@@ -11,10 +11,13 @@ import { machineText } from './machine.js';
 
 const MAIN = fileURLToPath(new URL('../cli/main.js', import.meta.url));
 const PEAK_MEMORY = fileURLToPath(new URL('./peak-memory.js', import.meta.url));
+const PROCESSOR_TIME = fileURLToPath(new URL('./processor-time.js', import.meta.url));
 const LIMITS = { seconds: 10, megabytes: 1000, reportMegabytes: 10 };
 
 const folder = mkdtempSync(join(tmpdir(), 'plumbline-bench-'));
-const [input, rigFile, peakFile] = ['input.csv', 'rig.json', 'peak'].map((name) => join(folder, name));
+const [input, rigFile, peakFile, timeFile] = ['input.csv', 'rig.json', 'peak', 'time'].map((name) =>
+  join(folder, name),
+);
 
 function writeInput(): void {
   const noise = { gyroNoiseDps: 0.005, accelNoiseG: 1e-4 };
@@ -31,13 +34,22 @@ function writeInput(): void {
 
 function measure(label: string, command: string[]): string[] {
   const startMs = performance.now();
-  const { status, stderr } = spawnSync(process.execPath, ['--import', PEAK_MEMORY, MAIN, ...command], {
-    env: { ...process.env, PEAK_MEMORY_FILE: peakFile },
-  });
+  const { status, stderr } = spawnSync(
+    process.execPath,
+    ['--import', PEAK_MEMORY, '--import', PROCESSOR_TIME, MAIN, ...command],
+    {
+      env: { ...process.env, PEAK_MEMORY_FILE: peakFile, PROCESSOR_TIME_FILE: timeFile },
+    },
+  );
   const seconds = (performance.now() - startMs) / 1000;
   if (status !== 0) throw new Error(`${label} exited with ${status}: ${String(stderr)}`);
   const megabytes = Number(readFileSync(peakFile, 'utf8'));
-  const cells = [label, seconds.toFixed(1), megabytes.toFixed(0)];
+  const cells = [
+    label,
+    seconds.toFixed(1),
+    Number(readFileSync(timeFile, 'utf8')).toFixed(1),
+    megabytes.toFixed(0),
+  ];
   if (command[0] !== 'reconstruct') return [...cells, '', ''];
   const reportMegabytes = statSync(join(folder, 'report.html')).size / 1e6;
   const isMet =
@@ -50,9 +62,10 @@ try {
   writeInput();
   const reconstruct = ['reconstruct', input, '--out', folder];
   const table = [
-    ['1,000,001 samples, start-up and files included', 's', 'peak MB', 'report MB', 'limits'],
+    ['1,000,001 samples, start-up and files included', 's', 'CPU s', 'peak MB', 'report MB', 'limits'],
     measure('reconstruct', reconstruct),
     measure('reconstruct --rig --high-pass-hz', [...reconstruct, '--rig', rigFile, '--high-pass-hz', '0.3']),
+    measure('reconstruct --rig --smooth', [...reconstruct, '--rig', rigFile, '--smooth']),
     measure('convert', ['convert', input, '--out', join(folder, 'copy.csv')]),
   ];
   console.log(`${machineText()}\n${tableText(table)}`);
