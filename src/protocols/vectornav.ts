@@ -26,6 +26,15 @@ function checksOut(line: Uint8Array, start: number, star: number, length: number
   return stated === 0;
 }
 
+/** Where the checked body of the sentence starts, or 0. */
+function findBody(line: Uint8Array, star: number, length: number): number {
+  // Binary packets, a logger's own stamp or a sentence that was cut off may come before it.
+  for (let start = 1; start + 5 <= star; start++)
+    if (line[start - 1] === DOLLAR && hasText(line, start, 'VN') && checksOut(line, start, star, length))
+      return start;
+  return 0;
+}
+
 class VectorNavDecoder extends LineDecoder {
   readonly #fields = new Fields();
   readonly #sample = new Sample();
@@ -41,11 +50,9 @@ class VectorNavDecoder extends LineDecoder {
   }
 
   protected readLine(line: Uint8Array, length: number): void {
-    // Binary packets or a logger's own stamp may come before the sentence.
-    let start = length;
-    while (start > 0 && line[start - 1] !== DOLLAR) start--;
     const star = length > 5 && line[length - 5] === STAR ? length - 5 : length - 3;
-    if (start === 0 || star < start + 5 || line[star] !== STAR || !checksOut(line, start, star, length)) {
+    const start = star > 0 && line[star] === STAR ? findBody(line, star, length) : 0;
+    if (start === 0) {
       this.skipLine('a bad checksum, or it is no VectorNav sentence');
       return;
     }

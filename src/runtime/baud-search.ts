@@ -7,7 +7,7 @@ export const USUAL_BAUDS: readonly number[] = [
 
 /** Long enough for an autopilot's heartbeat, and for the first samples of a 10 Hz sensor. */
 const NOISE_S = 1.2;
-/** At the right rate any protocol is recognised within this many bytes, so there is no need to wait longer. */
+/** At the right rate nearly any stream is recognised within this many bytes, so the first round waits no longer. */
 const ENOUGH_BYTES = 1500;
 /** Long enough for a board that restarts when the port opens, and for a greeting to be answered. */
 const SILENCE_S = 4;
@@ -19,6 +19,8 @@ export class BaudSearch {
   #before: Hearing;
   #heardAny = false;
   #sawText = false;
+  #quiet = true;
+  #changes = 0;
 
   constructor(rate: number, hearing: Hearing, nowS: number) {
     this.#rate = rate;
@@ -30,12 +32,17 @@ export class BaudSearch {
   next(hearing: Hearing, nowS: number): number | undefined {
     const bytes = hearing.bytes - this.#before.bytes;
     const isNoise = hearing.nonText - this.#before.nonText > 0.1 * bytes;
+    // A device may start at any time, and is given its while from then.
+    if (bytes > 0 && this.#quiet) this.#sinceS = nowS;
+    this.#quiet = bytes === 0;
     const waitedS = nowS - this.#sinceS;
+    const enough = bytes >= ENOUGH_BYTES && this.#changes < USUAL_BAUDS.length;
     // A wrong rate can also look like silence, as the driver drops bytes that are badly framed.
     const patienceS = bytes === 0 && !this.#heardAny ? SILENCE_S : NOISE_S;
-    if (hearing.understood || (waitedS < patienceS && bytes < ENOUGH_BYTES)) return undefined;
+    if (hearing.understood || (waitedS < patienceS && !enough)) return undefined;
     this.#before = hearing;
     this.#sinceS = nowS;
+    this.#quiet = true;
     if (bytes > 0 && !isNoise) {
       // Text shows that the rate is right, whatever it says. A sketch may be slow to follow its banner.
       this.#sawText = true;
@@ -46,6 +53,7 @@ export class BaudSearch {
     const startsOver = bytes > 0 && !this.#heardAny && this.#rate !== USUAL_BAUDS[0];
     this.#heardAny ||= bytes > 0;
     this.#sawText = false;
+    this.#changes++;
     this.#rate = USUAL_BAUDS[startsOver ? 0 : (USUAL_BAUDS.indexOf(this.#rate) + 1) % USUAL_BAUDS.length];
     return this.#rate;
   }

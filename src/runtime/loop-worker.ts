@@ -6,7 +6,7 @@ import { HUNG_UP, type ByteSource, type DeviceAddress } from '../transports/tran
 import { ByteRing } from './byte-ring.js';
 import type { LoopEvent, LoopRequest, LoopSetup } from './loop-messages.js';
 import { Loop } from './loop.js';
-import { warmUp } from './warm-up.js';
+import { warmUp, warmUpDecoder } from './warm-up.js';
 
 const { options, memory, requests, doorbell } = workerData as LoopSetup;
 const ring = new ByteRing(memory.bytes);
@@ -57,6 +57,7 @@ async function serve(loop: Loop): Promise<void> {
 
 warmUp(options);
 const loop = new Loop(options, memory, report);
+loop.pipeline.input.decoder.onDetected = warmUpDecoder;
 loop.output.commitMemory();
 report({ type: 'ready' });
 let fault: string | undefined;

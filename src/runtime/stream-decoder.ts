@@ -17,6 +17,8 @@ export class StreamDecoder {
   understood = false;
   /** Takes what the host needs in order to speak to the device. */
   onPeer: (peer: Peer) => void = () => {};
+  /** Called with a protocol that has been detected, before its first sample. */
+  onDetected: (protocol: Protocol) => void = () => {};
 
   readonly #context: DecoderContext;
   readonly #live: boolean;
@@ -68,6 +70,7 @@ export class StreamDecoder {
     const protocol = detection.add(bytes, this.arrivalS) ?? early;
     if (protocol) {
       this.understood = true;
+      this.onDetected(protocol);
       this.#adopt(protocol);
       return;
     }

@@ -1,6 +1,6 @@
 import { fromText } from '../protocols/bytes.js';
-import { Damage } from '../protocols/protocol.js';
-import { PROTOCOLS } from '../protocols/registry.js';
+import { Damage, type Protocol } from '../protocols/protocol.js';
+import { findProtocol } from '../protocols/registry.js';
 import { Notices } from '../sensors/notice.js';
 import { HUNG_UP, type ByteSource } from '../transports/transport.js';
 import { LatencyHistogram } from './latency-histogram.js';
@@ -66,20 +66,22 @@ class LineSource implements ByteSource {
   }
 }
 
-/** Runs the named protocol's decoder, or every one while any may turn out to be needed. */
-function warmUpDecoders(format: string | undefined): void {
-  for (const { name, example } of PROTOCOLS) {
-    if (example === undefined || (format !== undefined && format !== name)) continue;
-    const bytes = typeof example === 'string' ? fromText(example) : example;
-    const context = { options: {}, sink: () => {}, notices: new Notices(), damage: new Damage() };
-    const decoder = new StreamDecoder(name, true, context);
-    for (let round = 0; round < EXAMPLE_REPEATS; round++) decoder.push(bytes, bytes.length);
-  }
+const warmed = new Set<Protocol>();
+
+/** Runs a throwaway decoder over the protocol's example. Doing so for all of them would double the start-up time. */
+export function warmUpDecoder(protocol: Protocol): void {
+  const { name, example } = protocol;
+  if (example === undefined || warmed.has(protocol)) return;
+  warmed.add(protocol);
+  const bytes = typeof example === 'string' ? fromText(example) : example;
+  const context = { options: {}, sink: () => {}, notices: new Notices(), damage: new Damage() };
+  const decoder = new StreamDecoder(name, true, context);
+  for (let round = 0; round < EXAMPLE_REPEATS; round++) decoder.push(bytes, bytes.length);
 }
 
 /** Runs throwaway loops on synthetic data, so that the first real ticks already run as compiled code. */
 export function warmUp({ format, filter, frame, useMagnetometer, gyroSampling }: RunOptions): void {
-  warmUpDecoders(format);
+  warmUpDecoder(findProtocol(format ?? 'binary'));
   const lines = syntheticLines();
   for (let round = 0; round < ROUNDS; round++) {
     const memory = {

@@ -44,6 +44,7 @@ class MavlinkDecoder extends MavlinkFramer {
   readonly #rawAccelFactors: Float64Array;
   #autopilot = -1;
   #announced = false;
+  #beatsWithoutReadings = 0;
   #hasQuaternions = false;
   #timeS = 0;
   /** The last step between samples, or 0. */
@@ -87,8 +88,11 @@ class MavlinkDecoder extends MavlinkFramer {
     if (autopilot === NO_AUTOPILOT || !this.#choice.follows(system * 256 + component)) return;
     this.#autopilot = autopilot;
     this.#watch.note(false);
-    if (this.#announced) return;
+    // Heartbeats alone mean that the autopilot has restarted, or never got the request.
+    if (this.#announced && ++this.#beatsWithoutReadings < 2) return;
+    if (this.#beatsWithoutReadings === 2) this.#stepS = 0;
     this.#announced = true;
+    this.#beatsWithoutReadings = 0;
     const usual = autopilot === ARDUPILOT ? RAW_IMU : HIGHRES_IMU;
     const message = this.#choice.messageId >= 0 ? this.#choice.messageId : usual;
     // A stream that is faster already is left as it is.
@@ -163,6 +167,7 @@ class MavlinkDecoder extends MavlinkFramer {
     if (sample.timeS < this.#timeS - 1) this.#announced = false;
     this.#stepS = this.#timeS > 0 ? Math.max(0, sample.timeS - this.#timeS) : 0;
     this.#timeS = sample.timeS;
+    this.#beatsWithoutReadings = 0;
     const foreign = this.#autopilot >= 0 && this.#autopilot !== ARDUPILOT;
     if (
       foreign &&

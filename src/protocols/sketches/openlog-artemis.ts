@@ -11,7 +11,8 @@ import { withUnits } from './shape.js';
 
 /** For a stream that is joined after its header. */
 const FACTORY_HEADER = 'rtcDate,rtcTime,aX,aY,aZ,gX,gY,gZ,mX,mY,mZ,imu_degC,output_Hz,';
-const HEADER = /^(?=.*\b(rtcTime|output_Hz|imu_degC)\b)(\w+,)*aX,aY,aZ,gX,gY,gZ,(\w+,)*$/;
+const HEADER =
+  /^(?=.*\b(rtcTime|output_Hz|imu_degC)\b)(\w+,)*aX,aY,aZ,gX,gY,gZ,(mX,mY,mZ,)?((?![agm][XYZ],)\w+,)*$/;
 const FACTORY_ROW = /^\d\d\/\d\d\/\d{4},\d\d:\d\d:\d\d\.\d\d,(-?\d+\.\d+,){11}$/;
 const COMMA = 0x2c;
 

@@ -7,7 +7,7 @@ import type { DecoderContext, Protocol } from '../protocol.js';
 import { countSamples } from '../trial.js';
 import { NumberList } from './number-list.js';
 
-const LABELLED = /([A-Za-z][\w ]*?)"?\s*[:=]\s*(?:[-+]?\.?\d[\d.]*(?:e[-+]?\d+)?|-?nan|-?inf|ovf)/g;
+const LABELLED = /([A-Za-z][\w ]{0,23}?)"?\s*[:=]\s*(?:[-+]?\.?\d[\d.]*(?:e[-+]?\d+)?|-?nan|-?inf|ovf)/g;
 /** After this many lines in a row that do not fit, the labels are read afresh. */
 const MOST_MISFITS = 4;
 
@@ -47,7 +47,8 @@ class PlotterDecoder extends LineDecoder {
     const numbers = this.#numbers;
     numbers.read(line);
     // The first line may have been joined in the middle, so the labels of the second are read too.
-    const doubtful = !this.#layout || this.#misfits === MOST_MISFITS || this.lines.lineNumber <= 2;
+    const relabelled = this.#misfits === MOST_MISFITS && numbers.count >= 6;
+    const doubtful = !this.#layout || relabelled || this.lines.lineNumber <= 2;
     if (doubtful && !this.context.options.columns && this.#learn()) return;
     const layout = this.#layout;
     const fits =
