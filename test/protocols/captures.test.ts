@@ -166,6 +166,16 @@ test.for(CAPTURES)('$file gives $samples samples', (capture, context) => {
   }
 });
 
+test.for(['vectornav/vnymr-circles.txt', 'mavlink/px4-highres-imu.bin'])(
+  'the attitude in %s turns its field to the north',
+  (file, context) => {
+    const { samples } = convert(readFileSync(sharedFile(context, `captures/${file}`)), { rateHz: 40 });
+    const { reference, mag } = samples.find((sample) => sample.hasReference && sample.hasMag)!;
+    const [east, north] = rotateVector(createVector(), reference, mag);
+    expect(Math.abs(Math.atan2(east, north)) / DEGREE).toBeLessThan(30);
+  },
+);
+
 test("the Switch's uneven reports give steps that span the host's time", (context) => {
   const { samples, counts } = convert(
     unwrapSwitch(sharedFile(context, 'captures/hid-switch/procontroller-bt.log')),

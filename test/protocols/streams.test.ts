@@ -3,10 +3,12 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { simulate, SimulatedDevice } from '../../firmware-sim/device.js';
 import { ENCODERS } from '../../firmware-sim/encoders/registry.js';
+import { Random } from '../../firmware-sim/random.js';
 import { angleBetween } from '../../src/math/quaternion.js';
 import { findProtocol, PROTOCOLS } from '../../src/protocols/registry.js';
+import { SampleStream } from '../../src/runtime/sample-stream.js';
 import type { Sample } from '../../src/sensors/sample.js';
-import { decode, join } from '../support/decoding.js';
+import { chunked, decode, join } from '../support/decoding.js';
 import { convert, fileOptions, FORMS, truthOf } from '../support/devices.js';
 import { DEGREE, expectClose } from '../support/numbers.js';
 
@@ -34,6 +36,17 @@ test('the simulator speaks every protocol', () => {
 test.for(PROTOCOLS.filter(({ example }) => example))('the warm-up example of $name decodes', (protocol) => {
   const { samples, damage } = decode(protocol, protocol.example!);
   expect([samples.some((sample) => sample.hasGyro), damage.first]).toEqual([true, '']);
+});
+
+test('random bytes are taken for no protocol, and a live search of them holds a bounded amount', () => {
+  const random = new Random(9);
+  const noise = Uint8Array.from({ length: 700_000 }, () => random.between(0, 256));
+  const stream = new SampleStream({}, () => {}, { live: true });
+  for (const chunk of chunked(noise, [4096])) stream.push(chunk);
+  // Each count is a search that was given up, with its bytes.
+  expect(stream.counts()).toMatchObject({ format: undefined, skipped: 2 });
+  stream.push(simulate({ format: 'xsens', durationS: 20 }));
+  expect(stream.counts()).toMatchObject({ format: 'xsens', samples: 4000 });
 });
 
 describe.for(FORMS)('$name', ({ name, format, variant, needs }) => {
@@ -80,6 +93,14 @@ describe.for(FORMS)('$name', ({ name, format, variant, needs }) => {
     };
     fc.assert(fc.property(noises, places, fc.nat(10), chunkings, check), { numRuns: 15 });
   });
+
+  test('random bytes alone never throw', () =>
+    fc.assert(
+      fc.property(fc.uint8Array({ maxLength: 500, size: 'max' }), (noise) => {
+        expect(decode(protocol, noise, needs).samples.filter((sample) => sample.hasGyro)).toEqual([]);
+      }),
+      { numRuns: 10 },
+    ));
 
   test('survives a link that damages one byte in 25', () => {
     const faults = { flipRate: 0.02, dropRate: 0.01, repeatRate: 0.01 };
