@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { SavedState } from '../estimator/saved-state.js';
 import { SETTING_RULES, type SettingRule } from '../estimator/settings.js';
 import { WORLD_FRAMES } from '../math/frames.js';
 import { FIELD_TYPES } from '../protocols/hid/layout.js';
@@ -68,6 +69,8 @@ const shape = {
   accelRangeG: positive,
   mount: listOf((text) => [text]),
   calibration: calibrationSchema,
+  // The estimator checks this one itself.
+  initialState: z.custom<SavedState>(),
   frame: z.enum(WORLD_FRAMES),
   baud: positive.int(),
   budgetUs: positive,
