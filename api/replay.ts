@@ -1,11 +1,10 @@
-import { readInput } from '../src/logs/input.js';
+import { estimateFile, type FileOptions } from '../src/analysis/estimate-file.js';
 import { checkOptions } from '../src/runtime/config.js';
-import type { PipelineOptions } from '../src/runtime/options.js';
-import { Pipeline, type AttitudeSink } from '../src/runtime/pipeline.js';
+import type { AttitudeSink } from '../src/runtime/pipeline.js';
 import type { InputCounts } from '../src/runtime/sample-stream.js';
 import type { NoticeSink } from '../src/sensors/notice.js';
 
-export interface ReplayOptions extends PipelineOptions {
+export interface ReplayOptions extends FileOptions {
   onNotice?: NoticeSink;
 }
 
@@ -13,7 +12,7 @@ export interface ReplayOptions extends PipelineOptions {
 export async function replay(
   path: string,
   sink: AttitudeSink,
-  { onNotice, ...options }: ReplayOptions = {},
+  { onNotice, smooth, ...options }: ReplayOptions = {},
 ): Promise<InputCounts> {
-  return readInput(path, new Pipeline(checkOptions(options), sink, { onNotice }).input);
+  return estimateFile(path, { ...checkOptions(options), smooth }, sink, { onNotice });
 }

@@ -1,7 +1,9 @@
 import type { Command } from 'commander';
 import { FILTERS, GYRO_SAMPLINGS } from '../src/estimator/settings.js';
+import { PRESETS } from '../src/estimator/tuning.js';
 import { EXTRA_OUTPUTS } from '../src/logs/attitude-csv.js';
 import { anyNumber, oneOf, someOf } from './flag-values.js';
+import { readStateFile } from './state-file.js';
 
 /** The flags of every command that estimates attitude. */
 export function addEstimatorFlags(command: Command): Command {
@@ -9,9 +11,26 @@ export function addEstimatorFlags(command: Command): Command {
     .optionsGroup('Estimator:')
     .option('--filter <filter>', 'kalman, or gyro for pure integration (default: kalman)', oneOf(FILTERS))
     .option(
+      '--preset <motion>',
+      `${Object.keys(PRESETS).join(', ')} (default: handheld)`,
+      oneOf(Object.keys(PRESETS)),
+    )
+    .option('--heading-deg <angle>', "the compass heading of the body's x axis at the start", anyNumber)
+    .option('--declination-deg <angle>', 'of magnetic north from true north; east is positive', anyNumber)
+    .option(
+      '--sensor-delay-ms <time>',
+      'how late the sensor reports (default: half a sample, at most 2)',
+      anyNumber,
+    )
+    .option(
       '--gyro-sampling <kind>',
       'instant, or mean if a sample averages the step before it',
       oneOf(GYRO_SAMPLINGS),
+    )
+    .option(
+      '--initial-state <file>',
+      'start from what --save-state kept: bias, hard iron, tare',
+      readStateFile,
     );
 }
 

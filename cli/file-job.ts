@@ -1,6 +1,5 @@
-import { readInput } from '../src/logs/input.js';
 import { RowBuffer } from '../src/logs/row-buffer.js';
-import type { SampleStream } from '../src/runtime/sample-stream.js';
+import type { InputCounts, SampleStream } from '../src/runtime/sample-stream.js';
 import { countsText } from './messages.js';
 import { checkNotAnInput, writeTo } from './output.js';
 import { showReadProgress } from './progress.js';
@@ -12,26 +11,26 @@ export interface FileJobFlags {
   json?: boolean;
 }
 
-/** Streams a file through the sample stream that `build` makes, writes the rows that it produces, and sums up. */
-export async function runFileJob(
-  input: string,
-  flags: FileJobFlags,
-  build: (rows: RowBuffer) => SampleStream,
-): Promise<void> {
+/** Reads an input into rows, and awaits `flush` now and then. */
+export type FileWork = (
+  rows: RowBuffer,
+  flush: (input: SampleStream) => Promise<void>,
+) => Promise<InputCounts>;
+
+/** Writes the rows that `work` produces from a file, and sums up. */
+export async function runFileJob(input: string, flags: FileJobFlags, work: FileWork): Promise<void> {
   checkNotAnInput(flags.out, [input, flags.config]);
   // Rows on the terminal are progress enough.
   if ((flags.out ?? '-') === '-' && process.stdout.isTTY) showReadProgress(false);
   const rows = new RowBuffer();
-  const stream = build(rows);
   const counts = await writeTo(flags.out, async (output) => {
-    const flush = (): Promise<void> => {
+    const result = await work(rows, (stream) => {
       // Which files of a folder are inputs is known only once the reading has begun.
       if (stream.files.length > 0) checkNotAnInput(flags.out, stream.files.splice(0));
       output.write(rows.take());
       return output.ready();
-    };
-    const result = await readInput(input, stream, flush);
-    await flush();
+    });
+    output.write(rows.take());
     return result;
   });
   if (counts) console.error(flags.json ? JSON.stringify(counts) : countsText(counts));

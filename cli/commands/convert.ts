@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { readInput } from '../../src/logs/input.js';
 import { SampleCsv } from '../../src/logs/sample-csv.js';
 import { SampleStream } from '../../src/runtime/sample-stream.js';
 import type { Sample } from '../../src/sensors/sample.js';
@@ -22,7 +23,7 @@ export function define(command: Command): void {
 
 async function convert(input: string, flags: FileJobFlags & { reference?: boolean }): Promise<void> {
   const options = optionsFromFlags(flags);
-  await runFileJob(input, flags, (rows) => {
+  await runFileJob(input, flags, async (rows, flush) => {
     const csv = new SampleCsv(rows, flags.reference);
     const write = (sample: Sample): void => {
       sample.hasMag &&= options.useMagnetometer !== false;
@@ -35,6 +36,8 @@ async function convert(input: string, flags: FileJobFlags & { reference?: boolea
       csv.write(sample);
     };
     const stream = new SampleStream(options, write, { onNotice: printNotice });
-    return stream;
+    const counts = await readInput(input, stream, () => flush(stream));
+    await flush(stream);
+    return counts;
   });
 }

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { scoreFile, type FileScore } from '../../src/analysis/score.js';
 import { InputError } from '../../src/errors.js';
-import type { PipelineOptions } from '../../src/runtime/options.js';
+import type { FileOptions } from '../../src/analysis/estimate-file.js';
 import { printable } from '../../src/text.js';
 import { addEstimatorFlags } from '../estimator-flags.js';
 import { addInputFlags, optionsFromFlags } from '../input-flags.js';
@@ -18,13 +18,14 @@ export function define(command: Command): void {
   command
     .argument('<inputs...>', 'recordings with a reference attitude')
     .option('--out <file>', 'write the report here (default: standard output)')
+    .option('--smooth', 'score the smoother, which uses the future too')
     .option('--json', 'report as JSON');
   addEstimatorFlags(addInputFlags(command))
     .addHelpText('after', '\nExample:\n  plumbline score trials/*.csv.gz --no-mag')
     .action(score);
 }
 
-async function scoreTrial(file: string, options: PipelineOptions): Promise<Trial> {
+async function scoreTrial(file: string, options: FileOptions): Promise<Trial> {
   try {
     const result = await scoreFile(file, options, (notice) =>
       printNotice({ ...notice, message: `${file}: ${notice.message}` }),
@@ -59,9 +60,12 @@ function reportText(trials: readonly Trial[]): string {
   ]);
 }
 
-async function score(files: string[], flags: { out?: string; json?: boolean }): Promise<void> {
+async function score(
+  files: string[],
+  flags: { out?: string; json?: boolean; smooth?: boolean },
+): Promise<void> {
   checkNotAnInput(flags.out, files);
-  const options = optionsFromFlags(flags);
+  const options = { ...optionsFromFlags(flags), smooth: flags.smooth };
   const trials: Trial[] = [];
   for (const file of files) trials.push(await scoreTrial(file, options));
   await writeTo(flags.out, async (output) =>

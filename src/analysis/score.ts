@@ -1,6 +1,5 @@
 import { InputError } from '../errors.js';
 import type { Attitude } from '../estimator/attitude.js';
-import { readInput } from '../logs/input.js';
 import { DEGREES_PER_RADIAN } from '../math/angles.js';
 import {
   conjugateQuaternion,
@@ -9,11 +8,11 @@ import {
   quaternionDot,
 } from '../math/quaternion.js';
 import type { Numbers } from '../math/vector.js';
-import type { PipelineOptions } from '../runtime/options.js';
-import { Pipeline } from '../runtime/pipeline.js';
+import type { AttitudeSink } from '../runtime/pipeline.js';
 import type { InputCounts } from '../runtime/sample-stream.js';
 import type { NoticeSink } from '../sensors/notice.js';
 import type { Sample } from '../sensors/sample.js';
+import { estimateFile, type FileOptions } from './estimate-file.js';
 
 export interface AttitudeError {
   totalRad: number;
@@ -99,19 +98,15 @@ export interface FileScore extends Score {
 /** Replays a file against its own reference, which is ENU whatever `options.frame` says. */
 export async function scoreFile(
   path: string,
-  options: PipelineOptions = {},
+  options: FileOptions = {},
   onNotice?: NoticeSink,
 ): Promise<FileScore> {
   const scorer = new Scorer();
   let sawField = false;
-  const pipeline = new Pipeline(
-    { ...options, frame: 'enu' },
-    (attitude, sample) => {
-      sawField ||= sample.hasMag;
-      scorer.add(attitude, sample);
-    },
-    { onNotice },
-  );
-  const input = await readInput(path, pipeline.input);
+  const sink: AttitudeSink = (attitude, sample) => {
+    sawField ||= sample.hasMag;
+    scorer.add(attitude, sample);
+  };
+  const input = await estimateFile(path, { ...options, frame: 'enu' }, sink, { onNotice });
   return { ...scorer.result(), usedMagnetometer: sawField && options.useMagnetometer !== false, input };
 }

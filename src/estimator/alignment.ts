@@ -67,10 +67,8 @@ export class Alignment {
 
   /** The harder the body is shaken, the longer it takes for its acceleration to average out. */
   isComplete(): boolean {
-    const { alignmentS, alignmentUnrest } = this.#tuning;
-    return (
-      this.#elapsedS >= Math.min(LONGEST_S, alignmentS * (1 + Math.sqrt(this.#unrest) / alignmentUnrest))
-    );
+    const { alignmentS, alignmentPerUnrest } = this.#tuning;
+    return this.#elapsedS >= Math.min(LONGEST_S, alignmentS + alignmentPerUnrest * Math.sqrt(this.#unrest));
   }
 
   /** Tells the Kalman filter how far to trust the result. */

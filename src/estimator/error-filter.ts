@@ -20,7 +20,7 @@ export class Measurement {
 }
 
 /** The most measurements between two commits. */
-const BATCH = 4;
+const BATCH = 3;
 
 /**
  * The measurement half of the error-state Kalman filter. Measurements are scalar and sequential, so nothing is
@@ -35,6 +35,8 @@ export class ErrorFilter {
   readonly #spreads = new Float64Array(BATCH * STATE_SIZE);
   /** For each, innovation / √S. */
   readonly #surprises = new Float64Array(BATCH);
+  /** P Hᵀ of the measurement that was last projected. */
+  readonly #latest = new Float64Array(STATE_SIZE);
   #pending = 0;
 
   constructor(state: State) {
@@ -46,26 +48,34 @@ export class ErrorFilter {
     const { covariance, size } = this.#state;
     const { states, slopes } = measurement;
     const spreads = this.#spreads,
-      terms = states.length,
-      own = this.#pending * STATE_SIZE;
-    let innovation = measurement.residual;
-    for (let i = 0; i < size; i++) spreads[own + i] = 0;
+      terms = states.length;
+    // How far this measurement overlaps each earlier one of the batch. Slots not yet in use hold zeros.
+    let innovation = measurement.residual,
+      a = 0,
+      b = 0;
     for (let term = 0; term < terms; term++) {
+      const state = states[term],
+        slope = slopes[term];
+      innovation -= slope * this.errors[state];
+      a += slope * spreads[state];
+      b += slope * spreads[STATE_SIZE + state];
+    }
+    innovation -= a * this.#surprises[0] + b * this.#surprises[1];
+
+    const latest = this.#latest;
+    const firstRow = states[0] * STATE_SIZE,
+      firstSlope = slopes[0];
+    for (let i = 0; i < size; i++) {
+      latest[i] = covariance[firstRow + i] * firstSlope - a * spreads[i] - b * spreads[STATE_SIZE + i];
+    }
+    for (let term = 1; term < terms; term++) {
       const slope = slopes[term],
         row = states[term] * STATE_SIZE;
       if (slope === 0) continue;
-      for (let i = 0; i < size; i++) spreads[own + i] += covariance[row + i] * slope;
-      innovation -= slope * this.errors[states[term]];
-    }
-    for (let earlier = 0; earlier < this.#pending; earlier++) {
-      const other = earlier * STATE_SIZE;
-      let overlap = 0;
-      for (let term = 0; term < terms; term++) overlap += slopes[term] * spreads[other + states[term]];
-      for (let i = 0; i < size; i++) spreads[own + i] -= overlap * spreads[other + i];
-      innovation -= overlap * this.#surprises[earlier];
+      for (let i = 0; i < size; i++) latest[i] += covariance[row + i] * slope;
     }
     let variance = 0;
-    for (let term = 0; term < terms; term++) variance += slopes[term] * spreads[own + states[term]];
+    for (let term = 0; term < terms; term++) variance += slopes[term] * latest[states[term]];
     measurement.innovation = innovation;
     measurement.stateVariance = Math.max(variance, 0);
   }
@@ -76,7 +86,7 @@ export class ErrorFilter {
       own = this.#pending * STATE_SIZE,
       size = this.#state.size;
     const weight = 1 / Math.sqrt(measurement.stateVariance + measurement.noiseVariance);
-    for (let i = 0; i < size; i++) spreads[own + i] *= weight;
+    for (let i = 0; i < size; i++) spreads[own + i] = this.#latest[i] * weight;
     this.#surprises[this.#pending++] = measurement.innovation * weight;
   }
 
@@ -86,26 +96,22 @@ export class ErrorFilter {
     const { covariance, size } = this.#state;
     const spreads = this.#spreads,
       surprises = this.#surprises;
-    for (let i = this.#pending * STATE_SIZE; i < spreads.length; i++) spreads[i] = 0;
     for (let row = firstCorrected; row < size; row++) {
       const a = spreads[row],
         b = spreads[STATE_SIZE + row],
-        c = spreads[2 * STATE_SIZE + row],
-        d = spreads[3 * STATE_SIZE + row];
-      this.errors[row] += a * surprises[0] + b * surprises[1] + c * surprises[2] + d * surprises[3];
+        c = spreads[2 * STATE_SIZE + row];
+      this.errors[row] += a * surprises[0] + b * surprises[1] + c * surprises[2];
       for (
         let column = 0, at = row * STATE_SIZE, mirror = row;
         column <= row;
         column++, at++, mirror += STATE_SIZE
       ) {
         const loss =
-          a * spreads[column] +
-          b * spreads[STATE_SIZE + column] +
-          c * spreads[2 * STATE_SIZE + column] +
-          d * spreads[3 * STATE_SIZE + column];
+          a * spreads[column] + b * spreads[STATE_SIZE + column] + c * spreads[2 * STATE_SIZE + column];
         covariance[mirror] = covariance[at] -= loss;
       }
     }
+    spreads.fill(0);
     this.#pending = 0;
   }
 }

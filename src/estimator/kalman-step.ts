@@ -45,7 +45,7 @@ export class KalmanStep implements AidContext {
     this.motion = new MotionAid(this);
     this.#drift = new DriftWatch(this);
     this.rest = new RestAid(this);
-    this.magnetic = new MagneticAid(this);
+    this.magnetic = new MagneticAid(this, this.rest);
   }
 
   restart(): void {
@@ -56,7 +56,7 @@ export class KalmanStep implements AidContext {
   }
 
   run(): void {
-    const hasField = this.interval.fieldCount > 0 && this.state.size > INERTIAL_SIZE;
+    const hasField = this.interval.fieldS > 0 && this.state.size > INERTIAL_SIZE;
     this.prediction.apply();
     this.motion.prepare();
     this.rest.prepare();
@@ -67,7 +67,6 @@ export class KalmanStep implements AidContext {
     this.motion.measure();
     this.rest.measure();
     if (hasField) this.magnetic.measure();
-    if (this.state.size > INERTIAL_SIZE) this.magnetic.straighten();
     this.#drift.observe();
     this.observer?.corrected(this);
     this.#fold();

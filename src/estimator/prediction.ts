@@ -9,26 +9,14 @@ const {
   GYRO_MATRIX,
   HEADING,
   INERTIAL_SIZE,
-  POSITION,
   STATE_SIZE,
   TILT,
   VELOCITY,
 } = LAYOUT;
 
 /** The states whose errors change over an interval. The rest carry over as they are. */
-const MOVING = Int32Array.of(
-  TILT,
-  TILT + 1,
-  VELOCITY,
-  VELOCITY + 1,
-  POSITION,
-  POSITION + 1,
-  HEADING,
-  DISTURBANCE,
-  DISTURBANCE + 1,
-  DISTURBANCE + 2,
-);
-const MOVING_WITHOUT_FIELD = 7;
+const MOVING = Int32Array.of(TILT, TILT + 1, VELOCITY, VELOCITY + 1, HEADING, DISTURBANCE);
+const MOVING_WITHOUT_FIELD = 5;
 /** An angle is never less known than this. */
 const LARGEST_ANGLE_VARIANCE = 3.3;
 
@@ -39,7 +27,6 @@ export class Prediction {
   readonly #tuning: Tuning;
   readonly #meanRate = new Float64Array(3);
   readonly #scratch = new Float64Array(MOVING.length * STATE_SIZE);
-  #leak = 1;
   #decay = 1;
 
   constructor(state: State, interval: Interval, tuning: Tuning) {
@@ -50,7 +37,6 @@ export class Prediction {
 
   apply(): void {
     const { durationS } = this.#interval;
-    this.#leak = 1 / (1 + durationS / this.#tuning.positionLeakS);
     this.#decay = 1 / (1 + durationS / this.#tuning.disturbanceTimeS);
     for (let axis = 0; axis < 3; axis++) this.#meanRate[axis] = this.#interval.rate[axis] / durationS;
     this.#moveValues();
@@ -60,7 +46,7 @@ export class Prediction {
 
   /** Multiplies a vector of errors, which starts at `at`, by the last interval's transition matrix F. */
   transition(errors: Float64Array, at: number): void {
-    const { durationS, rotation, velocityChange } = this.#interval;
+    const { rotation, velocityChange } = this.#interval;
     const x = this.#meanRate[0],
       y = this.#meanRate[1],
       z = this.#meanRate[2];
@@ -87,29 +73,21 @@ export class Prediction {
       -velocityChange[2] * (errors[at + TILT] + turnX / 2) -
       (rotation[3] * forceX + rotation[4] * forceY + rotation[5] * forceZ);
 
-    errors[at + POSITION] =
-      this.#leak * errors[at + POSITION] + durationS * (errors[at + VELOCITY] + gainX / 2);
-    errors[at + POSITION + 1] =
-      this.#leak * errors[at + POSITION + 1] + durationS * (errors[at + VELOCITY + 1] + gainY / 2);
     errors[at + VELOCITY] += gainX;
     errors[at + VELOCITY + 1] += gainY;
     errors[at + TILT] += turnX;
     errors[at + TILT + 1] += turnY;
     errors[at + HEADING] += turnZ;
     errors[at + DISTURBANCE] *= this.#decay;
-    errors[at + DISTURBANCE + 1] *= this.#decay;
-    errors[at + DISTURBANCE + 2] *= this.#decay;
   }
 
   #moveValues(): void {
     const values = this.#state.values;
-    const { durationS, velocityChange } = this.#interval;
+    const { velocityChange } = this.#interval;
     for (let axis = 0; axis < 2; axis++) {
-      const meanVelocity = values[VELOCITY + axis] + velocityChange[axis] / 2;
-      values[POSITION + axis] = this.#leak * values[POSITION + axis] + meanVelocity * durationS;
       values[VELOCITY + axis] += velocityChange[axis];
     }
-    for (let axis = 0; axis < 3; axis++) values[DISTURBANCE + axis] *= this.#decay;
+    values[DISTURBANCE] *= this.#decay;
   }
 
   /** F P Fᵀ. After the rows are moved, symmetry gives all of the result but the few rows of the moving states. */

@@ -9,7 +9,6 @@ export const STATE_VERSION = 1;
 const BLOCKS = {
   tilt: [LAYOUT.TILT, 2],
   velocity: [LAYOUT.VELOCITY, 2],
-  position: [LAYOUT.POSITION, 2],
   accelBias: [LAYOUT.ACCEL_BIAS, 3],
   gyroMatrix: [LAYOUT.GYRO_MATRIX, 9],
   gyroBias: [LAYOUT.GYRO_BIAS, 3],
@@ -17,7 +16,7 @@ const BLOCKS = {
   earthField: [LAYOUT.EARTH_FIELD, 2],
   hardIron: [LAYOUT.HARD_IRON, 3],
   magDelay: [LAYOUT.MAG_DELAY, 1],
-  disturbance: [LAYOUT.DISTURBANCE, 3],
+  disturbance: [LAYOUT.DISTURBANCE, 1],
 } as const;
 
 /** All that an estimator has learnt, as plain data that survives JSON. docs/estimator.md has the units. */

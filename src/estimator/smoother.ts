@@ -14,6 +14,7 @@ import { BackwardPass } from './backward-pass.js';
 import { Flag } from './flags.js';
 import { Interval } from './interval.js';
 import { Readout } from './readout.js';
+import { exportState, type SavedState } from './saved-state.js';
 import { checkSettings, type EstimatorSettings } from './settings.js';
 import { LAYOUT, State } from './state.js';
 import { Strapdown } from './strapdown.js';
@@ -45,6 +46,9 @@ interface ForwardTrack {
 
 /** Attitude from the past and the future of each sample. Time and memory are linear in the number of samples. */
 export class Smoother {
+  /** What the forward pass had learnt by the last sample, once the results have been asked for. */
+  finalState: SavedState | undefined;
+
   readonly #settings: EstimatorSettings;
   readonly #tuning: Tuning;
   readonly #samples = new SampleStore();
@@ -119,13 +123,18 @@ export class Smoother {
     const sample = new Sample();
     for (let index = 0; index < count; index++) {
       this.#samples.read(sample, (pass.sampleIndex = index));
-      const wasAligned = tracker.aligned && !sample.gap;
+      const alignments = tracker.alignments;
+      const wasTracking = tracker.aligned;
       tracker.tick(sample);
+      // A step that ends in a realignment has left its knot, and its sample still belongs to the old chain.
+      const wasAligned =
+        wasTracking && (tracker.alignments === alignments || pass.knots.at(-1)?.sampleIndex === index);
       if (tracker.aligned && !wasAligned) pass.mark(tracker.state);
       track.attitudes.set(tracker.state.levelFromBody, 4 * index);
       track.flags[index] = tracker.flags;
       track.aligning[index] = tracker.aligned || wasAligned ? 0 : 1;
     }
+    this.finalState = exportState(tracker.state, this.#settings.initialState?.anchorRad ?? null);
     // An input that ends while it is still aligning has nothing better than that alignment.
     if (!tracker.aligned && count > 0) {
       pass.mark(tracker.state);

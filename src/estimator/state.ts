@@ -12,30 +12,28 @@ export const LAYOUT = {
   TILT: 0,
   /** Horizontal, level frame, m/s. */
   VELOCITY: 2,
-  /** Horizontal, level frame, m. */
-  POSITION: 4,
   /** Body axes, m/s². */
-  ACCEL_BIAS: 6,
+  ACCEL_BIAS: 4,
   /** Row by row: how much of each gyro axis is added to each. Scale is on the diagonal, misalignment off it. */
-  GYRO_MATRIX: 9,
+  GYRO_MATRIX: 7,
   /** Body axes, rad/s. */
-  GYRO_BIAS: 18,
+  GYRO_BIAS: 16,
   /** About the vertical, from the level frame to ENU, rad. */
-  HEADING: 21,
+  HEADING: 19,
   /** North and up, in field lengths. */
-  EARTH_FIELD: 22,
+  EARTH_FIELD: 20,
   /** Body axes, in field lengths. */
-  HARD_IRON: 24,
+  HARD_IRON: 22,
   /** How much later than the gyro the magnetometer reports, s. */
-  MAG_DELAY: 27,
-  /** Level frame, in field lengths. */
-  DISTURBANCE: 28,
+  MAG_DELAY: 25,
+  /** How far the local field leans east of north, as iron in a building makes it do. In field lengths. */
+  DISTURBANCE: 26,
   /** How many states exist without a magnetometer, and with one. */
-  INERTIAL_SIZE: 22,
-  STATE_SIZE: 31,
+  INERTIAL_SIZE: 20,
+  STATE_SIZE: 27,
 } as const;
 
-const { TILT, VELOCITY, POSITION, ACCEL_BIAS, GYRO_MATRIX, GYRO_BIAS, HEADING } = LAYOUT;
+const { TILT, VELOCITY, ACCEL_BIAS, GYRO_MATRIX, GYRO_BIAS, HEADING } = LAYOUT;
 const { EARTH_FIELD, HARD_IRON, MAG_DELAY, DISTURBANCE, INERTIAL_SIZE, STATE_SIZE } = LAYOUT;
 
 /** What the filter believes, and how sure it is. */
@@ -81,6 +79,16 @@ export class State {
     this.fieldLength = 0;
   }
 
+  /** False once a variance is negative, a value is not finite, or the gyro's errors are beyond belief. */
+  isSound(): boolean {
+    for (let index = 0; index < this.size; index++) {
+      const variance = this.covariance[index * (STATE_SIZE + 1)];
+      const limit = index >= GYRO_MATRIX && index < HEADING ? 1 : 1e15;
+      if (!(variance >= 0 && variance < 1e30 && Math.abs(this.values[index]) < limit)) return false;
+    }
+    return true;
+  }
+
   /** Takes the magnetic states out of use, as they are, until there is a reading again. */
   setFieldAside(): void {
     this.size = INERTIAL_SIZE;
@@ -102,10 +110,10 @@ export class State {
     }
   }
 
-  /** Starts velocity and position afresh from zero. */
+  /** Starts the velocity afresh from zero. */
   forgetMotion(): void {
-    for (let index = VELOCITY; index < POSITION + 2; index++) this.values[index] = 0;
-    this.reopen(VELOCITY, 4);
+    this.values[VELOCITY] = this.values[VELOCITY + 1] = 0;
+    this.reopen(VELOCITY, 2);
   }
 }
 

@@ -1,7 +1,6 @@
 import { quaternionFromRotationVector } from '../math/axis-angle.js';
-import { createMatrix, matrixFromQuaternion } from '../math/matrix.js';
-import { createQuaternion, multiplyQuaternions, normalizeQuaternion } from '../math/quaternion.js';
-import { createVector, type Vector3 } from '../math/vector.js';
+import { createQuaternion, multiplyQuaternions, type Quaternion } from '../math/quaternion.js';
+import { copyVector, createVector, type Vector3 } from '../math/vector.js';
 import type { Sample } from '../sensors/sample.js';
 import type { Interval } from './interval.js';
 import { LAYOUT, type State } from './state.js';
@@ -14,11 +13,27 @@ const LONGEST_HOLD_S = 0.25;
 /** The true rate is taken to exceed a clipped reading by about this share. */
 const UNSEEN_SHARE = 0.3;
 
+/** One Newton step toward unit length. From within rounding of it, that is exact, and needs no square root. */
+function renormalize(q: Quaternion): void {
+  const w = q[0],
+    x = q[1],
+    y = q[2],
+    z = q[3];
+  const factor = 1.5 - 0.5 * (w * w + x * x + y * y + z * z);
+  q[0] = w * factor;
+  q[1] = x * factor;
+  q[2] = y * factor;
+  q[3] = z * factor;
+}
+
 /** The work of every sample: integrate the gyro, and gather what the next Kalman step needs. */
 export class Strapdown {
   /** Corrected, in body axes. */
   readonly rate: Vector3 = createVector();
   readonly specificForce: Vector3 = createVector();
+
+  /** The turn that the present run of clipped samples may have hidden. */
+  unseenRad = 0;
 
   readonly #state: State;
   readonly #interval: Interval;
@@ -27,12 +42,11 @@ export class Strapdown {
   /** The slope of the rate over the previous step. */
   readonly #previousSlope = createVector();
   #previousStepS = 0;
+  #hasHistory = false;
   readonly #turn = createVector();
   readonly #increment = createQuaternion();
-  readonly #rotation = createMatrix();
   /** The time that the next accelerometer reading stands for. */
   #unmeasuredS = 0;
-  #unseenRad = 0;
 
   constructor(state: State, interval: Interval, samplesAreMeans: boolean) {
     this.#state = state;
@@ -55,6 +69,8 @@ export class Strapdown {
     rate[0] = x + values[GYRO_MATRIX] * x + values[GYRO_MATRIX + 1] * y + values[GYRO_MATRIX + 2] * z;
     rate[1] = y + values[GYRO_MATRIX + 3] * x + values[GYRO_MATRIX + 4] * y + values[GYRO_MATRIX + 5] * z;
     rate[2] = z + values[GYRO_MATRIX + 6] * x + values[GYRO_MATRIX + 7] * y + values[GYRO_MATRIX + 8] * z;
+    if (!this.#hasHistory) copyVector(previous, rate);
+    this.#hasHistory = true;
     if (!sample.hasAccel) return;
     const force = this.specificForce;
     force[0] = accel[0] - values[ACCEL_BIAS];
@@ -64,7 +80,8 @@ export class Strapdown {
 
   /** The next step does not follow on from the last. */
   forgetHistory(): void {
-    this.#previousStepS = this.#unmeasuredS = 0;
+    this.#previousStepS = this.#unmeasuredS = this.unseenRad = 0;
+    this.#hasHistory = false;
   }
 
   integrate(sample: Sample): void {
@@ -72,7 +89,7 @@ export class Strapdown {
     this.#formTurn(sample);
     quaternionFromRotationVector(this.#increment, this.#turn);
     multiplyQuaternions(attitude, attitude, this.#increment);
-    normalizeQuaternion(attitude, attitude);
+    renormalize(attitude);
   }
 
   /** The step's rotation vector: the integral of the rate, plus the coning term for a rate that changes direction. */
@@ -113,37 +130,82 @@ export class Strapdown {
     turn[2] = (means ? z * stepS : 0.5 * (z + lastZ) * stepS - bendZ) + coning * (lastX * y - lastY * x);
   }
 
-  accumulate(sample: Sample): void {
+  /** Adds the sample to the interval's sums. The rotation matrix stays in locals, as this is the tick's dearest part. */
+  accumulate(sample: Sample, withField: boolean): void {
     const stepS = sample.stepS,
-      interval = this.#interval;
-    const { rotation, velocityChange, rate: turned } = interval;
-    const matrix = matrixFromQuaternion(this.#rotation, this.#state.levelFromBody);
-    const x = this.rate[0] * stepS,
-      y = this.rate[1] * stepS,
-      z = this.rate[2] * stepS;
-    const forceS = sample.hasAccel ? stepS + this.#unmeasuredS : 0;
-    const force = this.specificForce;
-    const forceX = force[0] * forceS,
-      forceY = force[1] * forceS,
-      forceZ = force[2] * forceS;
-    for (let row = 0, at = 0; row < 3; row++, at += 3) {
-      const first = matrix[at],
-        second = matrix[at + 1],
-        third = matrix[at + 2];
-      rotation[at] += first * stepS;
-      rotation[at + 1] += second * stepS;
-      rotation[at + 2] += third * stepS;
-      velocityChange[row] += first * forceX + second * forceY + third * forceZ;
-    }
-    turned[0] += x;
-    turned[1] += y;
-    turned[2] += z;
-    interval.rateSquared += x * this.rate[0] + y * this.rate[1] + z * this.rate[2];
+      interval = this.#interval,
+      q = this.#state.levelFromBody;
+    const w = q[0],
+      x = q[1],
+      y = q[2],
+      z = q[3],
+      twice = 2 * stepS;
+    const xx = stepS - twice * (y * y + z * z),
+      xy = twice * (x * y - w * z),
+      xz = twice * (x * z + w * y);
+    const yx = twice * (x * y + w * z),
+      yy = stepS - twice * (x * x + z * z),
+      yz = twice * (y * z - w * x);
+    const zx = twice * (x * z - w * y),
+      zy = twice * (y * z + w * x),
+      zz = stepS - twice * (x * x + y * y);
+    const rotation = withField ? interval.fieldRotation : interval.rotation;
+    rotation[0] += xx;
+    rotation[1] += xy;
+    rotation[2] += xz;
+    rotation[3] += yx;
+    rotation[4] += yy;
+    rotation[5] += yz;
+    rotation[6] += zx;
+    rotation[7] += zy;
+    rotation[8] += zz;
+
+    const rateX = this.rate[0],
+      rateY = this.rate[1],
+      rateZ = this.rate[2],
+      turned = interval.rate;
+    turned[0] += rateX * stepS;
+    turned[1] += rateY * stepS;
+    turned[2] += rateZ * stepS;
+    interval.rateSquared += (rateX * rateX + rateY * rateY + rateZ * rateZ) * stepS;
     interval.durationS += stepS;
-    interval.forceS += forceS;
+
+    if (sample.hasAccel) {
+      // A reading stands for the steps since the last one too.
+      const steps = this.#unmeasuredS > 0 ? 1 + this.#unmeasuredS / stepS : 1;
+      const force = this.specificForce,
+        change = interval.velocityChange;
+      const forceX = force[0] * steps,
+        forceY = force[1] * steps,
+        forceZ = force[2] * steps;
+      change[0] += xx * forceX + xy * forceY + xz * forceZ;
+      change[1] += yx * forceX + yy * forceY + yz * forceZ;
+      change[2] += zx * forceX + zy * forceY + zz * forceZ;
+      interval.forceS += steps * stepS;
+      this.#unmeasuredS = 0;
+    } else {
+      this.#unmeasuredS = Math.min(this.#unmeasuredS + stepS, LONGEST_HOLD_S);
+    }
+
+    if (withField) {
+      const { field, fieldRate, bodyField } = interval;
+      const fieldX = sample.mag[0],
+        fieldY = sample.mag[1],
+        fieldZ = sample.mag[2];
+      field[0] += xx * fieldX + xy * fieldY + xz * fieldZ;
+      field[1] += yx * fieldX + yy * fieldY + yz * fieldZ;
+      field[2] += zx * fieldX + zy * fieldY + zz * fieldZ;
+      fieldRate[0] += xx * rateX + xy * rateY + xz * rateZ;
+      fieldRate[1] += yx * rateX + yy * rateY + yz * rateZ;
+      fieldRate[2] += zx * rateX + zy * rateY + zz * rateZ;
+      bodyField[0] += fieldX * stepS;
+      bodyField[1] += fieldY * stepS;
+      bodyField[2] += fieldZ * stepS;
+      interval.fieldS += stepS;
+    }
+
     if (sample.gyroClipped || sample.accelClipped || sample.missing > 0) this.#allowForUnseen(sample);
-    else this.#unseenRad = 0;
-    this.#unmeasuredS = sample.hasAccel ? 0 : Math.min(this.#unmeasuredS + stepS, LONGEST_HOLD_S);
+    else this.unseenRad = 0;
   }
 
   /** A clipped reading is a lower bound, and a missing one a guess. What they hide adds up until they end. */
@@ -156,36 +218,10 @@ export class Strapdown {
       : sample.missing > 0
         ? Math.min(UNSEEN_SHARE, sample.stepS)
         : 0;
-    const before = this.#unseenRad;
-    this.#unseenRad += share * sample.stepS * Math.sqrt(rate[0] ** 2 + rate[1] ** 2 + rate[2] ** 2);
-    interval.hiddenTurn += this.#unseenRad ** 2 - before ** 2;
+    const before = this.unseenRad;
+    this.unseenRad += share * sample.stepS * Math.sqrt(rate[0] ** 2 + rate[1] ** 2 + rate[2] ** 2);
+    interval.hiddenTurn += this.unseenRad ** 2 - before ** 2;
     if (sample.accelClipped)
       interval.hiddenVelocity += sample.stepS ** 2 * (force[0] ** 2 + force[1] ** 2 + force[2] ** 2);
-  }
-
-  /** Call it after `accumulate`. */
-  accumulateField(reading: Vector3): void {
-    const { field, fieldRotation, fieldRate, bodyField } = this.#interval;
-    const matrix = this.#rotation;
-    const x = reading[0],
-      y = reading[1],
-      z = reading[2];
-    const rateX = this.rate[0],
-      rateY = this.rate[1],
-      rateZ = this.rate[2];
-    for (let row = 0, at = 0; row < 3; row++, at += 3) {
-      const first = matrix[at],
-        second = matrix[at + 1],
-        third = matrix[at + 2];
-      fieldRotation[at] += first;
-      fieldRotation[at + 1] += second;
-      fieldRotation[at + 2] += third;
-      field[row] += first * x + second * y + third * z;
-      fieldRate[row] += first * rateX + second * rateY + third * rateZ;
-    }
-    bodyField[0] += x;
-    bodyField[1] += y;
-    bodyField[2] += z;
-    this.#interval.fieldCount++;
   }
 }

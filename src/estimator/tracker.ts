@@ -21,6 +21,8 @@ const INTERVAL_GROWTH = 0.05;
 const FIELD_TIMEOUT_S = 1;
 /** How far the body may have turned unseen in a gap, rad. */
 const GAP_TURN = 1;
+/** Clipping that may have hidden more than this leaves errors too large to be linear, and counts as a gap. */
+const LARGEST_UNSEEN_RAD = 0.4;
 /** From one power-up to the next: the change of gyro bias in rad/s, and of the earth's field in its lengths. */
 const RESTART_BIAS = 0.002;
 const RESTART_FIELD = 0.1;
@@ -34,6 +36,8 @@ export class Tracker {
   flags: number = Flag.aligning | Flag.headingUnaided;
   /** False while the first attitude is still being averaged. */
   aligned = false;
+  /** Goes up with every new alignment. */
+  alignments = 0;
   /** Whether the last change of state set the heading from a field that was new to it. */
   foundNorth = false;
 
@@ -88,7 +92,7 @@ export class Tracker {
   /** Returns whether anything but the quaternion has changed. */
   tick(sample: Sample): boolean {
     const strapdown = this.strapdown;
-    if (sample.gap) this.#bridgeGap();
+    if (sample.gap || (strapdown.unseenRad > LARGEST_UNSEEN_RAD && !sample.gyroClipped)) this.#bridgeGap();
     strapdown.correct(sample);
     const hasField = this.#usesField && this.#fieldGate.admits(sample, strapdown.rate);
     if (!this.aligned) {
@@ -97,12 +101,17 @@ export class Tracker {
     }
     if (sample.stepS === 0) return false;
     strapdown.integrate(sample);
-    strapdown.accumulate(sample);
-    if (hasField) strapdown.accumulateField(sample.mag);
+    strapdown.accumulate(sample, hasField);
     const firstField = hasField && this.state.size === INERTIAL_SIZE;
     if (!firstField && this.#interval.durationS + 0.5 * sample.stepS < this.#intervalS) return false;
     this.#endInterval(sample, firstField);
     return true;
+  }
+
+  /** Readings far beyond any sensor's can break the arithmetic. Nothing learnt from them is worth keeping. */
+  #startOver(): void {
+    this.reset();
+    this.#bridgeGap();
   }
 
   #bridgeGap(): void {
@@ -113,6 +122,7 @@ export class Tracker {
   /** Finds the attitude afresh, and keeps what was learnt about the sensors. */
   #realign(): void {
     this.aligned = false;
+    this.alignments++;
     this.#trackedS = 0;
     this.#intervalS = FIRST_INTERVAL_S;
     this.#sinceFieldS = FIELD_TIMEOUT_S;
@@ -158,9 +168,10 @@ export class Tracker {
 
   #endInterval(sample: Sample, firstField: boolean): void {
     const interval = this.#interval;
+    interval.close();
     this.#trackedS += interval.durationS;
     this.#intervalS = Math.min(this.#tuning.intervalS, FIRST_INTERVAL_S + INTERVAL_GROWTH * this.#trackedS);
-    this.#sinceFieldS = interval.fieldCount > 0 ? 0 : this.#sinceFieldS + interval.durationS;
+    this.#sinceFieldS = interval.fieldS > 0 ? 0 : this.#sinceFieldS + interval.durationS;
     if (this.#aided) this.step.run();
     else this.step.prediction.apply();
     interval.clear();
@@ -169,7 +180,8 @@ export class Tracker {
       this.#pointNorth(sample);
       this.#takeUpField();
     }
-    if (this.step.motion.lost) this.#bridgeGap();
+    if (!this.state.isSound()) this.#startOver();
+    else if (this.step.motion.lost) this.#bridgeGap();
     this.#updateFlags();
   }
 

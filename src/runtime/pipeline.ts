@@ -1,8 +1,8 @@
-import { Attitude } from '../estimator/attitude.js';
+import type { Attitude } from '../estimator/attitude.js';
 import { Estimator } from '../estimator/estimator.js';
 import { pickSettings } from '../estimator/settings.js';
-import { attitudeInFrame, type WorldFrame } from '../math/frames.js';
 import type { Sample } from '../sensors/sample.js';
+import { FrameConverter } from './frame-converter.js';
 import type { PipelineOptions } from './options.js';
 import { SampleStream, type StreamSetup } from './sample-stream.js';
 
@@ -27,12 +27,11 @@ export class Pipeline {
   readonly estimator: Estimator;
 
   readonly #sink: AttitudeSink;
-  readonly #frame: WorldFrame;
-  readonly #converted = new Attitude();
+  readonly #converter: FrameConverter;
 
   constructor(options: PipelineOptions, sink: AttitudeSink, setup: StreamSetup = {}) {
     this.#sink = sink;
-    this.#frame = options.frame ?? 'enu';
+    this.#converter = new FrameConverter(options.frame);
     this.estimator = new Estimator(pickSettings(options));
     this.input = new SampleStream(options, (sample) => this.#tick(sample), setup);
   }
@@ -40,17 +39,11 @@ export class Pipeline {
   command(command: Command): void {
     if (command.type === 'reset') this.estimator.reset();
     // Yaw 0 is east in ENU, and north in the other frames.
-    else if (command.type === 'tare') this.estimator.tare(this.#frame === 'enu' ? 0 : 90);
-    else this.estimator.tare(90 - command.headingDeg);
+    else if (command.type === 'tare') this.estimator.tare(this.#converter.frame === 'enu' ? 0 : 90);
+    else this.estimator.setHeading(command.headingDeg);
   }
 
   #tick(sample: Sample): void {
-    let attitude = this.estimator.tick(sample);
-    if (this.#frame !== 'enu') {
-      attitude = this.#converted.copyFrom(attitude);
-      attitudeInFrame(attitude.quaternion, attitude.quaternion, this.#frame);
-      attitude.frame = this.#frame;
-    }
-    this.#sink(attitude, sample);
+    this.#sink(this.#converter.convert(this.estimator.tick(sample)), sample);
   }
 }

@@ -1,16 +1,27 @@
-import { transformVector } from '../../math/matrix.js';
 import { createVector, cross } from '../../math/vector.js';
 import { Measurement } from '../error-filter.js';
-import { LAYOUT, diagonal } from '../state.js';
+import { diagonal, LAYOUT } from '../state.js';
 import type { AidContext } from './aid.js';
+import { FieldComparison } from './field-comparison.js';
+import { FieldTrust } from './field-trust.js';
+import type { RestAid } from './rest.js';
 
-const { DISTURBANCE, EARTH_FIELD, GYRO_MATRIX, HARD_IRON, HEADING, MAG_DELAY, STATE_SIZE, TILT } = LAYOUT;
+const { TILT, GYRO_MATRIX, HEADING, EARTH_FIELD, HARD_IRON, MAG_DELAY, DISTURBANCE, STATE_SIZE } = LAYOUT;
 
-/** The heading aid: the field, less hard iron, is the earth's plus a passing disturbance. */
+const EAST = 0,
+  NORTH = 1,
+  UP = 2;
+/** An innovation beyond this many standard deviations counts as if it were at that many. */
+const OUTLIER_SIGMAS = 3;
+/** With more tilt variance than this the field cannot be levelled, and would only spoil the iron. */
+const LARGEST_TILT_VARIANCE = 0.3 ** 2;
+
+/** The heading aid: the field, less hard iron, is the earth's. It corrects neither tilt nor what tilt rests on. */
 export class MagneticAid {
-  disturbed = false;
-
   readonly #context: AidContext;
+  readonly #rest: RestAid;
+  readonly #comparison = new FieldComparison();
+  readonly #trust: FieldTrust;
   readonly #measurement = new Measurement([
     TILT,
     TILT + 1,
@@ -22,140 +33,79 @@ export class MagneticAid {
     HARD_IRON + 2,
     MAG_DELAY,
     DISTURBANCE,
-    DISTURBANCE + 1,
-    DISTURBANCE + 2,
   ]);
-  /** All in the level frame. */
-  readonly #north = createVector();
-  readonly #expected = createVector();
-  readonly #residual = createVector();
-  readonly #sweep = createVector();
   readonly #direction = createVector();
-  readonly #scratch = createVector();
-  #meanSquaredResidual = 0;
+  readonly #lever = createVector();
+  #usable = false;
 
-  constructor(context: AidContext) {
+  constructor(context: AidContext, rest: RestAid) {
     this.#context = context;
+    this.#rest = rest;
+    this.#trust = new FieldTrust(context, this.#comparison);
+  }
+
+  get disturbed(): boolean {
+    return this.#trust.disturbed;
   }
 
   restart(): void {
-    this.#meanSquaredResidual = 0;
-    this.disturbed = false;
+    this.#trust.restart();
+    this.#comparison.settledHeadingVariance = 0;
   }
 
   prepare(): void {
-    const { state, interval, tuning } = this.#context;
-    const { covariance } = state;
-    const { durationS } = interval;
-    this.#compare();
-    const residual = this.#residual;
-    const squared = residual[0] ** 2 + residual[1] ** 2 + residual[2] ** 2;
-    this.#meanSquaredResidual +=
-      (durationS / (tuning.disturbanceMemoryS + durationS)) * (squared - this.#meanSquaredResidual);
-    const large = squared > tuning.largeInnovation ** 2;
-    this.disturbed = large;
-    const moving = interval.rateSquared / (interval.rateSquared + tuning.movingRate ** 2 * durationS);
-    covariance[diagonal(HEADING)] +=
-      tuning.headingWalkMoving ** 2 * moving * durationS +
-      tuning.headingWalkPerRate ** 2 * interval.rateSquared;
-    const ironVariance =
-      (tuning.hardIronWalk ** 2 +
-        tuning.ironWalkMoving ** 2 * moving +
-        tuning.ironShare * this.#meanSquaredResidual) *
-        durationS +
-      (large ? tuning.hardIronJump * squared : 0);
-    const disturbanceVariance =
-      ((2 * durationS) / tuning.disturbanceTimeS) *
-        (tuning.disturbanceSigma ** 2 + tuning.disturbanceShare * this.#meanSquaredResidual) +
-      (large ? tuning.disturbanceJump * squared : 0);
-    for (let axis = 0; axis < 3; axis++) {
-      covariance[diagonal(HARD_IRON + axis)] += ironVariance;
-      covariance[diagonal(DISTURBANCE + axis)] += disturbanceVariance;
-      if (axis < 2)
-        covariance[diagonal(EARTH_FIELD + axis)] +=
-          (tuning.earthFieldWalk ** 2 + tuning.earthWalkMoving ** 2 * moving) * durationS;
-    }
-  }
-
-  /** The interval's mean field against what the state expects. */
-  #compare(): void {
-    const { state, interval } = this.#context;
-    const { values, fieldLength } = state;
-    const north = this.#north,
-      expected = this.#expected,
-      iron = this.#scratch;
-    north[0] = Math.sin(values[HEADING]);
-    north[1] = Math.cos(values[HEADING]);
-    for (let axis = 0; axis < 3; axis++) {
-      expected[axis] =
-        (axis < 2 ? values[EARTH_FIELD] * north[axis] : values[EARTH_FIELD + 1]) + values[DISTURBANCE + axis];
-      iron[axis] = values[HARD_IRON + axis];
-    }
-    transformVector(iron, interval.fieldRotation, iron);
-    // A late reading is turned by an attitude that has moved on.
-    const sweep = cross(this.#sweep, interval.fieldRate, expected);
-    for (let axis = 0; axis < 3; axis++) {
-      const sum = interval.field[axis] / fieldLength - iron[axis] - values[MAG_DELAY] * sweep[axis];
-      this.#residual[axis] = sum / interval.fieldCount - expected[axis];
-    }
+    const { covariance } = this.#context.state;
+    this.#usable = covariance[diagonal(TILT)] + covariance[diagonal(TILT + 1)] < LARGEST_TILT_VARIANCE;
+    if (!this.#usable) return;
+    this.#trust.keepUnit();
+    this.#comparison.update(this.#context);
+    this.#trust.judge(this.#rest.atRest, this.#rest.fieldMoves);
+    this.#usable = this.#trust.usable;
   }
 
   measure(): void {
-    const { interval, filter, tuning } = this.#context;
-    const { durationS, rateSquared } = interval;
-    const measurement = this.#measurement,
-      direction = this.#direction,
-      north = this.#north;
-    const noiseVariance =
-      (tuning.fieldNoise ** 2 +
-        (tuning.fieldNoisePerRate ** 2 * rateSquared) / durationS +
-        tuning.fieldNoiseShare * this.#meanSquaredResidual) /
-      durationS;
-    // Up, north, then east: the two that can show a disturbance go before the one that gives heading.
-    for (let axis = 2; axis >= 0; axis--) {
-      direction[0] = axis === 0 ? north[1] : axis === 1 ? north[0] : 0;
-      direction[1] = axis === 0 ? -north[0] : axis === 1 ? north[1] : 0;
-      direction[2] = axis === 2 ? 1 : 0;
+    if (!this.#usable) return;
+    const { filter, state } = this.#context;
+    const measurement = this.#measurement;
+    for (let axis = UP; axis >= EAST; axis--) {
       this.#describe(axis);
       filter.project(measurement);
-      measurement.noiseVariance = Math.max(
-        noiseVariance,
-        measurement.innovation ** 2 / 9 - measurement.stateVariance,
-      );
+      const outlier = (measurement.innovation / OUTLIER_SIGMAS) ** 2 - measurement.stateVariance;
+      measurement.noiseVariance = Math.max(this.#trust.noiseVariance, outlier);
       filter.accept(measurement);
     }
     filter.commit(GYRO_MATRIX);
+    this.#straighten();
+    this.#comparison.settledHeadingVariance = Math.min(state.covariance[diagonal(HEADING)], 0.2);
   }
 
-  /** Fills in the measurement along the present direction. */
+  /** Fills in the measurement of the field along east, north or up. */
   #describe(axis: number): void {
-    const { fieldRotation, fieldCount } = this.#context.interval;
-    const measurement = this.#measurement,
-      slopes = measurement.slopes,
+    const { fieldRotation, fieldS } = this.#context.interval;
+    const { north, expected, residual, sweep } = this.#comparison;
+    const slopes = this.#measurement.slopes,
       direction = this.#direction;
-    const x = direction[0],
-      y = direction[1],
-      z = direction[2];
-    const lever = cross(this.#scratch, direction, this.#expected);
+    const x = (direction[0] = axis === EAST ? north[1] : axis === NORTH ? north[0] : 0);
+    const y = (direction[1] = axis === EAST ? -north[0] : axis === NORTH ? north[1] : 0);
+    const z = (direction[2] = axis === UP ? 1 : 0);
+    const lever = cross(this.#lever, direction, expected);
     slopes[0] = lever[0];
     slopes[1] = lever[1];
-    slopes[2] = axis === 0 ? this.#context.state.values[EARTH_FIELD] : 0;
-    slopes[3] = axis === 1 ? 1 : 0;
+    slopes[2] = axis === EAST ? this.#context.state.values[EARTH_FIELD] : 0;
+    slopes[3] = axis === NORTH ? 1 : 0;
     slopes[4] = z;
-    for (let i = 0; i < 3; i++) {
-      slopes[5 + i] =
-        (x * fieldRotation[i] + y * fieldRotation[3 + i] + z * fieldRotation[6 + i]) / fieldCount;
-      slopes[9 + i] = direction[i];
-    }
-    slopes[8] = (x * this.#sweep[0] + y * this.#sweep[1] + z * this.#sweep[2]) / fieldCount;
-    measurement.residual = x * this.#residual[0] + y * this.#residual[1] + z * this.#residual[2];
+    for (let i = 0; i < 3; i++)
+      slopes[5 + i] = (x * fieldRotation[i] + y * fieldRotation[3 + i] + z * fieldRotation[6 + i]) / fieldS;
+    slopes[8] = (x * sweep[0] + y * sweep[1] + z * sweep[2]) / fieldS;
+    slopes[9] = axis === EAST ? 1 : 0;
+    this.#measurement.residual = x * residual[0] + y * residual[1] + z * residual[2];
   }
 
   /**
    * Heading and the north field are the angle and length of one vector, in which the measurement is linear.
    * Correcting that vector as such makes a heading correction of any size exact.
    */
-  straighten(): void {
+  #straighten(): void {
     const { state, filter } = this.#context;
     const { values, covariance } = state;
     const { errors } = filter;

@@ -45,6 +45,11 @@ export class RestAid {
     this.#stillness = new Stillness(context);
   }
 
+  /** Whether the field is changing in the body's axes. It means something only at rest. */
+  get fieldMoves(): boolean {
+    return this.#stillness.fieldSays === 'moving';
+  }
+
   restart(): void {
     this.#ageS = 0;
     this.atRest = false;
@@ -103,7 +108,8 @@ export class RestAid {
     if (Math.max(Math.abs(mean[0]), Math.abs(mean[1]), Math.abs(mean[2])) > LARGEST_BIAS) return;
 
     const vertical = mean[0] * up[0] + mean[1] * up[1] + mean[2] * up[2];
-    const fits = Math.abs(surplus[2]) < BIAS_SLACK + 3 * Math.sqrt(variance[2]);
+    const slack = BIAS_SLACK + 4 * Math.sqrt(rate.scatter / rate.count);
+    const fits = Math.abs(surplus[2]) < slack + 3 * Math.sqrt(variance[2]);
     const known = variance[2] < BIAS_SLACK ** 2;
     // With no field to ask, of two steady rates the one nearer to zero is the bias.
     const likelier = !known || Math.abs(vertical) < Math.abs(vertical - surplus[2]);
@@ -112,12 +118,12 @@ export class RestAid {
         ? true
         : fieldSays === 'nothing'
           ? fits || likelier
-          : known && Math.abs(surplus[2]) < BIAS_SLACK;
+          : known && Math.abs(surplus[2]) < slack;
     if (!still && known && Math.abs(surplus[2]) > GENTLE_TURN) return;
     this.#measuredDirections = still ? 3 : 2;
 
     for (let i = 0; i < this.#measuredDirections; i++) {
-      if (Math.abs(surplus[i]) < BIAS_SLACK + 3 * Math.sqrt(variance[i])) continue;
+      if (Math.abs(surplus[i]) < slack + 3 * Math.sqrt(variance[i])) continue;
       const direction = this.#directions[i];
       for (let row = 0; row < 3; row++) {
         for (let column = 0; column < 3; column++) {
@@ -139,7 +145,8 @@ export class RestAid {
     if (forceS === 0) return;
     const offRad = Math.sqrt(velocityChange[0] ** 2 + velocityChange[1] ** 2) / (STANDARD_GRAVITY * forceS);
     const sigmaRad = Math.sqrt(state.covariance[diagonal(TILT)] + state.covariance[diagonal(TILT + 1)]);
-    this.#measuresGravity = offRad < TILT_SLACK + 3 * sigmaRad;
+    this.#measuresGravity =
+      offRad < TILT_SLACK + 3 * sigmaRad + (5 * Math.sqrt(this.#stillness.force.scatter)) / STANDARD_GRAVITY;
     if (
       this.#measuresGravity ||
       this.#stillness.steadyS < STUBBORN_S ||
@@ -178,7 +185,7 @@ export class RestAid {
     const { interval, filter, tuning } = this.#context;
     const { durationS, forceS, rotation, velocityChange } = interval;
     const measurement = this.#gravityMeasurement;
-    measurement.noiseVariance = tuning.restForceNoise ** 2 / forceS;
+    measurement.noiseVariance = tuning.restForceNoise ** 2 / forceS + 4 * this.#stillness.force.scatter;
     for (let axis = 0; axis < 2; axis++) {
       measurement.states[0] = TILT + 1 - axis;
       measurement.slopes[0] = axis === 0 ? STANDARD_GRAVITY : -STANDARD_GRAVITY;

@@ -20,13 +20,13 @@ export class Stillness {
   steadyS = 0;
   /** Of the uncorrected gyro. */
   readonly rate = new Trend();
+  readonly force = new Trend();
   /** The unit vertical in body axes. */
   readonly up: Vector3 = createVector();
   /** What the magnetometer says of a turn about the vertical. */
   fieldSays: 'nothing' | 'unsure' | 'still' | 'moving' = 'nothing';
 
   readonly #context: AidContext;
-  readonly #force = new Trend();
   readonly #field = new Trend();
   readonly #across = createVector();
 
@@ -37,7 +37,7 @@ export class Stillness {
   restart(): void {
     this.steadyS = 0;
     this.rate.clear();
-    this.#force.clear();
+    this.force.clear();
     this.#field.clear();
   }
 
@@ -45,7 +45,7 @@ export class Stillness {
     const { interval, tuning, state } = this.#context;
     const { durationS, forceS, rotation, velocityChange } = interval;
     const rate = this.rate,
-      force = this.#force;
+      force = this.force;
     let tremor = interval.rateSquared / durationS;
     let rateJump = 0;
     let forceJump = 0;
@@ -70,16 +70,16 @@ export class Stillness {
     this.steadyS += durationS;
     rate.add(interval);
     if (forceS > 0) force.add(interval);
-    if (interval.fieldCount > 0) {
+    if (interval.fieldS > 0) {
       for (let axis = 0; axis < 3; axis++)
-        this.#field.value[axis] = interval.bodyField[axis] / interval.fieldCount;
+        this.#field.value[axis] = interval.bodyField[axis] / interval.fieldS;
       this.#field.add(interval);
     }
   }
 
   /** Whether gravity keeps its place in the body. Also sets `up` and `fieldSays`. */
   holdsTilt(): boolean {
-    const { mean, slope, slopeVariance, count } = this.#force;
+    const { mean, slope, slopeVariance, count } = this.force;
     const lengthSquared = mean[0] ** 2 + mean[1] ** 2 + mean[2] ** 2;
     if (count < 2.5 || !(lengthSquared > 0)) return false;
     for (let axis = 0; axis < 3; axis++) this.up[axis] = mean[axis] / Math.sqrt(lengthSquared);
