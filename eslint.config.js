@@ -13,7 +13,8 @@ const layers = {
   runtime: ['math', 'sensors', 'estimator', 'protocols', 'transports'],
   logs: ['math', 'sensors', 'estimator', 'protocols', 'motion', 'runtime'],
   feeds: ['math', 'sensors', 'estimator', 'motion', 'runtime'],
-  analysis: ['math', 'sensors', 'estimator', 'protocols', 'motion', 'runtime', 'logs'],
+  reports: ['math', 'motion'],
+  analysis: ['math', 'sensors', 'estimator', 'protocols', 'motion', 'runtime', 'logs', 'reports'],
 };
 const browserSafe = ['math', 'sensors', 'estimator', 'protocols', 'motion'];
 const applications = ['api', 'cli', 'firmware-sim', 'hil', 'dashboard', 'bench', 'examples'];

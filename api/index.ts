@@ -1,4 +1,6 @@
 export * from './core.js';
+export * from './devices.js';
+export * from './feeds.js';
 export { openSource } from './open-source.js';
 export { replay, type ReplayOptions } from './replay.js';
 export { scoreFile, type FileScore, type Score } from '../src/analysis/score.js';

@@ -31,6 +31,8 @@ const FITTED: Record<6 | 9, Key[]> = {
   9: [
     'fieldNoise',
     'fieldNoiseShare',
+    'fieldNoisePerRate',
+    'magDelaySigmaS',
     'earthFieldWalk',
     'earthWalkMoving',
     'earthShare',
@@ -56,9 +58,10 @@ const STIFFNESS = 4e-4;
 
 function cost(tuning: Tuning, axes: 6 | 9, recordings: readonly Trial[], stress: readonly Trial[]): number {
   const errorOf = (trial: Trial): number => evaluate(trial, { axes, tuning, stride: STRIDE }).errorDeg;
-  const shares = GROUPS.filter((group) => group.axes === axes).flatMap(({ set, targetDeg }) =>
-    recordings.filter((trial) => trial.set === set).map((trial) => errorOf(trial) / targetDeg),
-  );
+  const shares = GROUPS.filter((group) => group.axes === axes).flatMap(({ set, targetDeg }) => {
+    const errors = recordings.filter((trial) => trial.set === set).map(errorOf);
+    return errors.length > 0 ? [mean(errors) / targetDeg] : [];
+  });
   // On a log scale, so that no one hard case decides. The offset keeps the easy ones from deciding either.
   const logs = stress
     .filter((trial) => axes === 6 || trial.set !== 'tumvi')

@@ -13,6 +13,9 @@ const LONGEST_HOLD_S = 0.25;
 /** The true rate is taken to exceed a clipped reading by about this share. */
 const UNSEEN_SHARE = 0.3;
 
+/** A change of rate this large in one step, in rad/s, is an impact or a damaged value, and cannot be integrated. */
+const JOLT = 30;
+
 /** One Newton step toward unit length. From within rounding of it, that is exact, and needs no square root. */
 function renormalize(q: Quaternion): void {
   const w = q[0],
@@ -43,6 +46,7 @@ export class Strapdown {
   readonly #previousSlope = createVector();
   #previousStepS = 0;
   #hasHistory = false;
+  #jolted = false;
   readonly #turn = createVector();
   readonly #increment = createQuaternion();
   /** The time that the next accelerometer reading stands for. */
@@ -121,6 +125,7 @@ export class Strapdown {
     slope[1] = slopeY;
     slope[2] = slopeZ;
     this.#previousStepS = stepS;
+    this.#jolted = Math.abs(x - lastX) + Math.abs(y - lastY) + Math.abs(z - lastZ) > JOLT;
     this.#interval.roughness += bendX * bendX + bendY * bendY + bendZ * bendZ;
 
     const coning = (stepS * stepS) / 12,
@@ -204,20 +209,23 @@ export class Strapdown {
       interval.fieldS += stepS;
     }
 
-    if (sample.gyroClipped || sample.accelClipped || sample.missing > 0) this.#allowForUnseen(sample);
+    if (sample.gyroClipped || sample.accelClipped || sample.missing > 0 || this.#jolted)
+      this.#allowForUnseen(sample);
     else this.unseenRad = 0;
   }
 
-  /** A clipped reading is a lower bound, and a missing one a guess. What they hide adds up until they end. */
+  /** A clipped reading is a lower bound, and a missing or jolted one a guess. What they hide adds up until they end. */
   #allowForUnseen(sample: Sample): void {
     const interval = this.#interval,
       rate = this.rate,
       force = this.specificForce;
-    const share = sample.gyroClipped
-      ? UNSEEN_SHARE
-      : sample.missing > 0
-        ? Math.min(UNSEEN_SHARE, sample.stepS)
-        : 0;
+    const share = this.#jolted
+      ? 1
+      : sample.gyroClipped
+        ? UNSEEN_SHARE
+        : sample.missing > 0
+          ? Math.min(UNSEEN_SHARE, sample.stepS)
+          : 0;
     const before = this.unseenRad;
     this.unseenRad += share * sample.stepS * Math.sqrt(rate[0] ** 2 + rate[1] ** 2 + rate[2] ** 2);
     interval.hiddenTurn += this.unseenRad ** 2 - before ** 2;

@@ -6,8 +6,19 @@ const script = (format: string, sink = '') => `
   import { simulate } from '$dist/firmware-sim/device.js';
   import { crc16 } from '$dist/src/protocols/crc.js';
   import { Pipeline } from '$dist/src/runtime/pipeline.js';
-  const set = { vigour: 4, gyroRangeDps: 250 };
-  const block = Buffer.from(simulate({ format: '${format}', scenario: 'passing-magnet', set, rateHz: 250, durationS: 100, header: false }));
+  import { Random } from '$dist/firmware-sim/random.js';
+  import { SCENARIOS } from '$dist/firmware-sim/scenarios.js';
+  const { create, parameters } = SCENARIOS['passing-magnet'];
+  const move = create({ ...parameters, vigour: 3, restS: 9, startS: 15 }, new Random(1));
+  // Played forwards and then backwards, the motion ends where it began.
+  const scenario = (timeS, truth) => {
+    const phase = (2 * Math.PI * timeS) / 100, pace = 0.4 * Math.PI * Math.sin(phase);
+    move(20 * (1 - Math.cos(phase)), truth);
+    truth.rate.set(truth.rate.map((value) => value * pace));
+    truth.acceleration.set(truth.acceleration.map((value) => value * pace * pace));
+  };
+  const set = { gyroRangeDps: 280, clockDriftPpm: 0 };
+  const block = Buffer.from(simulate({ format: '${format}', scenario, set, rateHz: 250, durationS: 100, header: false }));
   const restamp = {
     csv: (round) => Buffer.from(block.toString().replace(/^\\d+/gm, (seconds) => Number(seconds) + 100 * round)),
     binary: (round) => {

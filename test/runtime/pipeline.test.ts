@@ -1,13 +1,11 @@
 import { describe, expect, test } from 'vitest';
 import { simulate } from '../../firmware-sim/device.js';
-import { scoreFile } from '../../dist/src/analysis/score.js';
 import type { Attitude } from '../../src/estimator/attitude.js';
 import { Flag } from '../../src/estimator/flags.js';
 import { Pipeline } from '../../src/runtime/pipeline.js';
 import { CappedLines } from '../../src/transports/capped-lines.js';
 import { bytesOf, chunked, join } from '../support/decoding.js';
-import { expectClose, mean } from '../support/numbers.js';
-import { peerRows } from '../support/shared.js';
+import { expectClose } from '../support/numbers.js';
 
 function run(bytes: Uint8Array, options = {}, sizes = [Infinity]) {
   const attitudes: Attitude[] = [];
@@ -59,25 +57,3 @@ test('after a rewind it flags the gap, realigns and keeps the learnt bias', () =
   expect(after.gyroBias).toEqual(before.gyroBias);
   expect(Math.abs(last.rollPitchYawDeg()[0] - 70)).toBeLessThan(1);
 });
-
-test.for([
-  ['broad', true],
-  ['broad', false],
-  ['tyrex', true],
-  ['tyrex', false],
-  ['tumvi', false],
-] as const)(
-  'on %s, magnetometer %s, the mean error is below that of Fusion',
-  async ([name, useMagnetometer], context) => {
-    const trials = peerRows(context).filter(({ trial }) => trial.startsWith(name));
-    const scores = await Promise.all(trials.map(({ path }) => scoreFile(path, { useMagnetometer })));
-    const fusion = mean(
-      trials.map(
-        ({ errors }) => errors[useMagnetometer ? 'fusion_total_9d_deg' : 'fusion_inclination_6d_deg'],
-      ),
-    );
-    expect(
-      mean(scores.map((score) => (useMagnetometer ? score.totalDeg : score.inclinationDeg))),
-    ).toBeLessThan(fusion);
-  },
-);

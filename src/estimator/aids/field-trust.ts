@@ -46,10 +46,11 @@ export class FieldTrust {
   }
 
   judge(atRest: boolean, fieldMoves: boolean): void {
-    const { interval, tuning } = this.#context;
+    const { state, interval, tuning } = this.#context;
     const { durationS, rateSquared } = interval;
     const squared = Math.min(this.#comparison.unexplained, LARGEST_JUMP);
     const large = squared > tuning.largeInnovation * tuning.largeInnovation;
+    const jump = large ? squared : 0;
     const changedAtRest = atRest && squared > STILL_CHANGE * STILL_CHANGE;
     this.#sinceLargeS = large || changedAtRest ? 0 : this.#sinceLargeS + durationS;
     this.disturbed = this.#sinceLargeS < LINGER_S;
@@ -60,13 +61,14 @@ export class FieldTrust {
     if (!this.usable) return;
 
     this.#loosenForDrift();
-    if (large) this.#loosenForJump();
+    for (let axis = 0; axis < 3; axis++)
+      state.covariance[diagonal(HARD_IRON + axis)] += tuning.hardIronJump * jump;
     if (this.#creditS < 0) this.#giveUpEarthField();
     const density =
       tuning.fieldNoise ** 2 +
       (tuning.fieldNoisePerRate ** 2 * rateSquared) / durationS +
       tuning.fieldNoiseShare * squared;
-    this.noiseVariance = density / durationS + (large ? tuning.disturbanceJump * squared : 0);
+    this.noiseVariance = density / durationS + tuning.disturbanceJump * jump;
   }
 
   /** The field differs a little from place to place, and a change in its strength or dip hints at one in its direction. */
@@ -97,12 +99,6 @@ export class FieldTrust {
     covariance[diagonal(DISTURBANCE)] += leaning * durationS;
     for (let axis = 0; axis < 2; axis++) covariance[diagonal(EARTH_FIELD + axis)] += earth * durationS;
     for (let axis = 0; axis < 3; axis++) covariance[diagonal(HARD_IRON + axis)] += iron * durationS;
-  }
-
-  #loosenForJump(): void {
-    const { state, tuning } = this.#context;
-    const variance = tuning.hardIronJump * Math.min(this.#comparison.unexplained, LARGEST_JUMP);
-    for (let axis = 0; axis < 3; axis++) state.covariance[diagonal(HARD_IRON + axis)] += variance;
   }
 
   /** The field has contradicted the state for longer than it ever agreed, so it is the state that was wrong. */

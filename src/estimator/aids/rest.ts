@@ -188,7 +188,7 @@ export class RestAid {
     measurement.noiseVariance = tuning.restForceNoise ** 2 / forceS + 4 * this.#stillness.force.scatter;
     for (let axis = 0; axis < 2; axis++) {
       measurement.states[0] = TILT + 1 - axis;
-      measurement.slopes[0] = axis === 0 ? STANDARD_GRAVITY : -STANDARD_GRAVITY;
+      measurement.slopes[0] = (axis === 0 ? 1 : -1) * STANDARD_GRAVITY;
       for (let i = 0; i < 3; i++) measurement.slopes[1 + i] = -rotation[3 * axis + i] / durationS;
       measurement.residual = -velocityChange[axis] / forceS;
       filter.project(measurement);
