@@ -12,7 +12,7 @@ const layers = {
   transports: ['math', 'sensors', 'protocols'],
   runtime: ['math', 'sensors', 'estimator', 'protocols', 'transports'],
   logs: ['math', 'sensors', 'estimator', 'protocols', 'motion', 'runtime'],
-  feeds: ['math', 'sensors', 'estimator', 'motion', 'runtime'],
+  feeds: ['math', 'sensors', 'estimator', 'motion', 'runtime', 'reports'],
   reports: ['math', 'motion'],
   analysis: ['math', 'sensors', 'estimator', 'protocols', 'motion', 'runtime', 'logs', 'reports'],
 };
