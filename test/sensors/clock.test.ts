@@ -74,6 +74,15 @@ describe('with device time', () => {
     expect([clock.missing, clock.gaps]).toEqual([0, 0]);
   });
 
+  test('stamps from a host that stalls and catches up add no noise, and lose no sample', () => {
+    const stampOf = (index: number) => (index % 23 > 20 ? 23 * Math.ceil(index / 23) : index) / 100;
+    const { steps, clock } = run(series(2000, stampOf));
+    expectSteady(steps.slice(500), 0.01, 0.03);
+    expect(clock.rateHz).toBeCloseTo(100, 0);
+    // The first stall cannot be told from lost samples.
+    expect(clock.missing).toBeLessThanOrEqual(2);
+  });
+
   test.for([1e-6, 1e-3])('uneven sampling keeps its own steps, under ticks of %d s', (tickS) => {
     const random = new Random(2);
     const own = series(1000, () => Math.round(random.between(0.004, 0.018) / tickS) * tickS);

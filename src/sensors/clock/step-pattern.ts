@@ -42,15 +42,24 @@ export class StepPattern {
     else this.kind = this.#findSteadyPeriod() ? 'exact' : 'uneven';
   }
 
-  /** In a burst, or under a clock slower than the sensor, many steps are next to nothing. */
+  /**
+   * In a burst, or under a clock slower than the sensor, many steps are next to nothing. A host that stalls now
+   * and then gives only a few, each straight after a long one.
+   */
   #findBursts(): boolean {
     let short = 0;
+    let usual = 0;
+    let catchUps = 0;
     let longest = 0;
     for (let i = 0; i < this.#count; i++) {
-      if (this.#steps[i] < 0.1 * this.#meanS) short++;
+      const share = this.#steps[i] / this.#meanS;
+      if (share < 0.1) short++;
+      if (share > 0.75 && share < 1.25) usual++;
+      if (share < 0.3 && i > 0 && this.#steps[i - 1] > 1.7 * this.#meanS) catchUps++;
       longest = Math.max(longest, this.#steps[i]);
     }
-    if (short < 0.2 * this.#count) return false;
+    const stalls = catchUps > 0 && usual > 0.6 * this.#count;
+    if (short < 0.2 * this.#count && !stalls) return false;
     this.toleranceS = 1.5 * longest;
     return true;
   }
