@@ -15,7 +15,7 @@ interface ReplayFlags extends FileJobFlags, AttitudeCsvOptions, DashboardFlags, 
 
 export function define(command: Command): void {
   command
-    .argument('<input>', 'a file, a folder or a zip, or - for standard input')
+    .argument('<input>', 'a file, a recording, a folder or a zip, or - for standard input')
     .option('--out <file>', 'write the attitude CSV here (default: standard output)')
     .option('--smooth', 'use the future of each sample too')
     .option('--json', 'print the summary as JSON');

@@ -10,9 +10,11 @@ import { writeLiveCsv } from '../live-csv.js';
 import { addViewerFlags, feedsStandardOutput, LiveViewers, type ViewerFlags } from '../live-viewers.js';
 import { jsonText, noticeText } from '../messages.js';
 import { checkNotAnInput } from '../output.js';
+import { addRecordFlags, checkRecordFlags, RunRecorder, type RecordFlags } from '../run-recorder.js';
+import { addSaveStateFlag, checkStatePath, writeStateFile, type SaveStateFlags } from '../state-file.js';
 import { printOverStatus, StatusLine, summaryText } from '../status-line.js';
 
-interface RunFlags extends ViewerFlags {
+interface RunFlags extends ViewerFlags, RecordFlags, SaveStateFlags {
   config?: string;
   json?: boolean;
   quiet?: boolean;
@@ -21,7 +23,7 @@ interface RunFlags extends ViewerFlags {
 export function define(command: Command): void {
   command
     .argument('<source>', `${SOURCE_USAGE} (standard input)`)
-    .option('--baud <rate>', 'of a serial port (default: 115200)', wholeNumber)
+    .option('--baud <rate>', 'of a serial port (default: found by trying the usual rates)', wholeNumber)
     .option('--duration-s <time>', 'stop after this long', positiveNumber)
     .option(
       '--budget-us <time>',
@@ -31,10 +33,10 @@ export function define(command: Command): void {
     .option('--out <file>', 'write attitude CSV as it is produced; - for standard output')
     .option('--json', 'print the summary as JSON')
     .option('--quiet', 'show no status line');
-  addEstimatorFlags(addInputFlags(addViewerFlags(addColumnFlags(command))))
+  addSaveStateFlag(addEstimatorFlags(addInputFlags(addViewerFlags(addColumnFlags(addRecordFlags(command))))))
     .addHelpText(
       'after',
-      '\nExamples:\n  plumbline run serial:/dev/ttyUSB0 --baud 921600 --out attitude.csv\n  plumbline run sim --dashboard --feed udp://127.0.0.1:9870',
+      '\nExamples:\n  plumbline run serial:/dev/ttyUSB0 --baud 921600 --out attitude.csv\n  plumbline run hid:054c:0ce6 --record rig.mcap\n  plumbline run sim --dashboard --feed udp://127.0.0.1:9870',
     )
     .action(run);
 }
@@ -57,6 +59,7 @@ function reportLink(source: LiveSource, status: StatusLine): void {
 async function follow(
   source: LiveSource,
   viewers: LiveViewers,
+  recorder: RunRecorder,
   flags: RunFlags,
   interrupt: AbortSignal,
 ): Promise<RunStatus> {
@@ -64,7 +67,8 @@ async function follow(
   const status = new StatusLine(source, shown, () => viewers.dropped());
   source.on('notice', (notice) => status.print(noticeText(notice)));
   reportLink(source, status);
-  viewers.attach(source);
+  recorder.attach(source);
+  viewers.attach(source, recorder);
   for (const line of viewers.addresses()) status.print(line);
   const finishCsv = flags.out === undefined ? undefined : writeLiveCsv(source, flags.out, flags);
 
@@ -74,8 +78,15 @@ async function follow(
 
   return source.finished.finally(async () => {
     status.close();
-    await finishCsv?.();
+    // Each of them finishes its file, whatever becomes of the others.
+    const outcomes = await Promise.allSettled([finishCsv?.(), recorder.close(), saveState(source, flags)]);
+    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
   });
+}
+
+/** A run without a sample has learnt nothing, and leaves an earlier state as it was. */
+async function saveState(source: LiveSource, { saveState: path }: RunFlags): Promise<void> {
+  if (path !== undefined && source.status().samples > 0) writeStateFile(path, await source.save());
 }
 
 function dataOnStandardOutput(flags: RunFlags): boolean {
@@ -84,16 +95,21 @@ function dataOnStandardOutput(flags: RunFlags): boolean {
 
 async function run(sourceName: string, flags: RunFlags): Promise<void> {
   checkNotAnInput(flags.out, [flags.config]);
+  checkRecordFlags(flags);
+  checkStatePath(flags.saveState);
   const options = optionsFromFlags(flags);
+  const recorder = await RunRecorder.prepare(flags);
   const interrupt = interruptSignal();
   const viewers = await LiveViewers.open(sourceName, flags, (notice) => printOverStatus(noticeText(notice)));
   const status = await openSource(sourceName, options)
-    .then((source) => follow(source, viewers, flags, interrupt).finally(() => source.stop()))
+    .then((source) => follow(source, viewers, recorder, flags, interrupt).finally(() => source.stop()))
     .finally(() => viewers.close());
 
   const feeds = viewers.feedStatus();
   if (flags.json)
-    (dataOnStandardOutput(flags) ? process.stderr : process.stdout).write(jsonText({ ...status, feeds }));
+    (dataOnStandardOutput(flags) ? process.stderr : process.stdout).write(
+      jsonText({ ...status, feeds, recordings: recorder.saved }),
+    );
   else console.error(summaryText(status, feeds));
   // A write that a stalled reader never takes would keep the process alive.
   if (feedsStandardOutput(flags) && process.stdout.writableLength > 0) process.exit();

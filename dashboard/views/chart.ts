@@ -107,7 +107,7 @@ export class Chart {
     return {
       width: 400,
       height: 200,
-      padding: [8, 12, 0, 0],
+      padding: [8, 24, 0, 0],
       legend: { show: false },
       cursor: { y: false, points: { show: false } },
       scales: {

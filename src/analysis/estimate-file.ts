@@ -2,10 +2,13 @@ import type { SavedState } from '../estimator/saved-state.js';
 import { pickSettings } from '../estimator/settings.js';
 import { Smoother } from '../estimator/smoother.js';
 import { readInput } from '../logs/input.js';
+import type { RecordingPlayer, RecordingTarget } from '../logs/recording.js';
+import { replaySetup } from '../logs/recording-settings.js';
 import { FrameConverter } from '../runtime/frame-converter.js';
 import type { PipelineOptions } from '../runtime/options.js';
 import { Pipeline, type AttitudeSink } from '../runtime/pipeline.js';
-import { SampleStream, type InputCounts } from '../runtime/sample-stream.js';
+import { feedStream, openStream, type ResumableSetup } from '../runtime/resumption.js';
+import type { InputCounts, SampleStream } from '../runtime/sample-stream.js';
 import type { NoticeSink } from '../sensors/notice.js';
 
 export interface FileOptions extends PipelineOptions {
@@ -21,6 +24,11 @@ export interface FileHooks {
   onState?: (state: SavedState) => void;
 }
 
+interface Estimation extends RecordingTarget {
+  /** Gives out the attitudes that are still due, once the input has ended. */
+  finish(): Promise<SavedState | undefined>;
+}
+
 const ATTITUDES_BETWEEN_PAUSES = 4096;
 
 /** Gives `sink` one attitude for each gyro sample of a file, from the live pipeline or from the smoother. */
@@ -30,22 +38,59 @@ export async function estimateFile(
   sink: AttitudeSink,
   { onNotice, pause, onState }: FileHooks = {},
 ): Promise<InputCounts> {
-  if (!smooth) {
-    const { input, estimator } = new Pipeline(options, sink, { onNotice });
-    const counts = await readInput(path, input, async () => pause?.(input));
-    await pause?.(input);
-    onState?.(estimator.save());
-    return counts;
-  }
-  const smoother = new Smoother(pickSettings(options));
-  const input = new SampleStream(options, (sample) => smoother.push(sample), { onNotice });
-  const counts = await readInput(path, input, async () => pause?.(input));
-  const converter = new FrameConverter(options.frame);
-  let given = 0;
-  for (const [attitude, sample] of smoother.results()) {
-    sink(converter.convert(attitude), sample);
-    if (given++ % ATTITUDES_BETWEEN_PAUSES === 0) await pause?.(input);
-  }
-  if (smoother.finalState) onState?.(smoother.finalState);
+  const begin = (settings: PipelineOptions, setup: ResumableSetup = {}): Estimation =>
+    (smooth ? beginSmoothing : beginFiltering)(settings, sink, { ...setup, onNotice }, pause);
+  let estimation = begin(options);
+  const first = estimation.input;
+  // A recording brings its own settings, which are known only once it is open.
+  const player: RecordingPlayer = (run) => (estimation = begin(...replaySetup(run, options)));
+  const counts = await readInput(path, first, async () => pause?.(first), player);
+  const state = await estimation.finish();
+  if (state) onState?.(state);
   return counts;
+}
+
+function beginFiltering(
+  options: PipelineOptions,
+  sink: AttitudeSink,
+  setup: ResumableSetup,
+  pause: FileHooks['pause'],
+): Estimation {
+  const pipeline = new Pipeline(options, sink, setup);
+  return {
+    input: pipeline.input,
+    feed: (input) => pipeline.feed(input),
+    async finish() {
+      await pause?.(pipeline.input);
+      return pipeline.estimator.save();
+    },
+  };
+}
+
+function beginSmoothing(
+  options: PipelineOptions,
+  sink: AttitudeSink,
+  setup: ResumableSetup,
+  pause: FileHooks['pause'],
+): Estimation {
+  const state = setup.resumption?.state;
+  const smoother = new Smoother(pickSettings(state ? { ...options, initialState: state } : options));
+  const stream = openStream(options, (sample) => smoother.push(sample), setup);
+  return {
+    input: stream,
+    feed(input) {
+      if (input.type === 'command')
+        stream.notices.inform('commands-left-out', 'The smoother leaves out the recorded tares and resets.');
+      feedStream(stream, input);
+    },
+    async finish() {
+      const converter = new FrameConverter(options.frame);
+      let given = 0;
+      for (const [attitude, sample] of smoother.results()) {
+        sink(converter.convert(attitude), sample);
+        if (given++ % ATTITUDES_BETWEEN_PAUSES === 0) await pause?.(stream);
+      }
+      return smoother.finalState;
+    },
+  };
 }

@@ -4,6 +4,8 @@ import { fileOnDisk, isFolder, listFolder, readBundle } from './bundle.js';
 import { peek, startsWith } from './peek.js';
 import { progressChannel, ReadProgress } from './progress.js';
 import type { LogFile, LogReader, OpenLog, ReadJob } from './reader.js';
+import { isRecording } from './recording-mark.js';
+import type { RecordingPlayer } from './recording.js';
 import { asUtf8 } from './tables/encoding.js';
 import { readTable } from './tables/read-table.js';
 
@@ -45,12 +47,13 @@ async function readByteStream(log: OpenLog, job: ReadJob): Promise<void> {
   if (!stream.notices.isNew('file-cut')) stream.decoder.interrupt();
 }
 
-async function readFile(file: LogFile, job: ReadJob): Promise<void> {
+async function readFile(file: LogFile, job: ReadJob, player?: RecordingPlayer): Promise<void> {
   const { format, encoding } = job.stream.options;
   job.progress.expect(file.size);
   const bytes = file.open(job.progress.advance);
   try {
     const log = { file, ...(await asUtf8(await peek(bytes), encoding)) };
+    if (isRecording(log.head)) return await (await import('./recording.js')).readRecording(log, job, player);
     // A protocol that is named is believed, though its bytes may still come in a zip.
     const readers =
       format === undefined || format === 'csv' ? READERS : READERS.filter((reader) => reader !== readTable);
@@ -63,32 +66,43 @@ async function readFile(file: LogFile, job: ReadJob): Promise<void> {
 
 /**
  * Feeds a file, a folder or a zip to a sample stream, at full speed. `pause` is awaited between chunks, so that a
- * slow writer of the results can hold the reading back.
+ * slow writer of the results can hold the reading back. A recording of a run gives its samples in the device's own
+ * axes, unless `player` takes it over.
  */
 export async function readInput(
   path: string,
   stream: SampleStream,
   pause?: () => Promise<void>,
+  player?: RecordingPlayer,
 ): Promise<InputCounts> {
   const input = fileOnDisk(path, stream.notices);
   const progress = new ReadProgress(input.name);
+  // A player may bring a stream of its own, which is then the one to count and to end.
+  let fed = stream;
+  const takeOver: RecordingPlayer | undefined =
+    player &&
+    ((run) => {
+      const target = player(run);
+      fed = target.input;
+      return target;
+    });
   const job: ReadJob = {
     stream,
     progress,
-    readFile: (file) => readFile(file, job),
+    readFile: (file) => readFile(file, job, takeOver),
     async pause() {
-      progress.samples = stream.samples;
+      progress.samples = fed.samples;
       progressChannel.publish(progress);
       await pause?.();
     },
   };
   try {
     if (isFolder(path)) await readBundle(input.name, listFolder(path, stream.notices), job);
-    else await readFile(input, job);
+    else await readFile(input, job, takeOver);
   } finally {
     progress.finished = true;
     progressChannel.publish(progress);
   }
-  stream.end();
-  return stream.counts();
+  fed.end();
+  return fed.counts();
 }

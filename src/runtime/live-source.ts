@@ -2,13 +2,16 @@ import { EventEmitter, once } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputError } from '../errors.js';
 import { Flag } from '../estimator/flags.js';
+import type { SavedState } from '../estimator/saved-state.js';
 import type { Notice } from '../sensors/notice.js';
 import type { Link, Transport } from '../transports/transport.js';
+import type { Journal } from './journal.js';
 import type { LatencyHistogram, LatencySummary } from './latency-histogram.js';
 import { LinkKeeper } from './link-keeper.js';
+import type { LoopExtras, RecordingStart } from './loop-messages.js';
 import { LoopThread } from './loop-thread.js';
 import type { RunOptions } from './options.js';
-import { LiveAttitude } from './output-ring.js';
+import { LiveAttitude, OutputRing } from './output-ring.js';
 import { Pipeline, type Command } from './pipeline.js';
 import type { InputCounts } from './sample-stream.js';
 
@@ -20,6 +23,12 @@ export interface RunStatus extends InputCounts {
   /** Attitudes that were overwritten because the main thread fell too far behind. */
   dropped: number;
   latency: LatencySummary;
+}
+
+/** A run's inputs and attitudes from some place on, for a reader that goes at its own pace. */
+export interface RunTap extends RecordingStart {
+  journal: Journal;
+  output: OutputRing;
 }
 
 interface LiveEvents {
@@ -52,18 +61,22 @@ export class LiveSource extends EventEmitter<LiveEvents> {
   #stoppedByUser = false;
 
   /** Opens the link, and starts the loop. Listeners added straight away miss nothing. */
-  static async open(transport: Transport, options: RunOptions = {}): Promise<LiveSource> {
+  static async open(
+    transport: Transport,
+    options: RunOptions = {},
+    extras?: LoopExtras,
+  ): Promise<LiveSource> {
     // Built here only to report mistakes in the options before the device is touched.
     new Pipeline(options, () => {});
-    return new LiveSource(transport, await transport.open(), options);
+    return new LiveSource(transport, await transport.open(), options, extras);
   }
 
-  private constructor(transport: Transport, link: Link, options: RunOptions) {
+  private constructor(transport: Transport, link: Link, options: RunOptions, extras?: LoopExtras) {
     super();
     this.options = options;
     this.latest.frame = options.frame ?? 'enu';
     this.#transport = transport;
-    this.#loop = new LoopThread(options)
+    this.#loop = new LoopThread(options, extras)
       .on('format', ({ name }) => (this.#format = name))
       .on('notice', ({ notice }) => this.emit('notice', notice))
       .on('silence', ({ silent }) => this.#setLink(silent ? 'silent' : 'connected'))
@@ -86,7 +99,33 @@ export class LiveSource extends EventEmitter<LiveEvents> {
   command(command: Command): void {
     if (command.type === 'heading' && !Number.isFinite(command.headingDeg))
       throw new InputError('A heading must be a number of degrees.');
-    this.#loop.request({ type: 'command', command });
+    const { type } = command;
+    if (!['tare', 'heading', 'reset'].includes(type))
+      throw new InputError('A command must have the type tare, heading or reset.');
+    this.#loop.request({
+      type: 'command',
+      command: type === 'heading' ? { type, headingDeg: command.headingDeg } : { type },
+    });
+  }
+
+  /** What the estimator has learnt so far, or by the end if the run is over. It serves as `initialState`. */
+  async save(): Promise<SavedState> {
+    return ((await this.#loop.ask({ type: 'save' }, 'state')) ?? (await this.#loop.exited)).state;
+  }
+
+  /** @internal For the recorder. Undefined if the run is over. */
+  async tap(): Promise<RunTap | undefined> {
+    const { journal, output } = this.#loop;
+    const start =
+      this.#link === 'starting'
+        ? { position: 0, published: 0 }
+        : (await this.#loop.ask({ type: 'renew' }, 'renewed'))?.start;
+    return start && { ...start, journal, output: new OutputRing(output.memory) };
+  }
+
+  /** @internal The length of each collection in the loop's thread, once a run that watched them is over. */
+  async collectionsMs(): Promise<number[]> {
+    return (await this.#loop.exited).collectionsMs ?? [];
   }
 
   /** Holds back an input that can wait, such as a pipe, until `ready` resolves. A device is never held back. */

@@ -1,8 +1,9 @@
 import { EventEmitter } from 'node:events';
 import { MessageChannel, Worker } from 'node:worker_threads';
 import { ByteRing } from './byte-ring.js';
+import { Journal } from './journal.js';
 import { LatencyHistogram } from './latency-histogram.js';
-import type { LoopEvent, LoopRequest, LoopSetup } from './loop-messages.js';
+import type { LoopEvent, LoopExtras, LoopRequest, LoopSetup } from './loop-messages.js';
 import { DEFAULT_BUDGET_US, type RunOptions } from './options.js';
 import { OutputRing } from './output-ring.js';
 import { SharedCounts } from './shared-counts.js';
@@ -14,6 +15,7 @@ export class LoopThread extends EventEmitter<LoopEvents> {
   readonly bytes = new ByteRing();
   readonly output = new OutputRing();
   readonly counts = new SharedCounts();
+  readonly journal = new Journal();
   readonly latency: LatencyHistogram;
   /** Settles when the thread has gone. */
   readonly exited: Promise<LoopEvents['stopped'][0]>;
@@ -21,17 +23,20 @@ export class LoopThread extends EventEmitter<LoopEvents> {
 
   readonly #channel = new MessageChannel();
   readonly #doorbell = new Int32Array(new SharedArrayBuffer(4));
+  #lastAnswer: Promise<unknown> = Promise.resolve();
 
-  constructor(options: RunOptions) {
+  constructor(options: RunOptions, extras: LoopExtras = {}) {
     super();
     this.latency = new LatencyHistogram(options.budgetUs ?? DEFAULT_BUDGET_US);
     const setup: LoopSetup = {
+      ...extras,
       options,
       memory: {
         bytes: this.bytes.memory,
         output: this.output.memory,
         latency: this.latency.memory,
         counts: this.counts.memory,
+        journal: this.journal.memory,
       },
       requests: this.#channel.port2,
       doorbell: this.#doorbell,
@@ -64,5 +69,27 @@ export class LoopThread extends EventEmitter<LoopEvents> {
     this.#channel.port1.postMessage(request);
     Atomics.add(this.#doorbell, 0, 1);
     Atomics.notify(this.#doorbell, 0);
+  }
+
+  /** Sends a request and waits for its answer. Undefined if the loop ends first. */
+  ask<Type extends LoopEvent['type']>(
+    request: LoopRequest,
+    type: Type,
+  ): Promise<LoopEvents[Type][0] | undefined> {
+    const events = this as EventEmitter;
+    const exchange = (): Promise<LoopEvents[Type][0] | undefined> =>
+      new Promise((resolve) => {
+        const done = (answer?: LoopEvents[Type][0]): void => {
+          events.off(type, done).off('exit', done);
+          resolve(answer);
+        };
+        if (!this.running) return done();
+        events.on(type, done).on('exit', done);
+        this.request(request);
+      });
+    // One at a time, so that nobody takes the answer to an earlier question.
+    const answer = this.#lastAnswer.then(exchange);
+    this.#lastAnswer = answer;
+    return answer;
   }
 }

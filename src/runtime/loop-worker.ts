@@ -1,4 +1,5 @@
 // The entry point of the loop's thread. It returns to its event loop only to open a device.
+import { GCProfiler } from 'node:v8';
 import { parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
 import { InputError } from '../errors.js';
 import { openDeviceSource } from '../transports/device-source.js';
@@ -8,7 +9,7 @@ import type { LoopEvent, LoopRequest, LoopSetup } from './loop-messages.js';
 import { Loop } from './loop.js';
 import { warmUp, warmUpDecoder } from './warm-up.js';
 
-const { options, memory, requests, doorbell } = workerData as LoopSetup;
+const { options, memory, requests, doorbell, resumption, watchCollections } = workerData as LoopSetup;
 const ring = new ByteRing(memory.bytes);
 let source: ByteSource | undefined;
 let answered = 0;
@@ -51,14 +52,19 @@ async function serve(loop: Loop): Promise<void> {
     if (request.type === 'stop') return loop.finish(request.complete);
     if (request.type === 'attach') await attach(request.address);
     else if (request.type === 'interrupt') loop.interrupt();
-    else loop.pipeline.command(request.command);
+    else if (request.type === 'save') report({ type: 'state', state: loop.pipeline.estimator.save() });
+    else if (request.type === 'renew') report({ type: 'renewed', start: loop.renew() });
+    else loop.command(request.command);
   }
 }
 
 warmUp(options);
-const loop = new Loop(options, memory, report);
+const loop = new Loop(options, memory, report, resumption);
 loop.pipeline.input.decoder.onDetected = warmUpDecoder;
 loop.output.commitMemory();
+loop.journal.commitMemory();
+const profiler = watchCollections ? new GCProfiler() : undefined;
+profiler?.start();
 report({ type: 'ready' });
 let fault: string | undefined;
 try {
@@ -69,4 +75,6 @@ try {
 } finally {
   detach();
 }
-report({ type: 'stopped', counts: loop.pipeline.input.counts(), fault });
+const collectionsMs = profiler?.stop().statistics.map(({ cost }) => cost / 1000);
+const { input, estimator } = loop.pipeline;
+report({ type: 'stopped', counts: input.counts(), state: estimator.save(), collectionsMs, fault });

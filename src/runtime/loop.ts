@@ -1,13 +1,16 @@
 import type { Attitude } from '../estimator/attitude.js';
+import { Flag } from '../estimator/flags.js';
 import type { Sample } from '../sensors/sample.js';
 import { monotonicS } from '../transports/monotonic.js';
 import { HUNG_UP, type ByteSource } from '../transports/transport.js';
 import { CHUNK_BYTES } from './byte-ring.js';
+import { Journal, type JournalStamp, type PipelineInput } from './journal.js';
 import { LatencyHistogram } from './latency-histogram.js';
-import type { LoopEvent, LoopMemory } from './loop-messages.js';
+import type { LoopEvent, LoopMemory, RecordingStart } from './loop-messages.js';
 import { DEFAULT_BUDGET_US, type RunOptions } from './options.js';
 import { OutputRing, type TickTiming } from './output-ring.js';
-import { Pipeline } from './pipeline.js';
+import { Pipeline, type Command } from './pipeline.js';
+import { LeadKeeper, type Resumption } from './resumption.js';
 import { SharedCounts } from './shared-counts.js';
 
 /** With no sample for this long, or for five periods if that is longer, the output is stale. */
@@ -15,28 +18,37 @@ const SILENCE_S = 0.25;
 
 /** The fixed-step loop. It is paced by the sensor: one tick is one gyro sample. */
 export class Loop {
-  readonly pipeline: Pipeline;
+  pipeline: Pipeline;
   readonly output: OutputRing;
+  readonly journal: Journal;
 
+  readonly #options: RunOptions;
+  readonly #leads: LeadKeeper;
   readonly #latency: LatencyHistogram;
   readonly #counts: SharedCounts;
   readonly #report: (event: LoopEvent) => void;
   readonly #buffer = new Uint8Array(CHUNK_BYTES);
   /** A tick starts with its bytes in hand or, when they came together, at the end of the tick before. */
   readonly #timing: TickTiming = { startS: 0.5, endS: 0.5 };
+  readonly #stamp: JournalStamp = { timeS: 0.5, published: 0 };
+  readonly #last = { timeS: 0.5, arrivalS: 0.5 };
   #formatKnown = false;
   #silent = false;
 
-  constructor(options: RunOptions, memory: Omit<LoopMemory, 'bytes'>, report: (event: LoopEvent) => void) {
+  constructor(
+    options: RunOptions,
+    memory: Omit<LoopMemory, 'bytes'>,
+    report: (event: LoopEvent) => void,
+    resumption?: Resumption,
+  ) {
+    this.#options = options;
+    this.journal = new Journal(memory.journal);
+    this.#leads = new LeadKeeper(this.journal);
     this.output = new OutputRing(memory.output);
     this.#latency = new LatencyHistogram(options.budgetUs ?? DEFAULT_BUDGET_US, memory.latency);
     this.#counts = new SharedCounts(memory.counts);
     this.#report = report;
-    this.pipeline = new Pipeline(options, (attitude, sample) => this.#publish(attitude, sample), {
-      live: true,
-      onNotice: (notice) => report({ type: 'notice', notice }),
-    });
-    this.pipeline.input.decoder.onPeer = (peer) => report({ type: 'peer', peer });
+    this.pipeline = this.#createPipeline(resumption);
     this.#timing.endS = monotonicS();
   }
 
@@ -49,29 +61,77 @@ export class Loop {
     this.#timing.startS = monotonicS();
     if (length > 0) {
       const wasUnderstood = input.decoder.understood;
-      input.decoder.arrivalS = source.arrivalS;
-      input.decoder.push(this.#buffer, length);
+      this.#stamp.timeS = input.decoder.arrivalS = source.arrivalS;
+      try {
+        input.decoder.push(this.#buffer, length);
+      } finally {
+        // After the ticks, so that it delays none. Bytes that end the run are the ones most worth keeping.
+        this.#stamp.published = this.output.position;
+        this.journal.addBytes(this.#buffer, length, this.#stamp);
+      }
       this.#counts.write(input);
       if (!wasUnderstood) this.#counts.hear(this.#buffer, length, input.decoder.understood);
     }
     if (input.samples > samplesBefore) this.output.wakeReader();
+    if (length > 0) this.#leads.follow(this.#stamp, input.samples);
     this.#watchLink(input.samples > samplesBefore);
     return length;
   }
 
   /** The link was lost or its baud rate changed. If the next one is silent too, that is told again. */
   interrupt(): void {
-    this.#timing.startS = monotonicS();
-    this.pipeline.input.interrupt();
+    this.#take({ type: 'interrupt' });
     this.output.wakeReader();
     this.#silent = false;
   }
 
+  command(command: Command): void {
+    this.#take({ type: 'command', command });
+  }
+
+  /** Changes to a new pipeline that carries on from this one, and that a replay can build in the same way. */
+  renew(): RecordingStart {
+    const { input: before, estimator } = this.pipeline;
+    const resumption: Resumption = {
+      lead: this.#leads.lead(),
+      last: { ...this.#last },
+      // As a recording will hold it: JSON has no negative zero.
+      state: before.samples > 0 ? JSON.parse(JSON.stringify(estimator.save())) : undefined,
+      realign: (estimator.attitude.flags & Flag.aligning) !== 0,
+    };
+    this.pipeline = this.#createPipeline(resumption);
+    const { input } = this.pipeline;
+    input.samples = before.samples;
+    Object.assign(input.damage, before.damage);
+    input.clock.missing = before.clock.missing;
+    input.clock.gaps = before.clock.gaps;
+    return { position: this.journal.position, published: this.output.position, resumption };
+  }
+
   /** Runs the ticks that were waiting for more input. Throws if the whole run gave no sample. */
   finish(complete: boolean): void {
-    this.#timing.startS = monotonicS();
-    if (!complete) this.pipeline.input.decoder.interrupt();
-    this.pipeline.input.end();
+    this.#take({ type: 'end', complete });
+  }
+
+  #createPipeline(resumption: Resumption | undefined): Pipeline {
+    const pipeline = new Pipeline(this.#options, (attitude, sample) => this.#publish(attitude, sample), {
+      live: true,
+      onNotice: (notice) => this.#report({ type: 'notice', notice }),
+      resumption,
+    });
+    pipeline.input.decoder.onPeer = (peer) => this.#report({ type: 'peer', peer });
+    return pipeline;
+  }
+
+  #take(event: Exclude<PipelineInput, { type: 'bytes' }>): void {
+    this.#stamp.timeS = this.#timing.startS = monotonicS();
+    try {
+      this.pipeline.feed(event);
+      if (event.type === 'end') this.pipeline.input.end();
+    } finally {
+      this.#stamp.published = this.output.position;
+      this.journal.addEvent(event, this.#stamp);
+    }
   }
 
   #publish(attitude: Attitude, sample: Sample): void {
@@ -83,6 +143,8 @@ export class Loop {
     else timing.startS = timing.endS;
     this.output.publish(timing);
     timing.startS = timing.endS;
+    this.#last.timeS = sample.timeS;
+    this.#last.arrivalS = sample.arrivalS;
   }
 
   #watchLink(sampled: boolean): void {

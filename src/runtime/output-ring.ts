@@ -111,6 +111,16 @@ export class OutputRing {
     Atomics.notify(this.#head, HEAD);
   }
 
+  /** How many records have been published. It wraps as a 32-bit integer. */
+  get position(): number {
+    return Atomics.load(this.#head, HEAD);
+  }
+
+  /** Makes this reader go on from a position. */
+  seek(position: number): void {
+    this.#cursor = position;
+  }
+
   /** How many records wait to be read. */
   get backlog(): number {
     return (Atomics.load(this.#head, HEAD) - this.#cursor) | 0;

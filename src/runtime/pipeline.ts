@@ -3,8 +3,10 @@ import { Estimator } from '../estimator/estimator.js';
 import { pickSettings } from '../estimator/settings.js';
 import type { Sample } from '../sensors/sample.js';
 import { FrameConverter } from './frame-converter.js';
+import type { PipelineInput } from './journal.js';
 import type { PipelineOptions } from './options.js';
-import { SampleStream, type StreamSetup } from './sample-stream.js';
+import { feedStream, openStream, type ResumableSetup } from './resumption.js';
+import type { SampleStream } from './sample-stream.js';
 
 /** What a user can ask of a running estimator. */
 export type Command =
@@ -29,11 +31,19 @@ export class Pipeline {
   readonly #sink: AttitudeSink;
   readonly #converter: FrameConverter;
 
-  constructor(options: PipelineOptions, sink: AttitudeSink, setup: StreamSetup = {}) {
+  constructor(options: PipelineOptions, sink: AttitudeSink, setup: ResumableSetup = {}) {
     this.#sink = sink;
     this.#converter = new FrameConverter(options.frame);
     this.estimator = new Estimator(pickSettings(options));
-    this.input = new SampleStream(options, (sample) => this.#tick(sample), setup);
+    this.input = openStream(options, (sample) => this.#tick(sample), setup);
+    const { state, realign } = setup.resumption ?? {};
+    if (state) this.estimator.restore(state, { realign });
+  }
+
+  /** Takes an input as a live run or its recording holds it. */
+  feed(input: PipelineInput): void {
+    if (input.type === 'command') this.command(input.command);
+    else feedStream(this.input, input);
   }
 
   command(command: Command): void {

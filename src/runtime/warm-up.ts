@@ -3,6 +3,7 @@ import { Damage, type Protocol } from '../protocols/protocol.js';
 import { findProtocol } from '../protocols/registry.js';
 import { Notices } from '../sensors/notice.js';
 import { HUNG_UP, type ByteSource } from '../transports/transport.js';
+import { Journal } from './journal.js';
 import { LatencyHistogram } from './latency-histogram.js';
 import { Loop } from './loop.js';
 import type { RunOptions } from './options.js';
@@ -83,11 +84,13 @@ export function warmUpDecoder(protocol: Protocol): void {
 export function warmUp({ format, filter, frame, useMagnetometer, gyroSampling }: RunOptions): void {
   warmUpDecoder(findProtocol(format ?? 'binary'));
   const lines = syntheticLines();
+  const journal = new Journal().memory;
   for (let round = 0; round < ROUNDS; round++) {
     const memory = {
       output: new OutputRing(16).memory,
       latency: new LatencyHistogram(1).memory,
       counts: new SharedCounts().memory,
+      journal,
     };
     const loop = new Loop({ filter, frame, useMagnetometer, gyroSampling, format: 'csv' }, memory, () => {});
     const source = new LineSource(lines);

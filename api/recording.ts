@@ -1,0 +1,6 @@
+export {
+  record,
+  type Recording,
+  type RecordingSummary,
+  type RecordOptions,
+} from '../src/recording/recorder.js';
