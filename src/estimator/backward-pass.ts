@@ -43,7 +43,7 @@ export class BackwardPass implements StepObserver {
       values: state.values.map((value, index) => value + correction[index]),
       correction: correction.slice(),
       gain: undefined,
-      remainder: Float32Array.from(state.covariance),
+      remainder: new Float32Array(state.covariance),
       headingBreaks: false,
     });
     state.reopened = 0;
@@ -69,12 +69,12 @@ export class BackwardPass implements StepObserver {
     for (let row = 0; row < size; row++) {
       choleskySolve(gain, row * STATE_SIZE, this.#factor, size, STATE_SIZE);
       for (let column = 0; column <= row; column++) {
-        let left = this.#lastCovariance[row * STATE_SIZE + column];
-        for (let k = 0; k < size; k++) left -= gain[row * STATE_SIZE + k] * cross[column * STATE_SIZE + k];
+        const left =
+          this.#lastCovariance[row * STATE_SIZE + column] - rowProduct(gain, row, cross, column, size);
         knot.remainder[row * STATE_SIZE + column] = knot.remainder[column * STATE_SIZE + row] = left;
       }
     }
-    knot.gain = Float32Array.from(gain);
+    knot.gain = new Float32Array(gain);
     knot.headingBreaks = (state.reopened & (1 << HEADING)) !== 0;
   }
 
@@ -84,34 +84,65 @@ export class BackwardPass implements StepObserver {
 
   /** From the last knot to the first: sets `state` to the smoothed one, and passes the smoothed error. */
   sweep(state: State, visit: (index: number, error: Float64Array) => void): void {
-    const { covariance } = state;
     const error = new Float64Array(STATE_SIZE);
-    const product = new Float64Array(CELLS);
     for (let index = this.knots.length - 1; index >= 0; index--) {
-      const { gain, remainder, size, values, fieldLength } = this.knots[index];
-      const later = error.map((value, i) => (gain ? value + this.knots[index + 1].correction[i] : 0));
-      error.fill(0);
-      for (let row = 0; gain && row < size; row++) {
-        for (let column = 0; column < size; column++) {
-          error[row] += gain[row * STATE_SIZE + column] * later[column];
-          let sum = 0;
-          for (let k = 0; k < size; k++)
-            sum += gain[row * STATE_SIZE + k] * covariance[column * STATE_SIZE + k];
-          product[row * STATE_SIZE + column] = sum;
-        }
+      const knot = this.knots[index];
+      if (knot.gain) {
+        this.#gain.set(knot.gain);
+        this.#carryErrorBack(error, this.knots[index + 1].correction, knot.size);
+        this.#carryCovarianceBack(state.covariance, knot);
+      } else {
+        error.fill(0);
+        state.covariance.set(knot.remainder);
       }
-      covariance.set(remainder);
-      for (let row = 0; gain && row < size; row++) {
-        for (let column = 0; column <= row; column++) {
-          let sum = covariance[row * STATE_SIZE + column];
-          for (let k = 0; k < size; k++) sum += product[row * STATE_SIZE + k] * gain[column * STATE_SIZE + k];
-          covariance[row * STATE_SIZE + column] = covariance[column * STATE_SIZE + row] = sum;
-        }
-      }
-      state.size = size;
-      state.fieldLength = fieldLength;
-      for (let i = 0; i < STATE_SIZE; i++) state.values[i] = values[i] + error[i];
+      state.size = knot.size;
+      state.fieldLength = knot.fieldLength;
+      for (let i = 0; i < STATE_SIZE; i++) state.values[i] = knot.values[i] + error[i];
       visit(index, error);
     }
   }
+
+  /** error = gain · (the next knot's error + its correction). */
+  #carryErrorBack(error: Float64Array, correction: Float64Array, size: number): void {
+    const later = this.#cross;
+    for (let i = 0; i < size; i++) later[i] = error[i] + correction[i];
+    error.fill(0);
+    for (let row = 0; row < size; row++) error[row] = rowProduct(this.#gain, row, later, 0, size);
+  }
+
+  /** covariance = remainder + gain · (the next knot's covariance) · gainᵀ. */
+  #carryCovarianceBack(covariance: Float64Array, { remainder, size }: Knot): void {
+    const gain = this.#gain,
+      product = this.#cross;
+    for (let row = 0; row < size; row++) {
+      for (let column = 0; column < size; column++)
+        product[row * STATE_SIZE + column] = rowProduct(gain, row, covariance, column, size);
+    }
+    covariance.set(remainder);
+    for (let row = 0; row < size; row++) {
+      for (let column = 0; column <= row; column++) {
+        covariance[column * STATE_SIZE + row] = covariance[row * STATE_SIZE + column] += rowProduct(
+          product,
+          row,
+          gain,
+          column,
+          size,
+        );
+      }
+    }
+  }
+}
+
+/** The dot product of a row of one matrix with a row of another. */
+function rowProduct(
+  first: Float64Array,
+  firstRow: number,
+  second: Float64Array,
+  secondRow: number,
+  size: number,
+): number {
+  let sum = 0;
+  for (let k = 0, a = firstRow * STATE_SIZE, b = secondRow * STATE_SIZE; k < size; k++)
+    sum += first[a + k] * second[b + k];
+  return sum;
 }
