@@ -79,6 +79,15 @@ export class PseudoTerminal {
     }
   }
 
+  /** Writes as much of `bytes[start .. end)` as the host's buffer has room for, at once. Returns how much that was. */
+  offer(bytes: Uint8Array, start: number, end: number): number {
+    try {
+      return writeSync(this.#descriptor, bytes, start, end - start);
+    } catch {
+      return 0;
+    }
+  }
+
   /** Unplugs the device. What the host has not read yet is lost. */
   close(): void {
     if (!this.#closed) closeSync(this.#descriptor);

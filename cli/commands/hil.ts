@@ -1,0 +1,127 @@
+import { accessSync, constants, existsSync, mkdirSync, readdirSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { InvalidArgumentError, type Command } from 'commander';
+import { htmlReport } from '../../hil/reports/html.js';
+import { jsonReport } from '../../hil/reports/json.js';
+import { junitReport } from '../../hil/reports/junit.js';
+import { caseText, summaryText, TABLE_HEAD } from '../../hil/reports/text.js';
+import type { Results } from '../../hil/results.js';
+import { runSuite, type SuiteOptions } from '../../hil/run.js';
+import { loadSuite, type Case } from '../../hil/suite.js';
+import { fileError, InputError } from '../../src/errors.js';
+import { printable, suggest } from '../../src/text.js';
+import { checkNotAnInput, writeTo } from '../output.js';
+
+interface HilFlags extends SuiteOptions {
+  only?: string;
+  json?: boolean;
+  out?: string;
+  junit?: string;
+  html?: string;
+}
+
+const SHIPPED_FOLDER = fileURLToPath(new URL('../../../hil/suites', import.meta.url));
+const EXIT_FAILED = 1;
+const EXIT_INTERRUPTED = 130;
+
+function shippedNames(): string[] {
+  return readdirSync(SHIPPED_FOLDER).flatMap((file) =>
+    file.endsWith('.yaml') ? basename(file, '.yaml') : [],
+  );
+}
+
+function shard(text: string): SuiteOptions['shard'] {
+  const [index, count] = (/^(\d+)\/(\d+)$/.exec(text) ?? []).slice(1).map(Number);
+  if (!(index >= 1 && index <= count))
+    throw new InvalidArgumentError('Write i/n with i from 1 to n, as in 2/4.');
+  return { index, count };
+}
+
+export function define(command: Command): void {
+  command
+    .argument(
+      '<suites...>',
+      `suite files in YAML or JSON, or those that come with Plumbline: ${shippedNames().join(', ')}`,
+    )
+    .option('--fast', 'check accuracy alone, unpaced and with no port')
+    .option('--update', 'rewrite the golden runs, and show how far they moved')
+    .option('--shard <i/n>', 'run every nth case, from the ith', shard)
+    .option('--only <text>', 'run the cases with this in their names')
+    .option('--json', 'report as JSON; the table goes to standard error')
+    .option('--out <file>', 'write the report here too, as text or with --json as JSON')
+    .option('--junit <file>', 'write JUnit XML')
+    .option('--html <file>', 'write a page with charts of error and latency')
+    .option('--recordings <folder>', "keep each paced case's recording here")
+    .addHelpText(
+      'after',
+      '\nExamples:\n  plumbline hil quick\n  plumbline hil rig.yaml --junit hil.xml --html hil.html',
+    )
+    .action(hil);
+}
+
+function suitePath(name: string): string {
+  if (shippedNames().includes(name)) return join(SHIPPED_FOLDER, `${name}.yaml`);
+  if (existsSync(name) || /[./\\]/.test(name)) return name;
+  throw new InputError(
+    `"${printable(name)}" is neither a file nor a suite of Plumbline's. ${suggest(name, shippedNames())}`,
+  );
+}
+
+function chooseCases(cases: Case[], only: string | undefined): Case[] {
+  const chosen = cases.filter(({ name }) => name.toLowerCase().includes(only?.toLowerCase() ?? ''));
+  if (chosen.length > 0) return chosen;
+  throw new InputError(`No case has "${printable(only ?? '')}" in its name. Check --only.`);
+}
+
+/** Says before a long run, not after it, that a report cannot go there. */
+function prepareReport(path: string, inputs: string[]): void {
+  checkNotAnInput(path, inputs);
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    accessSync(dirname(path), constants.W_OK);
+  } catch (error) {
+    throw fileError('write', path, error);
+  }
+}
+
+async function hil(names: string[], flags: HilFlags): Promise<void> {
+  const paths = names.map(suitePath);
+  const cases = chooseCases(
+    paths.flatMap((path) => loadSuite(path).cases),
+    flags.only,
+  );
+  const wholeText = (results: Results): string =>
+    TABLE_HEAD + results.cases.map(caseText).join('') + summaryText(results);
+  const reports = [
+    { path: flags.json ? (flags.out ?? '-') : flags.out, make: flags.json ? jsonReport : wholeText },
+    { path: flags.junit, make: junitReport },
+    { path: flags.html, make: htmlReport },
+  ];
+  const inputs = [
+    ...paths,
+    ...cases.flatMap(({ source, goldenFile }) =>
+      source.type === 'file' ? [source.path, goldenFile] : goldenFile,
+    ),
+  ];
+  for (const { path } of reports) if (path !== undefined) prepareReport(path, inputs);
+  // Exiting, unlike dying of the signal, removes the temporary files.
+  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(EXIT_INTERRUPTED));
+
+  const table = reports.some(({ path }) => path === '-') ? process.stderr : process.stdout;
+  let head = TABLE_HEAD;
+  const results = await runSuite(
+    { cases },
+    {
+      ...flags,
+      onCase(result) {
+        table.write(head + caseText(result));
+        head = '';
+      },
+    },
+  );
+  table.write(summaryText(results));
+  for (const { path, make } of reports)
+    if (path !== undefined) await writeTo(path, async (output) => output.write(make(results)));
+  if (results.verdict === 'fail') process.exitCode = EXIT_FAILED;
+}

@@ -1,0 +1,14 @@
+import type { Results } from '../results.js';
+
+const REPORT_VERSION = 1;
+
+/** The results as JSON, without the charts' series. */
+export function jsonReport({ verdict, floor, cases }: Results): string {
+  const report = {
+    version: REPORT_VERSION,
+    verdict,
+    floor,
+    cases: cases.map((result) => ({ ...result, charts: undefined })),
+  };
+  return `${JSON.stringify(report, undefined, 2)}\n`;
+}

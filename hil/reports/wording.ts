@@ -1,0 +1,74 @@
+// The words that all the reports share.
+import { counted, printable } from '../../src/text.js';
+import type { Percentiles } from '../percentiles.js';
+import type { CaseResult, CheckResult, Results } from '../results.js';
+
+export const CHECK_COLUMNS = ['check', 'value', 'limit', 'at'];
+
+export function quantityText(value: number | undefined, unit: string, digits = 3): string {
+  if (value === undefined) return '-';
+  const shown = Math.abs(value) >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits));
+  return `${shown}${/^(°|%|$)/.test(unit) ? '' : ' '}${unit}`;
+}
+
+/** With as many digits as it takes to tell a failed value from its limit. */
+export function checkCells({ name, verdict, value, limit, unit, atS }: CheckResult): string[] {
+  let digits = 3;
+  while (verdict === 'fail' && digits < 17 && Number(value?.toPrecision(digits)) <= limit) digits++;
+  return [
+    name,
+    quantityText(value, unit, digits),
+    quantityText(limit, unit, 15),
+    atS === undefined ? '' : `${atS.toFixed(3)} s`,
+  ];
+}
+
+export function failureText(check: CheckResult): string {
+  const [name, value, limit, at] = checkCells(check);
+  if (check.value === undefined)
+    return `${name} (limit ${limit}) has no value: ${check.note}${at && ` after ${at}`}`;
+  const when = /\.(overruns|lost)/.test(name)
+    ? 'first at'
+    : name.startsWith('recovery')
+      ? 'after the fault that ended at'
+      : 'worst at';
+  return `${name} is ${value}, over the limit of ${limit}${at && `, ${when} ${at}`}`;
+}
+
+export function failureLines({ name, verdict, reason, checks }: CaseResult): string[] {
+  if (verdict !== 'fail') return [];
+  const failures = reason ? [reason] : checks.filter((check) => check.verdict === 'fail').map(failureText);
+  return failures.map((text) => `${printable(name)}: ${printable(text, 4096)}`);
+}
+
+export function percentilesText({ medianUs, p99Us, p999Us, maxUs }: Percentiles): string {
+  const [median, p99, p999, worst] = [medianUs, p99Us, p999Us, maxUs].map((value) =>
+    quantityText(value, 'µs'),
+  );
+  return `median ${median}, p99 ${p99}, p99.9 ${p999}, worst ${worst}`;
+}
+
+export function latencyLines({ latency }: CaseResult): string[] {
+  if (!latency) return [];
+  const { tick, wire, collections, longestCollectionMs } = latency;
+  const longest = collections > 0 ? `, the longest ${quantityText(longestCollectionMs, 'ms')}` : '';
+  return [
+    ...(tick ? [`tick time: ${percentilesText(tick)}`] : []),
+    ...(wire ? [`wire time: ${percentilesText(wire)}`] : []),
+    `${counted(collections, 'garbage collection')} in the loop${longest}`,
+  ];
+}
+
+export function floorLines({ floor }: Results): string[] {
+  if (!floor) return [];
+  return [
+    "The machine's floor, from an empty loop at 1 kHz:",
+    `  tick time: ${percentilesText(floor.tick)}`,
+    `  wire time: ${percentilesText(floor.wire)}`,
+  ];
+}
+
+export function tallyText({ cases }: Results): string {
+  const count = (verdict: string): number => cases.filter((result) => result.verdict === verdict).length;
+  return `${counted(cases.length, 'case')}: ${count('pass')} passed, ${count('fail')} failed, ${count('skip')} skipped`;
+}

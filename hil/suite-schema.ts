@@ -1,0 +1,89 @@
+// The keys of a suite file. docs/hil.md explains each; a change of meaning needs a new version.
+import { z } from 'zod';
+import { NO_FAULTS, type LinkFaults } from '../firmware-sim/link-faults.js';
+import { optionsSchema, strictKeys } from '../src/runtime/config.js';
+
+export const SUITE_VERSION = 1;
+
+const amount = z.number().min(0);
+const count = amount.int();
+const positive = z.number().positive();
+const span = { fromS: amount, toS: amount };
+const latency = strictKeys({
+  ...span,
+  medianUs: amount,
+  p99Us: amount,
+  p999Us: amount,
+  maxUs: amount,
+  budgetUs: positive,
+  overruns: count,
+}).partial();
+
+const checkShape = {
+  error: strictKeys({
+    ...span,
+    totalRmsDeg: amount,
+    headingRmsDeg: amount,
+    inclinationRmsDeg: amount,
+    totalMaxDeg: amount,
+    headingMaxDeg: amount,
+    inclinationMaxDeg: amount,
+  }).partial(),
+  golden: strictKeys({ ...span, file: z.string(), maxDeg: amount }).partial(),
+  rest: strictKeys({ ...span, driftDegPerMin: amount, noiseDeg: amount }).partial(),
+  frames: strictKeys({ lost: count, lostPercent: amount }).partial(),
+  recovery: strictKeys({ withinDeg: positive, maxS: amount }).partial(),
+  tick: latency,
+  wire: latency,
+  collections: strictKeys({ longestMs: amount }).partial(),
+};
+
+export type Checks = { [Name in keyof typeof checkShape]?: z.infer<(typeof checkShape)[Name]> };
+export type LatencyLimits = z.infer<typeof latency>;
+
+/** `false` turns off a check that the defaults have. */
+const checks = strictKeys(
+  Object.fromEntries(
+    Object.entries(checkShape).map(([name, schema]) => [
+      name,
+      z.preprocess((value) => (value === false ? null : value), schema.nullable()),
+    ]),
+  ),
+).partial() as z.ZodType<{ [Name in keyof Checks]: Checks[Name] | null }>;
+
+const source = strictKeys({
+  sim: z.string(),
+  file: z.string(),
+  device: z.string(),
+  durationS: positive,
+  format: z.string(),
+  variant: z.string(),
+  rateHz: positive,
+  seed: count,
+  grade: z.string(),
+  set: z.record(z.string(), z.number()),
+  magnetometer: z.boolean(),
+}).partial();
+
+const faults = strictKeys(
+  Object.fromEntries(Object.keys(NO_FAULTS).map((name) => [name, amount])),
+).partial() as z.ZodType<LinkFaults>;
+
+const caseShape = {
+  source: source.optional(),
+  faults: faults.optional(),
+  config: z.string().optional(),
+  options: optionsSchema.optional(),
+  checks: checks.optional(),
+};
+const caseSchema = strictKeys({ name: z.string().trim().min(1), ...caseShape });
+
+export const suiteSchema = strictKeys({
+  version: z.literal(SUITE_VERSION).optional(),
+  name: z.string().optional(),
+  defaults: strictKeys(caseShape).optional(),
+  cases: z.array(caseSchema).min(1),
+});
+
+export type WrittenCase = z.infer<typeof caseSchema>;
+export type WrittenSource = z.infer<typeof source>;
