@@ -4,6 +4,7 @@ import { Damage } from '../protocols/protocol.js';
 import { BodyCorrection } from '../sensors/calibration.js';
 import { ClippingDetector } from '../sensors/clipping.js';
 import { Clock } from '../sensors/clock/clock.js';
+import { GrossWatch } from '../sensors/gross-watch.js';
 import { SensorMerger } from '../sensors/merger.js';
 import { parseMounting } from '../sensors/mounting.js';
 import { Notices, type NoticeSink } from '../sensors/notice.js';
@@ -15,6 +16,20 @@ export interface StreamSetup {
   /** Whether arrival times mean anything. */
   live?: boolean;
   onNotice?: NoticeSink;
+}
+
+export interface StreamOptions extends InputOptions {
+  /** For the doctor: no clock and no checks. Samples keep the stamps that they were sent with, or have NaN for none. */
+  asSent?: boolean;
+}
+
+/** How a table was read, in the terms of the flags that would read it otherwise. */
+export interface TableLayout extends Pick<
+  InputOptions,
+  'columns' | 'timeUnit' | 'gyroUnit' | 'accelUnit' | 'magUnit'
+> {
+  /** Nothing names the columns, and only the doctor reads on. */
+  guessed?: boolean;
 }
 
 /** What became of an input. */
@@ -35,7 +50,7 @@ export interface InputCounts {
 
 /** The first half of the pipeline: bytes in, one calibrated and timed sample out for every gyro reading. */
 export class SampleStream {
-  readonly options: InputOptions;
+  readonly options: StreamOptions;
   readonly notices: Notices;
   readonly damage = new Damage();
   readonly decoder: StreamDecoder;
@@ -45,13 +60,18 @@ export class SampleStream {
   format: string | undefined;
   /** The files of a folder that a reader has chosen, so that no output is written over them. */
   readonly files: string[] = [];
+  /** Filled in by a reader of tables. */
+  readonly layout: TableLayout = {};
 
   readonly #live: boolean;
   readonly #clipping: ClippingDetector;
   readonly #merger = new SensorMerger();
   readonly #correction: BodyCorrection;
+  readonly #sink: SampleSink;
+  #sentS = 0;
+  #wrappedS = 0;
 
-  constructor(options: InputOptions, sink: SampleSink, { live = false, onNotice }: StreamSetup = {}) {
+  constructor(options: StreamOptions, sink: SampleSink, { live = false, onNotice }: StreamSetup = {}) {
     // Mistakes in the options are reported now, not when the first line arrives.
     checkColumns(options.columns ?? []);
     unitFactors(options);
@@ -60,8 +80,11 @@ export class SampleStream {
     this.#live = live;
     this.#clipping = new ClippingDetector(options);
     this.#correction = new BodyCorrection(parseMounting(options.mount), options.calibration);
+    this.#sink = sink;
+    const watch = new GrossWatch(this.notices);
     this.clock = new Clock({ rateHz: options.rateHz, live }, this.notices, (sample) => {
       this.samples++;
+      watch.observe(sample);
       sink(sample);
     });
     this.decoder = new StreamDecoder(options.format, live, {
@@ -98,7 +121,20 @@ export class SampleStream {
     }
     this.#merger.mergeInto(sample);
     this.#correction.apply(sample);
-    this.clock.push(sample);
+    if (this.options.asSent) this.#passAsSent(sample);
+    else this.clock.push(sample);
+  }
+
+  /** Only the wrap of a short counter is undone, as that belongs to the protocol and is no fault. */
+  #passAsSent(sample: Sample): void {
+    if (sample.hasTime) {
+      if (this.#sentS - sample.timeS > 0.75 * sample.timeWrapS) this.#wrappedS += sample.timeWrapS;
+      this.#sentS = sample.timeS;
+    }
+    sample.timeS = sample.hasTime ? sample.timeS + this.#wrappedS : NaN;
+    sample.stepS = 0;
+    this.samples++;
+    this.#sink(sample);
   }
 
   /** The link broke. The open frame is dropped, and the next sample follows a gap. */

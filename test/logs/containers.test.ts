@@ -116,7 +116,11 @@ describe('MCAP', () => {
   test.each(['', 'zstd', 'lz4'])('is read with "%s" compression', async (compression) => {
     const log = await readText(await mcapOf(PLAIN, { compression }));
     expectSamples(log, 400);
-    expect([log.counts.format, log.said]).toEqual(['ros-mcap', expect.not.stringContaining('warning')]);
+    // The gyro's values only number the rows, which rightly gets a warning.
+    expect([log.counts.format, log.said]).toEqual([
+      'ros-mcap',
+      expect.not.stringMatching(/warning(?!: The gyro reads)/),
+    ]);
   });
 
   test.each(['', 'zstd'])('keeps what comes before a cut within its only "%s" chunk', async (compression) => {

@@ -1,5 +1,4 @@
 // Judges the first rows of a table whose header does not say what they are, to suggest the flags that would.
-import { InputError } from '../../errors.js';
 import { PLAIN_LAYOUTS } from '../../protocols/column-layout.js';
 import type { InputOptions } from '../../runtime/options.js';
 import { ACCEL_UNITS, STANDARD_GRAVITY, TIME_UNITS, unitFactor } from '../../sensors/units.js';
@@ -102,8 +101,14 @@ export function usualWidth({ rows }: Opening): number {
   );
 }
 
-/** The names of a table without a header, if its values fit sample CSV. Otherwise throws, with the flags to try. */
-export function plainNames(opening: Opening, options: InputOptions): readonly string[] {
+export interface GuessedNames {
+  names: readonly string[];
+  /** Set if the values do not fit sample CSV: why, and the flags to try. */
+  doubt?: string;
+}
+
+/** The likeliest names for a table without a header. */
+export function guessNames(opening: Opening, options: InputOptions): GuessedNames {
   const width = usualWidth(opening);
   const rows = numbersOf(opening);
   const times = rows.map((row) => row[0]);
@@ -141,7 +146,7 @@ export function plainNames(opening: Opening, options: InputOptions): readonly st
   const plain = PLAIN_LAYOUTS.get(width);
   const hasGravity = fit(accelAt) < 1.2;
   if (plain && (plain[0] === 'time_s') === timed && !swapped && hasGravity && flags.length === 0)
-    return plain;
+    return { names: plain };
 
   const names = [
     ...(timed ? ['time_s'] : []),
@@ -155,8 +160,8 @@ export function plainNames(opening: Opening, options: InputOptions): readonly st
   const evidence = hasGravity
     ? `fields ${accelAt + 1} to ${accelAt + 3} look like the accelerometer, with a size of ${Number(median(sizesOf(at(accelAt))).toPrecision(3))}`
     : 'no three fields have the size of gravity';
-  throw new InputError(
+  const doubt =
     `${header}, and the values do not fit sample CSV (time in s, gyro in rad/s, then accelerometer in m/s²): ${evidence}. ` +
-      `Say what they are, ${hasGravity ? 'probably' : 'in the manner of'}: ${[`--columns ${names.join(',')}`, ...flags].join(' ')}`,
-  );
+    `Say what they are, ${hasGravity ? 'probably' : 'in the manner of'}: ${[`--columns ${names.join(',')}`, ...flags].join(' ')}`;
+  return { names, doubt };
 }

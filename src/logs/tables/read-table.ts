@@ -10,7 +10,7 @@ import { looksNumeric } from './cells.js';
 import { PLAIN_TABLE } from './families.js';
 import { readOpening, rowsAboveHeader, type Opening } from './opening.js';
 import { accelGroup, headerTestFor, planTable, type TablePlan } from './plan.js';
-import { numbersOf, plainNames, usualWidth } from './plausibility.js';
+import { guessNames, numbersOf, usualWidth } from './plausibility.js';
 import { SampleTable } from './sample-table.js';
 
 const PROBE_BYTES = 16 * 1024;
@@ -85,8 +85,10 @@ function findPlan(log: OpenLog, stream: SampleStream): TablePlan | undefined {
     isDeviceText(log, stream)
   )
     return undefined;
-  const names = options.columns ?? plainNames(opening, options);
-  if (isJoinedCapture(opening, names)) return undefined;
+  const { names, doubt } = options.columns ? { names: options.columns } : guessNames(opening, options);
+  if (doubt && !options.asSent) throw new InputError(doubt);
+  stream.layout.guessed = doubt !== undefined;
+  if (!doubt && isJoinedCapture(opening, names)) return undefined;
   if (!options.columns)
     notices.inform(
       'columns-assumed',
@@ -103,6 +105,7 @@ export async function readTable(log: OpenLog, job: ReadJob): Promise<boolean> {
   checkSensors(plan, log.file.name, stream.notices);
   stream.format = plan.family.name;
   const table = new SampleTable(plan, log.chunks, { stream, origin: {}, damage: stream.damage });
+  stream.layout.columns = table.columns;
   while (await table.rows.refill()) {
     while (table.next()) stream.pushSample(table.sample);
     await job.pause();

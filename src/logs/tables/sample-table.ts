@@ -47,6 +47,8 @@ export class SampleTable {
   readonly sample = new Sample();
   readonly rows: TableRows;
   readonly isTimed: boolean;
+  /** The value of --columns that reads the same fields. */
+  readonly columns: string[];
 
   readonly #plan: TablePlan;
   readonly #stream: SampleStream;
@@ -87,6 +89,7 @@ export class SampleTable {
       );
 
     const names = sampleNames(plan, this.#time?.field);
+    this.columns = names;
     this.#width = names.length;
     this.#vitalFields = names.flatMap((name, field) => (/^(time|gyr|acc)_/.test(name) ? [field] : []));
     this.#awaitsTime = opening.rows.some((row) => row[this.#time?.field ?? -1]);
@@ -97,6 +100,10 @@ export class SampleTable {
         notices,
       );
     this.#layout = (groups.gyro ?? accelGroup(plan) ?? groups.mag) && new ColumnLayout(names, units, false);
+    if (groups.gyro)
+      Object.assign(stream.layout, { gyroUnit: units.gyroUnit ?? 'rad/s', timeUnit: this.#time?.unit });
+    if (accelGroup(plan)) stream.layout.accelUnit = units.accelUnit ?? 'm/s2';
+    if (groups.mag) stream.layout.magUnit = units.magUnit ?? 'uT';
     this.#gravity = !groups.accel && groups.linear ? groups.gravity : undefined;
     this.#attitude = names.some((name) => /^ref/i.test(name))
       ? undefined

@@ -34,6 +34,8 @@ export interface TimeColumn {
   numeric: boolean;
   /** The span after which it wraps, or 0. */
   wrapS: number;
+  /** The unit of its numbers, where --time-unit could change that. */
+  unit?: string;
   /** The typical step of the first rows, where it is known. */
   stepS?: number;
   /** Leaves the row's time in its place in `rows.values`, in seconds. */
@@ -223,8 +225,8 @@ export function findTimeColumn(setting: TimeSetting): TimeColumn | undefined {
   const first = texts.find((text) => Number(text) * factor > EPOCH_S);
   const stepS = typicalStep(texts.map(Number)) * factor;
   if (!first || !(isLong || origin.stamp) || Math.abs(factor / 10 ** exponent - 1) > 1e-9)
-    return { ...scaledColumn(field, factor), stepS };
+    return { ...scaledColumn(field, factor), stepS, unit };
   origin.stamp ??= stampOfNumber(first, exponent);
   announce(`${first} ${unit}`);
-  return { ...epochColumn(field, exponent, opening.dialect, origin), stepS };
+  return { ...epochColumn(field, exponent, opening.dialect, origin), stepS, unit };
 }
