@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { readCalibration } from '../src/analysis/calibration/file.js';
 import { WORLD_FRAMES } from '../src/math/frames.js';
 import { PROTOCOLS } from '../src/protocols/registry.js';
 import { checkOptions, OPTION_KEYS, readConfig } from '../src/runtime/config.js';
@@ -31,6 +32,7 @@ export function addInputFlags(command: Command): Command {
       'device axes along body x,y,z, as in y,-x,z, or rpy:0,0,90; mag=... for one sensor',
       repeated,
     )
+    .option('--calibration <file>', 'corrections from plumbline calibrate')
     .option('--no-mag', 'ignore the magnetometer')
     .option(
       '--frame <frame>',
@@ -42,8 +44,9 @@ export function addInputFlags(command: Command): Command {
 
 /** The config file's settings, overridden by the flags that were given. */
 export function optionsFromFlags(flags: object): RunOptions {
-  const { config, mag } = flags as { config?: string; mag?: boolean };
+  const { config, calibration, mag } = flags as { config?: string; calibration?: string; mag?: boolean };
   const given = Object.fromEntries(Object.entries(flags).filter(([key]) => OPTION_KEYS.includes(key)));
+  if (calibration !== undefined) given.calibration = readCalibration(calibration);
   if (mag === false) given.useMagnetometer = false;
   return { ...(config === undefined ? {} : readConfig(config)), ...checkOptions(given, 'The flags') };
 }

@@ -1,0 +1,84 @@
+import { existsSync } from 'node:fs';
+import { readRecording, RecordingBuilder, uncorrected, type Recording } from '../src/analysis/recording.js';
+import { InputError } from '../src/errors.js';
+import { checkOptions } from '../src/runtime/config.js';
+import { LiveSource } from '../src/runtime/live-source.js';
+import type { RunOptions } from '../src/runtime/options.js';
+import type { StreamOptions } from '../src/runtime/sample-stream.js';
+import type { NoticeSink } from '../src/sensors/notice.js';
+import { TRANSPORTS } from '../src/transports/registry.js';
+import { standardInputTransport } from '../src/transports/standard-input.js';
+import { openSource } from './open-source.js';
+
+const WATCH_EVERY_MS = 500;
+/** For how long a live source is read, unless a duration is given. */
+export const USUAL_DURATIONS_S = { doctor: 15, calibrate: 300, noise: 60 } as const;
+
+export interface CaptureOptions extends RunOptions {
+  onNotice?: NoticeSink;
+  /** Ends the reading of a live source early. What has come by then is used. */
+  signal?: AbortSignal;
+}
+
+interface CaptureSetup {
+  /** For a live source, where `durationS` is not given. */
+  usualDurationS: number;
+  /** Keep the time stamps as they were sent, and refuse nothing for their sake. */
+  asSent?: boolean;
+  /** Sees a live recording as it grows, and returns true when that is enough. */
+  watch?: (recording: Recording, elapsedS: number) => boolean;
+}
+
+/** Standard input is read to its end, like a file, unless a duration is given. */
+export function isLive(input: string, { durationS }: RunOptions): boolean {
+  if (input === '-') return durationS !== undefined;
+  if (/^(\/dev\/(tty|cu\.|serial)|COM\d+$)/i.test(input)) return true;
+  const [kind] = input.split(':');
+  return (kind === 'sim' || TRANSPORTS.has(kind)) && !existsSync(input);
+}
+
+function openAsSent(input: string, options: RunOptions): Promise<LiveSource> {
+  const [kind, ...target] = input.split(':');
+  const transport =
+    input === '-'
+      ? standardInputTransport()
+      : target.join('') && TRANSPORTS.get(kind)?.create(target.join(':'), options);
+  const asSent: RunOptions & StreamOptions = { ...options, filter: 'gyro', asSent: true };
+  // The simulator's clock is sound, and anything else gets its error there.
+  return transport ? LiveSource.open(transport, asSent) : openSource(input, options);
+}
+
+async function listen(
+  source: LiveSource,
+  { onNotice, signal }: CaptureOptions,
+  { watch }: CaptureSetup,
+): Promise<Recording> {
+  const builder = new RecordingBuilder();
+  const startMs = performance.now();
+  const stop = (): void => void source.stop().catch(() => {});
+  source.on('notice', (notice) => onNotice?.(notice));
+  source.subscribe(({ timeS, gyro, accel, hasMag, mag, arrivalS }) =>
+    builder.add(timeS, gyro, accel, hasMag ? mag : undefined, arrivalS),
+  );
+  const timer = setInterval(() => {
+    if (watch?.(builder.build(), (performance.now() - startMs) / 1000)) stop();
+  }, WATCH_EVERY_MS);
+  signal?.addEventListener('abort', stop);
+  if (signal?.aborted) stop();
+  const counts = await source.finished.finally(() => {
+    clearInterval(timer);
+    signal?.removeEventListener('abort', stop);
+  });
+  if (counts.samples === 0)
+    throw new InputError('No sample arrived. Check that the device is powered and sending.');
+  return { ...builder.build(), counts };
+}
+
+/** Reads a file, or a live source for a time, into memory. */
+export async function capture(input: string, given: CaptureOptions, setup: CaptureSetup): Promise<Recording> {
+  const { onNotice, signal, ...rest } = given;
+  const options = checkOptions(rest);
+  if (!isLive(input, options)) return readRecording(input, { ...options, asSent: setup.asSent }, onNotice);
+  const live = { ...uncorrected(options), durationS: options.durationS ?? setup.usualDurationS };
+  return listen(await (setup.asSent ? openAsSent : openSource)(input, live), { onNotice, signal }, setup);
+}

@@ -1,0 +1,86 @@
+import { existsSync } from 'node:fs';
+import type { Command } from 'commander';
+import { capture, USUAL_DURATIONS_S } from '../../api/capture.js';
+import { fitCalibration, type CalibrationResult } from '../../src/analysis/calibration/calibrate.js';
+import { calibrationText } from '../../src/analysis/calibration/file.js';
+import { InputError } from '../../src/errors.js';
+import { SENSOR_NAMES, type SensorName } from '../../src/sensors/mounting.js';
+import { printable } from '../../src/text.js';
+import { calibrationGuide } from '../analysis/calibration-guide.js';
+import {
+  addSourceFlags,
+  captureOptions,
+  checkWritable,
+  paragraph,
+  type SourceFlags,
+} from '../analysis/source.js';
+import { someOf } from '../flag-values.js';
+import { addInputFlags } from '../input-flags.js';
+import { jsonText } from '../messages.js';
+import { checkNotAnInput, writeTo } from '../output.js';
+import { clearProgress } from '../progress.js';
+
+const USUAL_FILE = 'calibration.json';
+
+export function define(command: Command): void {
+  addSourceFlags(command, USUAL_DURATIONS_S.calibrate)
+    .option('--out <file>', `write the calibration here (default: ${USUAL_FILE})`)
+    .option(
+      '--sensors <names>',
+      'which of gyro,accel,mag must pass (default: whichever the data allows)',
+      someOf(SENSOR_NAMES),
+    );
+  addInputFlags(command)
+    .addHelpText(
+      'after',
+      '\nSensors that are not fitted keep their corrections from --calibration. Exits with 1 if the result is refused.' +
+        '\n\nExamples:\n  plumbline calibrate serial:/dev/ttyUSB0 --out board.json\n  plumbline calibrate waved.csv --sensors mag --calibration board.json --out board.json',
+    )
+    .action(calibrate);
+}
+
+function reportText({ fits, accepted }: CalibrationResult, kept: readonly string[], path: string): string {
+  const sensors = Object.entries(fits).map(
+    ([name, { grade, summary, advice }]) =>
+      `${name}: ${grade === 'poor' ? 'poor, refused' : grade}\n${paragraph(summary, 2)}${advice ? paragraph(`Next: ${advice}`, 2) : ''}`,
+  );
+  const passed = Object.entries(fits).flatMap(([name, { correction }]) => (correction ? [name] : []));
+  const file = printable(path, 200);
+  const outcome = accepted
+    ? `Wrote ${passed.join(', ')}${kept.length > 0 ? ` and the earlier ${kept.join(', ')}` : ''} to ${file}. Use it with --calibration ${file}`
+    : `Nothing was written.${passed.length > 0 ? ` To keep what passed, add --sensors ${passed.join(',')}` : ''}`;
+  return `${sensors.join('')}\n${outcome}\n`;
+}
+
+async function calibrate(input: string, flags: SourceFlags & { sensors?: SensorName[] }): Promise<void> {
+  const path = flags.out ?? USUAL_FILE;
+  if (flags.out === undefined && existsSync(path))
+    throw new InputError(`${path} exists. Give --out ${path} to replace it, or another name.`);
+  checkNotAnInput(path, [input, flags.config]);
+  checkWritable(path);
+  const options = captureOptions(input, flags, 'Follow the steps below, away from iron.');
+  const withoutMag = <Data extends object>(data: Data): Data =>
+    options.useMagnetometer === false ? { ...data, mag: undefined } : data;
+  const guide = calibrationGuide(flags.sensors);
+  const recording = await capture(input, options, {
+    usualDurationS: USUAL_DURATIONS_S.calibrate,
+    watch: (sofar) => guide(withoutMag(sofar)),
+  }).finally(clearProgress);
+  checkNotAnInput(path, recording.files ?? []);
+
+  const result = fitCalibration(withoutMag(recording), flags.sensors);
+  const kept = Object.keys(options.calibration ?? {}).filter((name) => !(name in result.calibration));
+  const calibration = { ...options.calibration, ...result.calibration };
+  const quality = Object.fromEntries(
+    Object.entries(result.fits).flatMap(([name, { correction, grade, summary }]) =>
+      correction ? [[name, { grade, summary }]] : [],
+    ),
+  );
+  if (result.accepted)
+    await writeTo(path, async (output) => output.write(calibrationText(calibration, quality)));
+  else process.exitCode = 1;
+  const report = flags.json
+    ? jsonText({ ...result, calibration, file: result.accepted ? path : null })
+    : reportText(result, kept, path);
+  (path === '-' ? process.stderr : process.stdout).write(report);
+}

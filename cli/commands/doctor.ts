@@ -1,0 +1,119 @@
+import type { Command } from 'commander';
+import { capture, USUAL_DURATIONS_S } from '../../api/capture.js';
+import { examine, type Diagnosis } from '../../src/analysis/doctor/doctor.js';
+import { flagsOf } from '../../src/analysis/doctor/finding.js';
+import { rounded, vectorText } from '../../src/analysis/statistics.js';
+import type { Notice } from '../../src/sensors/notice.js';
+import { counted } from '../../src/text.js';
+import {
+  addSourceFlags,
+  captureOptions,
+  countdown,
+  paragraph,
+  type SourceFlags,
+} from '../analysis/source.js';
+import { addInputFlags } from '../input-flags.js';
+import { jsonText, printNotice } from '../messages.js';
+import { checkNotAnInput, writeTo } from '../output.js';
+import { clearProgress } from '../progress.js';
+
+/** Guesses that readers make from the first rows. The findings settle the same questions from all of them. */
+const SUPERSEDED =
+  /^(columns-assumed|(gyro|accel)-unit(-assumed)?|accel-(scale|absent)|gravity-removed|sensors?-.*)$/;
+const RATE_SOURCES = {
+  stamps: 'by the time stamps',
+  option: 'by --rate-hz',
+  arrivals: 'by arrival times',
+  motion: 'judged from the motion',
+  nothing: '',
+};
+
+export function define(command: Command): void {
+  addSourceFlags(command, USUAL_DURATIONS_S.doctor).option(
+    '--out <file>',
+    'write the report here (default: standard output)',
+  );
+  addInputFlags(command)
+    .addHelpText(
+      'after',
+      '\nExits with 1 if it finds a fault.\n\nExamples:\n  plumbline doctor walk.csv\n  plumbline doctor serial:/dev/ttyUSB0 --duration-s 20',
+    )
+    .action(doctor);
+}
+
+function factsText(diagnosis: Diagnosis): string {
+  const { samples, format, durationS, rateHz, rateFrom, jitterMs, gaps, missing, burstSize, rest } =
+    diagnosis;
+  const accelNoise = rest?.accelNoiseMps2 ? `, accelerometer ${rounded(rest.accelNoiseMps2, 2)} m/s²` : '';
+  const unmeasured = 'unknown: the device was never still';
+  const facts = {
+    samples: `${samples}${format ? ` (${format})` : ''}${durationS ? `, ${rounded(durationS)} s` : ''}`,
+    rate: rateHz ? `${rounded(rateHz, 5)} Hz, ${RATE_SOURCES[rateFrom]}` : 'unknown',
+    jitter: jitterMs === null ? 'unknown without time stamps' : `${jitterMs.toFixed(3)} ms RMS`,
+    gaps:
+      jitterMs === null
+        ? 'unknown without time stamps'
+        : `${gaps}, and ${counted(missing, 'sample')} missing`,
+    bursts:
+      burstSize === null
+        ? 'unknown'
+        : burstSize < 1.1
+          ? 'none'
+          : `${rounded(burstSize, 2)} samples at a time`,
+    noise: rest ? `gyro ${rounded(rest.gyroNoiseDps, 2)} °/s${accelNoise}, RMS at rest` : unmeasured,
+    bias: rest
+      ? `gyro ${vectorText(rest.gyroBiasDps)} °/s, from ${rounded(rest.stillS)} s at rest`
+      : unmeasured,
+  };
+  return Object.entries(facts)
+    .map(([name, fact]) => `${name.padEnd(9)}${fact}\n`)
+    .join('');
+}
+
+function verdictText({ findings, flags }: Diagnosis): string {
+  const faults = findings.filter(({ level }) => level === 'fault');
+  if (faults.length === 0)
+    return findings.some(({ level }) => level === 'undecided')
+      ? 'No fault found, but there was too little motion for some checks.\n'
+      : 'No fault found.\n';
+  const mended = faults.filter(({ mend }) => mend).length;
+  const which = mended < faults.length ? `${mended} of them` : mended > 1 ? 'them' : 'it';
+  return `${counted(faults.length, 'fault')}.${mended > 0 ? ` To mend ${which}, add:\n  ${flags.join(' ')}` : ''}\n`;
+}
+
+function reportText(diagnosis: Diagnosis): string {
+  const findings = diagnosis.findings.map(
+    ({ level, code, evidence, fix }) =>
+      `${level}: ${code}\n${paragraph(evidence, 2)}${paragraph(`Fix: ${fix}`, 2)}`,
+  );
+  return [factsText(diagnosis), ...findings, verdictText(diagnosis)].join('\n');
+}
+
+async function doctor(input: string, flags: SourceFlags & { mount?: string[] }): Promise<void> {
+  const inputs = [input, flags.config, flags.calibration];
+  checkNotAnInput(flags.out, inputs);
+  const options = captureOptions(
+    input,
+    flags,
+    'Leave the device still for three seconds, then tilt it slowly and far about each axis.',
+  );
+  const usualDurationS = USUAL_DURATIONS_S.doctor;
+  const onNotice = (notice: Notice): void => (SUPERSEDED.test(notice.code) ? undefined : printNotice(notice));
+  const watch = countdown(options.durationS ?? usualDurationS);
+  const recording = await capture(
+    input,
+    { ...options, onNotice },
+    { usualDurationS, asSent: true, watch },
+  ).finally(clearProgress);
+  checkNotAnInput(flags.out, recording.files ?? []);
+
+  const diagnosis = examine(recording, options);
+  const { mend } = diagnosis;
+  // A --mount flag replaces the config file's list, so that list must come along.
+  if (mend.mount && options.mount && !flags.mount)
+    diagnosis.flags = flagsOf({ ...mend, mount: [...options.mount, ...mend.mount] });
+  await writeTo(flags.out, async (output) =>
+    output.write(flags.json ? jsonText(diagnosis) : reportText(diagnosis)),
+  );
+  if (!diagnosis.healthy) process.exitCode = 1;
+}

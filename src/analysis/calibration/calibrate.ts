@@ -1,0 +1,40 @@
+import type { Calibration } from '../../sensors/calibration.js';
+import { SENSOR_NAMES, type SensorName } from '../../sensors/mounting.js';
+import type { Recording } from '../recording.js';
+import { usualStep } from '../statistics.js';
+import { stillStretches } from '../stillness.js';
+import { fitAccelerometer, fitGyro } from './inertial.js';
+import { fitMagnetometer } from './magnetometer.js';
+import type { SensorFit } from './sensor-fit.js';
+
+export interface CalibrationResult {
+  /** Whether `calibration` is worth keeping. */
+  accepted: boolean;
+  /** For the `calibration` option. It holds the sensors whose fit was good or fair. */
+  calibration: Calibration;
+  fits: Partial<Record<SensorName, SensorFit>>;
+}
+
+/** Fits the sensors that are named, all of which must then pass, or else whichever the recording allows. */
+export function fitCalibration(recording: Recording, sensors?: readonly SensorName[]): CalibrationResult {
+  const rateHz = 1 / usualStep(recording.timesS) || recording.counts?.rateHz || 0;
+  const stretches = rateHz > 0 ? stillStretches(recording, rateHz) : [];
+  const fitters = {
+    gyro: () => fitGyro(recording, stretches, rateHz),
+    accel: () => fitAccelerometer(recording, stretches),
+    mag: () => fitMagnetometer(recording),
+  };
+  const fits = SENSOR_NAMES.filter((name) => sensors?.includes(name) ?? true).map(
+    (name) => [name, fitters[name]()] as const,
+  );
+  const calibration: Calibration = Object.fromEntries(
+    fits.flatMap(([name, { correction }]) => (correction ? [[name, correction]] : [])),
+  );
+  // The gyro's bias comes by the way, and does not make up for a failed attempt at another sensor.
+  const accepted = sensors
+    ? sensors.every((name) => name in calibration)
+    : 'accel' in calibration ||
+      'mag' in calibration ||
+      ('gyro' in calibration && fits.every(([, { grade }]) => grade !== 'poor'));
+  return { accepted, calibration, fits: Object.fromEntries(fits) };
+}

@@ -1,0 +1,40 @@
+import { z } from 'zod';
+import { InputError } from '../../errors.js';
+import { determinant } from '../../math/matrix.js';
+import { checkVersion, parseWith, readStructuredFile } from '../../runtime/config-file.js';
+import { calibrationSchema, strictKeys } from '../../runtime/config.js';
+import type { Calibration } from '../../sensors/calibration.js';
+
+const FORMAT = 'plumbline-calibration';
+const VERSION = 1;
+
+const fileSchema = strictKeys({
+  format: z.literal(FORMAT),
+  version: z.literal(VERSION),
+  ...calibrationSchema.shape,
+  /** For people. Nothing reads it. */
+  quality: z.unknown().optional(),
+});
+
+/** The corrections in a file that `plumbline calibrate` wrote. */
+export function readCalibration(path: string): Calibration {
+  const contents = readStructuredFile(path);
+  if ((contents as { format?: unknown }).format !== FORMAT) {
+    throw new InputError(
+      `${path} is not a calibration file: it lacks "format": "${FORMAT}". Make one with plumbline calibrate, or give settings with --config.`,
+    );
+  }
+  checkVersion(contents, VERSION, path);
+  const { gyro, accel, mag } = parseWith(fileSchema, contents, path);
+  const sensors = Object.entries({ gyro, accel, mag }).filter(([, sensor]) => sensor !== undefined);
+  for (const [name, sensor] of sensors) {
+    if (sensor?.matrix && determinant(sensor.matrix) === 0)
+      throw new InputError(`${path} at ${name}.matrix: it would flatten the readings. Calibrate again.`);
+  }
+  return Object.fromEntries(sensors);
+}
+
+export function calibrationText(calibration: Calibration, quality: object): string {
+  const text = JSON.stringify({ format: FORMAT, version: VERSION, ...calibration, quality }, undefined, 2);
+  return `${text.replace(/\[[^\]"]*\]/g, (numbers) => numbers.replace(/\s+/g, '').replaceAll(',', ', '))}\n`;
+}

@@ -1,0 +1,67 @@
+import type { PipelineOptions } from '../../runtime/options.js';
+import type { TableLayout } from '../../runtime/sample-stream.js';
+import type { SensorName } from '../../sensors/mounting.js';
+import type { Readings, Recording } from '../recording.js';
+import type { Finding } from './finding.js';
+
+/** Formats whose numbers are SI until a unit flag says otherwise. */
+const OPEN_UNITS = /^(csv|numbers|plotter|ros-bag|ros-mcap|px4-ulog)$/;
+
+/** What the checks share. Each mends `readings` as it advises, so that one fault neither hides nor feigns another. */
+export class Examination {
+  readonly findings: Finding[] = [];
+  readonly readings: Readings;
+  /** How the input was read. A unit is undefined where no flag can change it. */
+  readonly layout: TableLayout;
+  /** Sensors with a fault that nothing can mend, which later checks must not go by. */
+  readonly unusable = new Set<SensorName>();
+
+  constructor(
+    readonly recording: Recording,
+    readonly options: PipelineOptions,
+  ) {
+    const { gyro, accel, mag, counts, timesS, layout = {} } = recording;
+    this.readings = { gyro, accel, mag: options.useMagnetometer === false ? undefined : mag };
+    const format = counts?.format ?? 'csv';
+    const isOpen = OPEN_UNITS.test(format);
+    const isLines = format === 'csv' && layout.gyroUnit === undefined;
+    const usualColumns = [
+      Number.isNaN(timesS[0]) ? '' : 'time_s,',
+      'gx,gy,gz,ax,ay,az',
+      mag ? ',mx,my,mz' : '',
+    ];
+    this.layout = {
+      guessed: layout.guessed,
+      columns: options.columns ?? layout.columns ?? (isLines ? usualColumns.join('').split(',') : undefined),
+      timeUnit: layout.timeUnit ?? options.timeUnit ?? (isLines ? 's' : undefined),
+      gyroUnit: layout.gyroUnit ?? options.gyroUnit ?? (isOpen ? 'rad/s' : undefined),
+      accelUnit: layout.accelUnit ?? options.accelUnit ?? (isOpen ? 'm/s2' : undefined),
+      magUnit: layout.magUnit ?? options.magUnit,
+    };
+  }
+
+  add(finding: Finding): void {
+    this.findings.push(finding);
+  }
+
+  /** A sensor's readings, if later checks can go by them. */
+  usable(sensor: SensorName): Readings['accel'] {
+    return this.unusable.has(sensor) ? undefined : this.readings[sensor];
+  }
+
+  /** The options that read the fields under other names. A header's units do not survive that, so they are spelt out. */
+  renameColumns(rename: (name: string) => string): Finding['mend'] {
+    const { layout } = this;
+    if (!layout.columns) return undefined;
+    layout.columns = layout.columns.map(rename);
+    const unless = (unit: string | undefined, plain: string): string | undefined =>
+      unit === plain ? undefined : unit;
+    return {
+      columns: layout.columns,
+      timeUnit: layout.columns.includes('time_s') ? unless(layout.timeUnit, 's') : undefined,
+      gyroUnit: unless(layout.gyroUnit, 'rad/s'),
+      accelUnit: unless(layout.accelUnit, 'm/s2'),
+      magUnit: unless(layout.magUnit, 'uT'),
+    };
+  }
+}
