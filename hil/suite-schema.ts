@@ -38,6 +38,9 @@ const checkShape = {
   collections: strictKeys({ longestMs: amount }).partial(),
 };
 
+/** These keys of a check say where or how to look, and limit nothing. */
+export const NOT_LIMITS: readonly string[] = ['fromS', 'toS', 'file', 'withinDeg'];
+
 export type Checks = { [Name in keyof typeof checkShape]?: z.infer<(typeof checkShape)[Name]> };
 export type LatencyLimits = z.infer<typeof latency>;
 

@@ -10,6 +10,7 @@ import type { RunOptions } from '../src/runtime/options.js';
 import { Pipeline } from '../src/runtime/pipeline.js';
 import { printable } from '../src/text.js';
 import {
+  NOT_LIMITS,
   SUITE_VERSION,
   suiteSchema,
   type Checks,
@@ -38,8 +39,6 @@ export interface Suite {
 }
 
 const DEFAULT_DURATION_S = 10;
-/** These keys of a check say where or how to look, and limit nothing. */
-const NOT_LIMITS = ['fromS', 'toS', 'file', 'withinDeg'];
 
 /** Runs `work`, and puts the key at fault in front of what it throws. */
 type At = <Result>(key: string, work: () => Result) => Result;

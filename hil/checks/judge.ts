@@ -1,5 +1,6 @@
 import { thinSeries, type ChartBlock } from '../../src/reports/report.js';
 import type { CheckResult } from '../results.js';
+import { NOT_LIMITS } from '../suite-schema.js';
 import type { Tick } from '../unpaced.js';
 
 /** What one group of checks found. */
@@ -15,7 +16,8 @@ export interface Series {
   values: number[];
 }
 
-export const TIME_AXIS = { label: 'time, s' };
+/** Red comes last, as it would read as a failure. */
+export const COLORS = [2, 1, 0];
 export const EMPTY_SPAN = 'there are too few samples between fromS and toS';
 
 /** By how a limit's key ends. */
@@ -46,7 +48,7 @@ export function cannotJudge(
   note: string,
   verdict: 'fail' | 'skip' = 'fail',
 ): Findings {
-  const keys = Object.entries(limits).filter(([key]) => !/^(fromS|toS|file|withinDeg|budgetUs)$/.test(key));
+  const keys = Object.entries(limits).filter(([key]) => !NOT_LIMITS.includes(key) && key !== 'budgetUs');
   return { checks: keys.map(([key, limit]) => ({ ...unmeasured(group, key, limit), verdict, note })) };
 }
 
@@ -80,9 +82,10 @@ export function timeChart(
   return {
     type: 'chart',
     title,
-    x: TIME_AXIS,
+    x: { label: 'time, s' },
     y: unit === '°' ? { label: 'degrees', min: 0 } : { label: unit, log: true },
-    series: Object.entries(series).map(([label, { timesS, values }]) => ({
+    series: Object.entries(series).map(([label, { timesS, values }], index) => ({
+      color: COLORS[index],
       label,
       ...thinSeries(timesS, values, 1000),
     })),

@@ -5,7 +5,7 @@ import { percentiles } from '../percentiles.js';
 import type { CaseResult } from '../results.js';
 import type { Checks, LatencyLimits } from '../suite-schema.js';
 import type { Trace } from '../unpaced.js';
-import { cannotJudge, EMPTY_SPAN, judge, timeChart, within, worstOf } from './judge.js';
+import { cannotJudge, COLORS, EMPTY_SPAN, judge, timeChart, within, worstOf } from './judge.js';
 import type { Findings, Measurement, Series } from './judge.js';
 
 type Kind = 'tick' | 'wire';
@@ -68,7 +68,12 @@ export function describeLatency(trace: Trace, checks: Checks): Pick<CaseResult, 
       title: 'Latency distribution',
       x: { label: 'µs', log: true },
       y: { label: 'samples', log: true },
-      series: measured.map(({ label, series }) => ({ label, style: 'bars', ...distribution(series) })),
+      series: measured.map(({ label, series }, index) => ({
+        label,
+        color: COLORS[index],
+        style: 'bars',
+        ...distribution(series),
+      })),
       limits: measured.flatMap(({ kind }) => {
         const value = checks[kind]?.budgetUs;
         return value === undefined ? [] : { axis: 'x' as const, value, label: `${kind} budget` };

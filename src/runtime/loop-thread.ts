@@ -10,6 +10,12 @@ import { SharedCounts } from './shared-counts.js';
 
 type LoopEvents = { [Event in LoopEvent as Event['type']]: [Event] } & { exit: [] };
 
+/**
+ * Node's own clock and read calls allocate some 70 bytes a turn. A small space for them stays in the cache, keeps memory
+ * flat from the first seconds, and is collected in a fraction of the time that the default one takes.
+ */
+const YOUNG_GENERATION_MB = 3;
+
 /** The main thread's handle on the loop: its worker, the memory that they share, and their messages. */
 export class LoopThread extends EventEmitter<LoopEvents> {
   readonly bytes = new ByteRing();
@@ -46,6 +52,7 @@ export class LoopThread extends EventEmitter<LoopEvents> {
       workerData: setup,
       transferList: [setup.requests],
       execArgv: [],
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
     });
     this.exited = new Promise((resolve, reject) => {
       let last: LoopEvent | undefined;

@@ -5,6 +5,7 @@ import { InputError } from '../errors.js';
 import { openDeviceSource } from '../transports/device-source.js';
 import { HUNG_UP, type ByteSource, type DeviceAddress } from '../transports/transport.js';
 import { ByteRing } from './byte-ring.js';
+import { collectGarbage } from './collect-garbage.js';
 import type { LoopEvent, LoopRequest, LoopSetup } from './loop-messages.js';
 import { Loop } from './loop.js';
 import { warmUp, warmUpDecoder } from './warm-up.js';
@@ -32,15 +33,22 @@ function detach(): void {
   source = undefined;
 }
 
+function readOnce(loop: Loop, from: ByteSource): void {
+  const length = from.read(loop.buffer);
+  if (length === HUNG_UP) {
+    detach();
+    report({ type: 'hung-up' });
+    return;
+  }
+  loop.arrival.timeS = from.arrivalS;
+  loop.turn(length);
+}
+
 /** Reads the source until the main thread asks for something. */
 function readUntilAsked(loop: Loop): LoopRequest {
   while (Atomics.load(doorbell, 0) === answered) {
-    if (!source) {
-      Atomics.wait(doorbell, 0, answered);
-    } else if (loop.turn(source) === HUNG_UP) {
-      detach();
-      report({ type: 'hung-up' });
-    }
+    if (source) readOnce(loop, source);
+    else Atomics.wait(doorbell, 0, answered);
   }
   answered++;
   return receiveMessageOnPort(requests)?.message as LoopRequest;
@@ -63,6 +71,7 @@ const loop = new Loop(options, memory, report, resumption);
 loop.pipeline.input.decoder.onDetected = warmUpDecoder;
 loop.output.commitMemory();
 loop.journal.commitMemory();
+collectGarbage();
 const profiler = watchCollections ? new GCProfiler() : undefined;
 profiler?.start();
 report({ type: 'ready' });

@@ -2,7 +2,6 @@ import type { Attitude } from '../estimator/attitude.js';
 import { Flag } from '../estimator/flags.js';
 import type { Sample } from '../sensors/sample.js';
 import { monotonicS } from '../transports/monotonic.js';
-import { HUNG_UP, type ByteSource } from '../transports/transport.js';
 import { CHUNK_BYTES } from './byte-ring.js';
 import { Journal, type JournalStamp, type PipelineInput } from './journal.js';
 import { LatencyHistogram } from './latency-histogram.js';
@@ -21,13 +20,15 @@ export class Loop {
   pipeline: Pipeline;
   readonly output: OutputRing;
   readonly journal: Journal;
+  /** Takes a read's bytes, and when they came, before each `turn`. */
+  readonly buffer = new Uint8Array(CHUNK_BYTES);
+  readonly arrival = { timeS: 0.5 };
 
   readonly #options: RunOptions;
   readonly #leads: LeadKeeper;
   readonly #latency: LatencyHistogram;
   readonly #counts: SharedCounts;
   readonly #report: (event: LoopEvent) => void;
-  readonly #buffer = new Uint8Array(CHUNK_BYTES);
   /** A tick starts with its bytes in hand or, when they came together, at the end of the tick before. */
   readonly #timing: TickTiming = { startS: 0.5, endS: 0.5 };
   readonly #stamp: JournalStamp = { timeS: 0.5, published: 0 };
@@ -52,30 +53,30 @@ export class Loop {
     this.#timing.endS = monotonicS();
   }
 
-  /** Waits for bytes and runs a tick for each sample in them. Returns what the source's `read` did. */
-  turn(source: ByteSource): number {
-    const length = source.read(this.#buffer);
-    if (length === HUNG_UP) return length;
+  /**
+   * Runs a tick for each sample in the first `length` bytes of `buffer`. The source is read elsewhere, so that the code
+   * that was compiled during the warm-up holds for any source.
+   */
+  turn(length: number): void {
     const input = this.pipeline.input;
     const samplesBefore = input.samples;
     this.#timing.startS = monotonicS();
     if (length > 0) {
       const wasUnderstood = input.decoder.understood;
-      this.#stamp.timeS = input.decoder.arrivalS = source.arrivalS;
+      this.#stamp.timeS = input.decoder.arrivalS = this.arrival.timeS;
       try {
-        input.decoder.push(this.#buffer, length);
+        input.decoder.push(this.buffer, length);
       } finally {
         // After the ticks, so that it delays none. Bytes that end the run are the ones most worth keeping.
         this.#stamp.published = this.output.position;
-        this.journal.addBytes(this.#buffer, length, this.#stamp);
+        this.journal.addBytes(this.buffer, length, this.#stamp);
       }
       this.#counts.write(input);
-      if (!wasUnderstood) this.#counts.hear(this.#buffer, length, input.decoder.understood);
+      if (!wasUnderstood) this.#counts.hear(this.buffer, length, input.decoder.understood);
     }
     if (input.samples > samplesBefore) this.output.wakeReader();
     if (length > 0) this.#leads.follow(this.#stamp, input.samples);
     this.#watchLink(input.samples > samplesBefore);
-    return length;
   }
 
   /** The link was lost or its baud rate changed. If the next one is silent too, that is told again. */

@@ -75,15 +75,16 @@ function reportGap({ notices }: SampleStream, timeS: number): void {
 export class LeadKeeper {
   readonly #journal: Journal;
   #opening: Journal | undefined;
-  #openingFrom = 0;
+  #openingFrom: number;
   /** Whether the last moments still follow straight on from the opening. */
   #unbroken = true;
-  #earlierMark = 0;
-  #laterMark = 0;
+  #earlierMark: number;
+  #laterMark: number;
   #markedS = 0.5;
 
   constructor(journal: Journal) {
     this.#journal = journal;
+    this.#openingFrom = this.#earlierMark = this.#laterMark = journal.position;
   }
 
   /** To be called after each chunk of bytes. */

@@ -1,8 +1,8 @@
+import { pickSettings } from '../estimator/settings.js';
 import { fromText } from '../protocols/bytes.js';
 import { Damage, type Protocol } from '../protocols/protocol.js';
 import { findProtocol } from '../protocols/registry.js';
 import { Notices } from '../sensors/notice.js';
-import { HUNG_UP, type ByteSource } from '../transports/transport.js';
 import { Journal } from './journal.js';
 import { LatencyHistogram } from './latency-histogram.js';
 import { Loop } from './loop.js';
@@ -10,62 +10,12 @@ import type { RunOptions } from './options.js';
 import { OutputRing } from './output-ring.js';
 import { SharedCounts } from './shared-counts.js';
 import { StreamDecoder } from './stream-decoder.js';
+import { warmUpStreams, type WarmUpStream } from './warm-up-streams.js';
 
-const RATE_HZ = 100;
-const SAMPLES = 1500;
-const ROUNDS = 8;
+const SETTLING_LOOPS = 12;
+const ROUNDS = 4;
 const EXAMPLE_REPEATS = 1500;
-
-/** Rest, then motion, then a magnet, so that the filter's branches have all run. */
-function syntheticLines(): Uint8Array[] {
-  const encoder = new TextEncoder();
-  return Array.from({ length: SAMPLES }, (_, index) => {
-    const timeS = index / RATE_HZ;
-    const noise = 0.002 * Math.sin(index * index);
-    const angle = timeS < 5 ? 0 : 1 - Math.cos(6 * (timeS - 5));
-    const rate = timeS < 5 ? 0 : 6 * Math.sin(6 * (timeS - 5));
-    const sine = Math.sin(angle),
-      cosine = Math.cos(angle);
-    const magnet = timeS > 10 && timeS < 12 ? 40 : 0;
-    const readings = [
-      rate,
-      0,
-      0,
-      0,
-      9.8 * sine,
-      9.8 * cosine,
-      magnet,
-      20 * cosine - 40 * sine,
-      -20 * sine - 40 * cosine,
-    ];
-    return encoder.encode(
-      `${timeS.toFixed(2)},${readings.map((value) => (value + noise).toFixed(4)).join(',')}\n`,
-    );
-  });
-}
-
-class LineSource implements ByteSource {
-  arrivalS = 0;
-
-  readonly #lines: Uint8Array[];
-  #next = 0;
-
-  constructor(lines: Uint8Array[]) {
-    this.#lines = lines;
-  }
-
-  read(buffer: Uint8Array): number {
-    const line = this.#lines.at(this.#next++);
-    if (!line) return HUNG_UP;
-    buffer.set(line);
-    this.arrivalS += 1 / RATE_HZ;
-    return line.length;
-  }
-
-  close(): void {
-    this.#next = this.#lines.length;
-  }
-}
+const LINE_FEED = 0x0a;
 
 const warmed = new Set<Protocol>();
 
@@ -80,20 +30,43 @@ export function warmUpDecoder(protocol: Protocol): void {
   for (let round = 0; round < EXAMPLE_REPEATS; round++) decoder.push(bytes, bytes.length);
 }
 
-/** Runs throwaway loops on synthetic data, so that the first real ticks already run as compiled code. */
-export function warmUp({ format, filter, frame, useMagnetometer, gyroSampling }: RunOptions): void {
-  warmUpDecoder(findProtocol(format ?? 'binary'));
-  const lines = syntheticLines();
-  const journal = new Journal().memory;
-  for (let round = 0; round < ROUNDS; round++) {
-    const memory = {
-      output: new OutputRing(16).memory,
-      latency: new LatencyHistogram(1).memory,
-      counts: new SharedCounts().memory,
-      journal,
-    };
-    const loop = new Loop({ filter, frame, useMagnetometer, gyroSampling, format: 'csv' }, memory, () => {});
-    const source = new LineSource(lines);
-    while (loop.turn(source) !== HUNG_UP);
+function play(loop: Loop, { bytes, periodS }: WarmUpStream): void {
+  for (let start = 0, reads = 0; start < bytes.length; reads++) {
+    // Now and then a read brings part of a line, or nothing.
+    const lineEnd = bytes.indexOf(LINE_FEED, start) + 1;
+    const end = reads % 50 === 49 ? start : reads % 50 === 25 ? (start + lineEnd) >> 1 : lineEnd;
+    loop.buffer.set(bytes.subarray(start, end));
+    if (end === lineEnd) loop.arrival.timeS += periodS;
+    loop.turn(end - start);
+    start = end;
   }
+}
+
+/** Compiled code refers to objects of the loops that it was made on, and is thrown away if they are collected. */
+const spent: Loop[] = [];
+
+/** Runs throwaway loops on synthetic data, so that the first real ticks already run as compiled code. */
+export function warmUp(options: RunOptions): void {
+  const { format, frame, mount, calibration, gyroRangeDps, accelRangeG } = options;
+  const settings = {
+    ...pickSettings(options),
+    frame,
+    mount,
+    calibration,
+    gyroRangeDps,
+    accelRangeG,
+    format: 'csv',
+  };
+  warmUpDecoder(findProtocol(format ?? 'binary'));
+  const streams = warmUpStreams();
+  const memory = {
+    output: new OutputRing(16).memory,
+    latency: new LatencyHistogram(1).memory,
+    counts: new SharedCounts().memory,
+    journal: new Journal().memory,
+  };
+  const createLoop = (): Loop => spent[spent.push(new Loop(settings, memory, () => {})) - 1];
+  // V8 settles the layout of an object only after the first few of its kind. Code compiled before then is wasted.
+  for (let count = 0; count < SETTLING_LOOPS; count++) createLoop();
+  for (let round = 0; round < ROUNDS; round++) for (const stream of streams) play(createLoop(), stream);
 }
