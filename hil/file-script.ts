@@ -1,3 +1,4 @@
+import { uncorrected } from '../src/analysis/recording.js';
 import { InputError } from '../src/errors.js';
 import { readBytes } from '../src/logs/file-bytes.js';
 import { readInput } from '../src/logs/input.js';
@@ -12,7 +13,6 @@ import type { Sample } from '../src/sensors/sample.js';
 import { rowOf, type PacketStep, type Row, type Script, type Step } from './script.js';
 import { locateSamples } from './unpaced.js';
 
-const UNCORRECTED = { mount: undefined, calibration: undefined };
 /** What a table needed in order to be read. Its samples are then sent as plain sample CSV. */
 const AS_SAMPLE_CSV = {
   format: 'csv',
@@ -79,7 +79,7 @@ function recordingPlayer(script: Script, list: RowList): RecordingPlayer {
   return (run) => {
     const [options, setup] = replaySetup(run, script.options);
     const { steps } = Object.assign(script, { options, resumption: setup.resumption });
-    const stream = openStream({ ...options, ...UNCORRECTED }, (sample) => list.add(sample), setup);
+    const stream = openStream(uncorrected(options), (sample) => list.add(sample), setup);
     let originS: number | undefined;
     return {
       input: stream,
@@ -118,7 +118,7 @@ export async function fileScript(path: string, options: RunOptions, onNotice?: N
     list.add(sample);
     lines.push(csvLine(sample));
   };
-  const stream = new SampleStream({ ...options, ...UNCORRECTED }, take, { onNotice });
+  const stream = new SampleStream(uncorrected(options), take, { onNotice });
   const { format } = await readInput(path, stream, undefined, recordingPlayer(script, list));
   if (script.steps.length > 0) {
     markLastRows(script);

@@ -1,3 +1,4 @@
+import { uncorrected } from '../src/analysis/recording.js';
 import type { PipelineInput } from '../src/runtime/journal.js';
 import { Pipeline } from '../src/runtime/pipeline.js';
 import { feedStream, openStream } from '../src/runtime/resumption.js';
@@ -64,7 +65,7 @@ export function locateSamples(script: Script): { step: number; readings: number[
   const samples: { step: number; readings: number[] }[] = [];
   // A sample keeps its arrival time while it waits in the pipeline, so that can carry the step's number. Any rate will do.
   const stream = openStream(
-    { ...options, mount: undefined, calibration: undefined, rateHz: options.rateHz ?? 100 },
+    { ...uncorrected(options), rateHz: options.rateHz ?? 100 },
     (sample) => samples.push({ step: sample.arrivalS, readings: readingsOf(sample) }),
     { resumption, live: true },
   );

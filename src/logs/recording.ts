@@ -2,6 +2,7 @@ import { InputError } from '../errors.js';
 import type { PipelineInput } from '../runtime/journal.js';
 import { feedStream, openStream } from '../runtime/resumption.js';
 import type { SampleStream } from '../runtime/sample-stream.js';
+import { Clock } from '../sensors/clock/clock.js';
 import type { Sample } from '../sensors/sample.js';
 import { readMcapRecords } from './containers/mcap-records.js';
 import type { OpenLog, ReadJob } from './reader.js';
@@ -34,11 +35,26 @@ function relayTo(stream: SampleStream, run: RecordedRun): RecordingTarget {
     sample.timeWrapS = 0;
     stream.pushSample(sample);
   };
-  const input = openStream({ ...options, mount: undefined, calibration: undefined }, relay, {
+  // A stream that wants the stamps as they were sent has no clock. Samples that had none still get the live run's times.
+  const clock = new Clock({ rateHz: options.rateHz, live: true }, notices, relay);
+  let untimed: boolean | undefined;
+  const take = (sample: Sample): void => {
+    untimed ??= Number.isNaN(sample.timeS);
+    if (untimed) clock.push(sample);
+    else relay(sample);
+  };
+  const input = openStream({ ...options, mount: undefined, calibration: undefined }, take, {
     ...setup,
     onNotice: ({ level, code, message }) => notices[level === 'info' ? 'inform' : 'warn'](code, message),
   });
-  return { input, feed: (recorded) => feedStream(input, recorded) };
+  return {
+    input,
+    feed(recorded) {
+      feedStream(input, recorded);
+      if (recorded.type === 'interrupt') clock.interrupt();
+      if (recorded.type === 'end') clock.end();
+    },
+  };
 }
 
 /** A tare means another heading in each frame. It keeps the one that it had, whatever frame the replay is in. */

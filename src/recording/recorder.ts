@@ -65,6 +65,7 @@ class Recorder implements Recording {
       throw new InputError('The run is over, so there is nothing to record.');
     this.#source = source;
     this.#path = path;
+    this.#attitude.frame = source.latest.frame;
     this.#file = createFile(path, force).on('error', (error) =>
       this.#fail(fileError('write', path, error).message),
     );
