@@ -28,17 +28,19 @@ function quantumOf(triples: Triples): number {
 }
 
 /** The rows that pile up at one end of an axis. A peak that is not cut off has more readings just below it than on it. */
-function rowsOnLimit(triples: Triples, axis: number, sign: number, least: number): number[] {
+function rowsOnLimit(triples: Triples, axis: number, sign: number, quantum: number): number[] {
   let limit = 0;
   for (let at = axis; at < triples.length; at += 3) limit = Math.max(limit, sign * triples[at]);
-  if (limit < least) return [];
+  // Nothing clips a few counts from zero.
+  if (limit < 50 * quantum) return [];
+  const nearShare = 1 - Math.max(0.006, (2.5 * quantum) / limit);
   const rows: number[] = [];
   let [near, far] = [0, 0];
   for (let row = 1; 3 * row < triples.length; row++) {
     const share = (sign * triples[3 * row + axis]) / limit;
     if (!isFresh(triples, row)) continue;
     if (share >= 1 - ON_LIMIT) rows.push(row);
-    else if (share > 0.97) near++;
+    else if (share > nearShare) near++;
     else far++;
   }
   return rows.length >= FEWEST_CLIPPED && rows.length > near && far > 0.1 * rows.length ? rows : [];
@@ -48,10 +50,9 @@ function rowsOnLimit(triples: Triples, axis: number, sign: number, least: number
 function checkClipping(examination: Examination, sensor: 'gyro' | 'accel'): Set<number> {
   const triples = examination.usable(sensor);
   if (!triples) return new Set();
-  // Nothing clips a few counts from zero.
-  const least = 50 * quantumOf(triples);
+  const quantum = quantumOf(triples);
   const ends = [0, 1, 2]
-    .flatMap((axis) => [1, -1].map((sign) => ({ axis, rows: rowsOnLimit(triples, axis, sign, least) })))
+    .flatMap((axis) => [1, -1].map((sign) => ({ axis, rows: rowsOnLimit(triples, axis, sign, quantum) })))
     .filter(({ rows }) => rows.length > 0);
   const clipped = new Set(ends.flatMap(({ rows }) => rows));
   if (clipped.size === 0) return clipped;

@@ -184,7 +184,12 @@ function showsSlip({ scale, gain, explained }: FieldScale, search: GyroSearch, g
   return support > -0.1 && gain + support > search.clearGain;
 }
 
-export function checkGyro(examination: Examination, given: Timing, clips: boolean): GyroVerdict {
+export function checkGyro(
+  examination: Examination,
+  given: Timing,
+  clips: boolean,
+  mayRepeat = true,
+): GyroVerdict {
   const { readings } = examination;
   const verdict: GyroVerdict = { timing: given, axes: SAME_AXES, axesEvidence: '' };
   const accel = examination.usable('gyro') && examination.usable('accel');
@@ -218,5 +223,9 @@ export function checkGyro(examination: Examination, given: Timing, clips: boolea
     return { ...verdict, bias: field?.bias ?? verdict.bias };
   }
   const evidence = `The gyro turns ${rounded(1 / field.scale)} times as far as the magnetic field does.`;
-  return { ...verdict, timing: explainSlip(examination, verdict.timing, field.scale, evidence, clips) };
+  const timing = explainSlip(examination, verdict.timing, field.scale, evidence, clips);
+  // The wrong scale may have hidden wrong axes from gravity.
+  return mayRepeat && verdict.axes === SAME_AXES
+    ? checkGyro(examination, timing, clips, false)
+    : { ...verdict, timing };
 }

@@ -92,8 +92,12 @@ export function examine(recording: Recording, options: PipelineOptions = {}): Di
   checkInput(examination);
 
   // Sensors that are read too seldom are bound to disagree.
-  const isTooSlow = examination.findings.some(({ code }) => code === 'rate-too-low');
-  const findings = examination.findings.filter(({ code }) => !(isTooSlow && code === 'sensors-disagree'));
+  const isTooSlow = examination.findings.some(
+    ({ code, level }) => code === 'rate-too-low' && level === 'fault',
+  );
+  const findings = examination.findings.filter(
+    ({ code }) => !(isTooSlow && /^(sensors-disagree|mag-uncalibrated)$/.test(code)),
+  );
   const mend = combine(findings);
   return {
     healthy: findings.every(({ level }) => level !== 'fault'),

@@ -163,12 +163,12 @@ export function searchGyro(
   const leader = ranked(finalists)[0];
   const bestScale = (trials: Trial[], axes: Axes, ratio: number): GyroGuess =>
     ranked(scalesBetween(least, most, ratio).map((scale) => scored(trials, modelOf(axes, scale))))[0];
-  const free = [leader, bestScale(long, SAME_AXES, 1.06)];
+  const free = [leader, ...[...new Set([SAME_AXES, leader.axes])].map((axes) => bestScale(long, axes, 1.06))];
   if (leader.score > blindScore - HOPELESS) {
     const rough = ranked(ALL_AXES.map((axes) => bestScale(short, axes, 1.3))).slice(0, FINALISTS);
     free.push(...rough.map((start) => scored(long, refine(short, start, [SCALE_MOVE]))));
   }
-  consider(free, [SCALE_MOVE, ...BIAS_MOVES]);
+  consider(free, [SCALE_MOVE, ...BIAS_MOVES, SCALE_MOVE]);
 
   const priced = ({ axes, scale, score }: GyroGuess): number =>
     score +
