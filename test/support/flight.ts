@@ -61,3 +61,5 @@ export function fly(
       DEGREE,
   };
 }
+
+export const yawOf = (row: Row) => row.attitude.rollPitchYawDeg()[2];
