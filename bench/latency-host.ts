@@ -8,6 +8,7 @@ import { LiveSource } from '../src/runtime/live-source.js';
 import { monotonicS } from '../src/transports/monotonic.js';
 import { serialTransport } from '../src/transports/serial.js';
 import { createMadgwick } from './madgwick.js';
+import { spin } from './spin.js';
 
 export interface HostSetup {
   host: 'plumbline' | 'peer';
@@ -76,7 +77,7 @@ const stop = await (setup.host === 'peer' ? startPeer() : startPlumbline());
 const residentMb: number[] = [];
 const timer = setInterval(() => {
   residentMb.push(process.memoryUsage.rss() / 1e6);
-  for (const untilS = monotonicS() + blockMs / 1000; monotonicS() < untilS;);
+  spin(blockMs);
 }, 1000);
 const [startS, usedBefore] = [monotonicS(), process.cpuUsage()];
 process.send?.('ready');

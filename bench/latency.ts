@@ -14,6 +14,7 @@ import { percentiles, type Percentiles } from '../hil/percentiles.js';
 import { Player, playlistOf } from '../hil/player.js';
 import type { HostResult, HostSetup } from './latency-host.js';
 import { machineText } from './machine.js';
+import { spin } from './spin.js';
 
 interface Trial extends Pick<HostSetup, 'host' | 'rateHz' | 'blockMs'> {
   durationS: number;
@@ -121,7 +122,11 @@ console.log(machineText());
 const folder = mkdtempSync(join(tmpdir(), 'plumbline-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
 process.on('SIGINT', () => process.exit(130));
-const floor = await measureFloor(Math.min(5, Number(flags.seconds ?? 5)));
+const floorS = Math.min(5, Number(flags.seconds ?? 5));
+const floor = await measureFloor(floorS);
+const blocking = setInterval(() => spin(blocked.blockMs), 1000);
+const blockedFloor = await measureFloor(floorS);
+clearInterval(blocking);
 const figures: Record<string, Figures> = {};
 for (const [name, trial] of Object.entries(TRIALS)) {
   if (!new RegExp(flags.only ?? '').test(name)) continue;
@@ -133,7 +138,11 @@ const measured = Object.entries(figures);
 const titles = { tick: 'tick time, µs', wire: 'wire time, µs', delivery: 'write to a listener, µs' };
 for (const kind of ['tick', 'wire', 'delivery'] as const) {
   const rows = measured.map(([name, own]) => [name, ...cells(own[kind])]);
-  if (kind !== 'delivery') rows.unshift(['empty loop', ...cells(floor[kind])]);
+  if (kind !== 'delivery')
+    rows.unshift(
+      ['empty loop', ...cells(floor[kind])],
+      ['empty loop, blocked', ...cells(blockedFloor[kind])],
+    );
   console.log(tableText([[titles[kind], 'median', 'p99', 'p99.9', 'worst'], ...rows]));
 }
 console.log(

@@ -79,7 +79,7 @@ export class PseudoTerminal {
     }
   }
 
-  /** Writes as much of `bytes[start .. end)` as the host's buffer has room for, at once. Returns how much that was. */
+  /** @internal Writes as much of `bytes[start .. end)` as the host's buffer has room for, and returns how much. */
   offer(bytes: Uint8Array, start: number, end: number): number {
     try {
       return writeSync(this.#descriptor, bytes, start, end - start);
