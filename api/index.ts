@@ -1,6 +1,8 @@
 export * from './core.js';
+export * from './analysis.js';
 export * from './devices.js';
 export * from './feeds.js';
+export * from './recording.js';
 export { openSource } from './open-source.js';
 export { replay, type ReplayOptions } from './replay.js';
 export { scoreFile, type FileScore, type Score } from '../src/analysis/score.js';

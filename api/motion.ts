@@ -8,7 +8,7 @@ export {
   type HighPassOptions,
 } from '../src/motion/butterworth.js';
 export { fillClipped, type FilledChannel, type FillOptions } from '../src/motion/clipped-stretches.js';
-export type { Recording } from '../src/motion/conditioning.js';
+export type { MotionReadings } from '../src/motion/conditioning.js';
 export { motionGltf } from '../src/motion/gltf.js';
 export { hermite, quintic, type QuinticKnot } from '../src/motion/hermite.js';
 export { integrateAttitude, integrateTrapezoid } from '../src/motion/integration.js';

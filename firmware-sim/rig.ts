@@ -4,7 +4,7 @@ import { RADIANS_PER_DEGREE } from '../src/math/angles.js';
 import { createQuaternion, rotateVector, type Quaternion } from '../src/math/quaternion.js';
 import { createVector, dot, vectorLength, type Numbers, type Vector3 } from '../src/math/vector.js';
 import type { AccelerometerPlace } from '../src/motion/accelerometer-layout.js';
-import type { Recording } from '../src/motion/conditioning.js';
+import type { MotionReadings } from '../src/motion/conditioning.js';
 import type { Rig } from '../src/motion/rig.js';
 import { STANDARD_GRAVITY } from '../src/sensors/units.js';
 import { Random } from './random.js';
@@ -29,7 +29,7 @@ export interface RigSimulation {
 }
 
 export interface SimulatedRig {
-  recording: Recording;
+  recording: MotionReadings;
   /** The sensors' places and the true start. */
   rig: Rig;
   /** One row for each sample. */
@@ -150,7 +150,7 @@ export function simulateRig(options: RigSimulation = {}): SimulatedRig {
 }
 
 /** The recording as CSV, in pieces: time_s, then each channel under its name. */
-export function* rigCsv({ gyro, accelerometers }: Recording): Generator<Uint8Array> {
+export function* rigCsv({ gyro, accelerometers }: MotionReadings): Generator<Uint8Array> {
   const channels = [...gyro, ...accelerometers];
   const rows = new RowBuffer();
   rows.header(['time_s', ...channels.map(({ name }) => name)]);

@@ -1,7 +1,7 @@
 // Readings in SI and the sensors' own axes. Mounting and calibration wait until clipped stretches are filled.
 import { InputError } from '../../src/errors.js';
 import { readInput } from '../../src/logs/input.js';
-import type { Recording } from '../../src/motion/conditioning.js';
+import type { MotionReadings } from '../../src/motion/conditioning.js';
 import type { Channel } from '../../src/motion/time-base.js';
 import { SampleStream } from '../../src/runtime/sample-stream.js';
 import type { Notices } from '../../src/sensors/notice.js';
@@ -21,7 +21,7 @@ export function readRecording(
   path: string,
   accelerometers: readonly RigAccelerometer[] | undefined,
   options: ReadOptions,
-): Promise<Recording> {
+): Promise<MotionReadings> {
   return accelerometers ? readRigTable(path, accelerometers, options) : readSamples(path, options);
 }
 
@@ -59,7 +59,7 @@ class TriadLog {
   }
 }
 
-async function readSamples(path: string, options: ReadOptions): Promise<Recording> {
+async function readSamples(path: string, options: ReadOptions): Promise<MotionReadings> {
   const [gyro, accel, mag] = [new TriadLog(), new TriadLog(), new TriadLog()];
   const stampsS: number[] = [];
   const stepsS: number[] = [];

@@ -1,6 +1,6 @@
 import { InputError } from '../../src/errors.js';
 import { readNamedColumns } from '../../src/logs/named-columns.js';
-import type { Recording } from '../../src/motion/conditioning.js';
+import type { MotionReadings } from '../../src/motion/conditioning.js';
 import type { Channel } from '../../src/motion/time-base.js';
 import { checkTimes } from '../../src/motion/times.js';
 import { COLUMN_NAMES, unitFactors } from '../../src/protocols/column-layout.js';
@@ -21,7 +21,7 @@ export async function readRigTable(
   path: string,
   sensors: readonly RigAccelerometer[],
   options: ReadOptions,
-): Promise<Recording> {
+): Promise<MotionReadings> {
   if (options.columns || (options.format ?? 'csv') !== 'csv')
     throw new InputError(
       'A rig that lists accelerometers finds its columns by their names in a table. Leave out --columns and --format.',

@@ -16,7 +16,7 @@ import {
   type TimeBase,
 } from './time-base.js';
 
-export interface Recording {
+export interface MotionReadings {
   /** x, y and z, in rad/s. */
   gyro: readonly Channel[];
   /** Specific force in m/s²: one channel for each of the rig's accelerometers, or else x, y and z. */
@@ -29,7 +29,7 @@ export interface ConditioningOptions {
   /** False leaves clipped stretches at the limit. They are marked either way. */
   fill?: boolean;
   /** Another run of the same rig, whose peaks give their shape to the clipped ones. */
-  template?: Recording;
+  template?: MotionReadings;
   /** As for any input. They come after the filling, which needs the sensor's own axes. */
   mount?: string[];
   calibration?: Calibration;
@@ -50,7 +50,7 @@ const RANGE_TOLERANCE = 0.05;
 
 /** `isTriad` says that the accelerometers are the x, y and z of one part, to which mounting and calibration apply. */
 export function conditionRecording(
-  recording: Recording,
+  recording: MotionReadings,
   isTriad: boolean,
   options: ConditioningOptions,
   notices: Notices,

@@ -12,7 +12,7 @@ import {
   conditionRecording,
   type ConditioningOptions,
   type Readings,
-  type Recording,
+  type MotionReadings,
 } from './conditioning.js';
 import { instantRates, integrateAttitude } from './integration.js';
 import { openingRest } from './opening-rest.js';
@@ -78,7 +78,7 @@ const LONG_S = 20;
 
 /** Recovers a rigid body's attitude and path from its gyro and accelerometers. */
 export function reconstruct(
-  recording: Recording,
+  recording: MotionReadings,
   rig: Rig = {},
   options: ReconstructOptions = {},
 ): ReconstructedMotion {
