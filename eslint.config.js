@@ -14,6 +14,7 @@ const layers = {
   logs: ['math', 'sensors', 'estimator', 'protocols', 'motion', 'runtime'],
   feeds: ['math', 'sensors', 'estimator', 'motion', 'runtime', 'reports'],
   reports: ['math', 'motion'],
+  recording: ['math', 'sensors', 'estimator', 'transports', 'runtime', 'logs', 'feeds'],
   analysis: ['math', 'sensors', 'estimator', 'protocols', 'motion', 'runtime', 'logs', 'reports'],
 };
 const browserSafe = ['math', 'sensors', 'estimator', 'protocols', 'motion'];
@@ -35,6 +36,24 @@ function layerRules([folder, allowed]) {
   return { files: [`src/${folder}/**`], rules };
 }
 
+/** Above the library: each folder with the other applications that it may import. */
+const APPLICATION_RULES = Object.entries({
+  'firmware-sim': [],
+  dashboard: [],
+  api: ['firmware-sim'],
+  hil: ['firmware-sim', 'api'],
+  cli: ['firmware-sim', 'api', 'hil'],
+}).map(([folder, allowed]) => {
+  const others = applications.filter((other) => other !== folder && !allowed.includes(other));
+  const patterns = [
+    {
+      regex: `^(\\.\\./)+(${others.join('|')})/`,
+      message: 'Imports point one way: see docs/architecture.md.',
+    },
+  ];
+  return { files: [`${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+});
+
 export default defineConfig(
   { ignores: ['dist'] },
   javascript.configs.recommended,
@@ -54,6 +73,7 @@ export default defineConfig(
       eqeqeq: 'error',
     },
   },
+  APPLICATION_RULES,
   { files: ['test/**'], rules: { '@typescript-eslint/no-non-null-assertion': 'off' } },
   Object.entries(layers).map(layerRules),
 );
