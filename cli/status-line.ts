@@ -65,7 +65,7 @@ export class StatusLine {
     const draw = (): void => {
       if (this.#inPlace)
         process.stderr.write(
-          CLEAR_LINE + statusText(source, feedDrops(), (process.stderr.columns || 80) - 1),
+          CLEAR_LINE + statusText(source, feedDrops(), (process.stderr.columns || 80) - 3),
         );
       else console.error(statusText(source, feedDrops(), Infinity));
     };

@@ -10,7 +10,7 @@ import { checkNotAnInput, writeTo } from '../output.js';
 
 const MEASURES = ['totalDeg', 'headingDeg', 'inclinationDeg'] as const;
 
-/** Null where heading has no magnetometer behind it, and so no meaning against the reference. */
+/** Null where no magnetometer holds the heading. Pure integration is scored whole, from its starting yaw of 0. */
 type Errors = Record<(typeof MEASURES)[number], number | null>;
 type Trial = Omit<FileScore, keyof Errors> & Errors & { file: string };
 
@@ -31,7 +31,7 @@ async function scoreTrial(file: string, options: FileOptions): Promise<Trial> {
       printNotice({ ...notice, message: `${file}: ${notice.message}` }),
     );
     if (result.input.skipped > 0) console.error(`${file}: ${countsText(result.input)}`);
-    return { file, ...result, ...(result.usedMagnetometer ? {} : { totalDeg: null, headingDeg: null }) };
+    return { file, ...result, ...(result.usedMagnetometer || options.filter === 'gyro' ? {} : { totalDeg: null, headingDeg: null }) };
   } catch (error) {
     throw error instanceof InputError && !error.message.includes(file)
       ? new InputError(`${file}: ${error.message}`)

@@ -1,5 +1,6 @@
 import { InputError } from '../errors.js';
 import type { Attitude } from '../estimator/attitude.js';
+import { Flag } from '../estimator/flags.js';
 import { DEGREES_PER_RADIAN } from '../math/angles.js';
 import {
   conjugateQuaternion,
@@ -104,9 +105,9 @@ export async function scoreFile(
   const scorer = new Scorer();
   let sawField = false;
   const sink: AttitudeSink = (attitude, sample) => {
-    sawField ||= sample.hasMag;
+    sawField ||= (attitude.flags & Flag.headingUnaided) === 0;
     scorer.add(attitude, sample);
   };
   const input = await estimateFile(path, { ...options, frame: 'enu' }, sink, { onNotice });
-  return { ...scorer.result(), usedMagnetometer: sawField && options.useMagnetometer !== false, input };
+  return { ...scorer.result(), usedMagnetometer: sawField, input };
 }
