@@ -31,7 +31,11 @@ async function scoreTrial(file: string, options: FileOptions): Promise<Trial> {
       printNotice({ ...notice, message: `${file}: ${notice.message}` }),
     );
     if (result.input.skipped > 0) console.error(`${file}: ${countsText(result.input)}`);
-    return { file, ...result, ...(result.usedMagnetometer || options.filter === 'gyro' ? {} : { totalDeg: null, headingDeg: null }) };
+    return {
+      file,
+      ...result,
+      ...(result.usedMagnetometer || options.filter === 'gyro' ? {} : { totalDeg: null, headingDeg: null }),
+    };
   } catch (error) {
     throw error instanceof InputError && !error.message.includes(file)
       ? new InputError(`${file}: ${error.message}`)
