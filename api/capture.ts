@@ -7,8 +7,7 @@ import type { RunOptions } from '../src/runtime/options.js';
 import type { StreamOptions } from '../src/runtime/sample-stream.js';
 import type { NoticeSink } from '../src/sensors/notice.js';
 import { TRANSPORTS } from '../src/transports/registry.js';
-import { standardInputTransport } from '../src/transports/standard-input.js';
-import { openSource } from './open-source.js';
+import { findTransport, openSource } from './open-source.js';
 
 const WATCH_EVERY_MS = 500;
 /** For how long a live source is read, unless a duration is given. */
@@ -38,11 +37,7 @@ export function isLive(input: string, { durationS }: RunOptions): boolean {
 }
 
 function openAsSent(input: string, options: RunOptions): Promise<LiveSource> {
-  const [kind, ...target] = input.split(':');
-  const transport =
-    input === '-'
-      ? standardInputTransport()
-      : target.join('') && TRANSPORTS.get(kind)?.create(target.join(':'), options);
+  const transport = findTransport(input, options);
   const asSent: RunOptions & StreamOptions = { ...options, filter: 'gyro', asSent: true };
   // The simulator's clock is sound, and anything else gets its error there.
   return transport ? LiveSource.open(transport, asSent) : openSource(input, options);

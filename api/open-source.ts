@@ -25,6 +25,18 @@ function unknownSource(source: string): InputError {
   return new InputError(`"${shown}" is not a source. Choose from: ${SOURCE_USAGE}.`);
 }
 
+function splitSource(source: string): [kind: string, target: string] {
+  const [kind, ...target] = source.split(':');
+  return [kind, target.join(':')];
+}
+
+/** The transport of standard input or a device. Undefined for the simulator, and for what is no source. */
+export function findTransport(source: string, options: RunOptions): Transport | undefined {
+  if (source === '-') return standardInputTransport();
+  const [kind, target] = splitSource(source);
+  return target ? TRANSPORTS.get(kind)?.create(target, options) : undefined;
+}
+
 /** The simulator speaks the format that is named, and the host is told whatever that format does not say. */
 function openSimulator(scenario: string | undefined, options: RunOptions): Promise<LiveSource> {
   // The simulator ends by its own sample count, so that a timed run gives the same rows every time.
@@ -41,11 +53,9 @@ function openSimulator(scenario: string | undefined, options: RunOptions): Promi
 export async function openSource(source: string | Transport, given: RunOptions = {}): Promise<LiveSource> {
   const options = checkOptions(given);
   if (typeof source !== 'string') return LiveSource.open(source, options);
-  if (source === '-') return LiveSource.open(standardInputTransport(), options);
-
-  const [, kind, target = ''] = /^([^:]*)(?::(.*))?$/s.exec(source) ?? [];
+  const [kind, target] = splitSource(source);
   if (kind === 'sim') return openSimulator(target || undefined, options);
-  const transport = target ? TRANSPORTS.get(kind)?.create(target, options) : undefined;
+  const transport = findTransport(source, options);
   if (!transport) throw unknownSource(source);
   return LiveSource.open(transport, options);
 }

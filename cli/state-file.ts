@@ -1,8 +1,9 @@
-import { accessSync, constants, existsSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { accessSync, constants, existsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Command } from 'commander';
 import { fileError, InputError } from '../src/errors.js';
 import { checkSavedState, type SavedState } from '../src/estimator/saved-state.js';
+import { replaceFile } from '../src/logs/replace-file.js';
 import { readStructuredFile } from '../src/runtime/config-file.js';
 
 export interface SaveStateFlags {
@@ -34,14 +35,6 @@ export function readStateFile(path: string): SavedState {
   return checkSavedState(readStructuredFile(path), path);
 }
 
-/** Written beside its place and then renamed, so that a failure leaves the earlier state whole. */
 export function writeStateFile(path: string, state: SavedState): void {
-  const draft = `${path}.${process.pid}.tmp`;
-  try {
-    writeFileSync(draft, `${JSON.stringify(state)}\n`);
-    renameSync(draft, path);
-  } catch (error) {
-    rmSync(draft, { force: true });
-    throw fileError('write', path, error);
-  }
+  replaceFile(path, `${JSON.stringify(state)}\n`);
 }

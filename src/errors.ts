@@ -28,3 +28,13 @@ export function fileError(action: 'read' | 'write', path: string, error: unknown
   const reason = FILE_FAULTS[codeOf(error) ?? ''] ?? `${messageOf(error)}.`;
   return new InputError(`Cannot ${action} ${path}: ${reason}`, { cause: error });
 }
+
+/** Refuses a file from a later release before its unknown keys can cause a more puzzling message. */
+export function checkVersion(contents: unknown, newest: number, path: string): void {
+  const version = (contents as { version?: unknown } | null)?.version;
+  if (typeof version === 'number' && version > newest) {
+    throw new InputError(
+      `${path} has format version ${version}, and this release reads up to ${newest}. Upgrade Plumbline.`,
+    );
+  }
+}

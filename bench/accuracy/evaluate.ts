@@ -50,7 +50,3 @@ export function evaluate(
   const score = scorer.result();
   return { ...score, errorDeg: axes === 9 ? score.totalDeg : score.inclinationDeg };
 }
-
-export function mean(values: readonly number[]): number {
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
-}

@@ -1,8 +1,9 @@
 // Prints the accuracy table beside the peers, and draws it into docs/accuracy.svg.
 import { writeFileSync } from 'node:fs';
 import { tableText } from '../../cli/messages.js';
+import { mean } from '../../src/analysis/statistics.js';
 import { accuracyChart, type ChartGroup } from './chart.js';
-import { evaluate, GROUPS, mean } from './evaluate.js';
+import { evaluate, GROUPS } from './evaluate.js';
 import { readPeers, readTrials } from './recordings.js';
 import { stressTrials } from './stress.js';
 

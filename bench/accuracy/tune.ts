@@ -2,8 +2,9 @@
 import { parseArgs } from 'node:util';
 import { tableText } from '../../cli/messages.js';
 import { Random } from '../../firmware-sim/random.js';
+import { mean } from '../../src/analysis/statistics.js';
 import { DEFAULT_TUNING, type Tuning } from '../../src/estimator/tuning.js';
-import { evaluate, GROUPS, mean } from './evaluate.js';
+import { evaluate, GROUPS } from './evaluate.js';
 import { readPeers, readTrials, type Trial } from './recordings.js';
 import { stressTrials } from './stress.js';
 

@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { InputError } from '../../src/errors.js';
+import { checkVersion, InputError } from '../../src/errors.js';
 import { RADIANS_PER_DEGREE } from '../../src/math/angles.js';
 import { quaternionFromEuler } from '../../src/math/euler.js';
 import { createQuaternion } from '../../src/math/quaternion.js';
 import type { Rig } from '../../src/motion/rig.js';
-import { checkVersion, parseWith, readStructuredFile, suggestKeys } from '../../src/runtime/config-file.js';
+import { parseWith, readStructuredFile, suggestKeys } from '../../src/runtime/config-file.js';
 import { printable } from '../../src/text.js';
 
 const RIG_VERSION = 1;

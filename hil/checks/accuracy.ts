@@ -1,4 +1,5 @@
 import { attitudeError, type AttitudeError } from '../../src/analysis/score.js';
+import { mean } from '../../src/analysis/statistics.js';
 import { DEGREES_PER_RADIAN } from '../../src/math/angles.js';
 import { rotationVectorFromQuaternion } from '../../src/math/axis-angle.js';
 import { conjugateQuaternion, createQuaternion, multiplyQuaternions } from '../../src/math/quaternion.js';
@@ -46,10 +47,6 @@ export function checkError(trace: Trace, limits: Checks['error'] = {}): Findings
   }
   const checks = judge('error', limits, measured);
   return { checks, charts: [timeChart('Error', '°', series, checks)] };
-}
-
-function mean(values: readonly number[]): number {
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
 }
 
 /** The least-squares line's slope, and what is left about it. */

@@ -1,11 +1,12 @@
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { z } from 'zod';
-import { fileError, InputError } from '../../src/errors.js';
+import { checkVersion, fileError, InputError } from '../../src/errors.js';
 import { rounded } from '../../src/feeds/message.js';
+import { replaceFile } from '../../src/logs/replace-file.js';
 import { DEGREES_PER_RADIAN } from '../../src/math/angles.js';
 import { intervalAt, usualStepS } from '../../src/motion/times.js';
-import { checkVersion, parseWith } from '../../src/runtime/config-file.js';
+import { parseWith } from '../../src/runtime/config-file.js';
 import { quantityText } from '../reports/wording.js';
 import type { Checks } from '../suite-schema.js';
 import type { Tick } from '../unpaced.js';
@@ -55,11 +56,10 @@ function writeGolden(path: string, ticks: readonly Tick[]): void {
   const head = `"format": "${FORMAT}",\n"version": ${VERSION},\n"columns": ["time_s", "qw", "qx", "qy", "qz"]`;
   try {
     mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(`${path}.tmp`, `{\n${head},\n"rows": [\n${lines.join(',\n')}\n]\n}\n`);
-    renameSync(`${path}.tmp`, path);
   } catch (error) {
     throw fileError('write', path, error);
   }
+  replaceFile(path, `{\n${head},\n"rows": [\n${lines.join(',\n')}\n]\n}\n`);
 }
 
 /** The angle from each golden row to the tick at its time, for the rows that have one. */

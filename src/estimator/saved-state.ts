@@ -1,4 +1,4 @@
-import { InputError } from '../errors.js';
+import { checkVersion, InputError } from '../errors.js';
 import { normalizeQuaternion } from '../math/quaternion.js';
 import { choleskyFactor } from './cholesky.js';
 import { LAYOUT, type State } from './state.js';
@@ -93,11 +93,7 @@ export function checkSavedState(value: unknown, origin = 'The saved state'): Sav
   if (saved.format !== 'plumbline-state' || typeof saved.version !== 'number') {
     throw new InputError(`${origin} is not a saved estimator state. Make one with --save-state.`);
   }
-  if (saved.version > STATE_VERSION) {
-    throw new InputError(
-      `${origin} has format version ${saved.version}, and this release reads up to ${STATE_VERSION}. Upgrade Plumbline.`,
-    );
-  }
+  checkVersion(saved, STATE_VERSION, origin);
   const key = damagedKey(saved);
   if (key) throw new InputError(`${origin} is damaged at ${key}. Run without it, and save the state again.`);
   return saved as SavedState;

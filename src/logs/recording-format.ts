@@ -1,7 +1,8 @@
 // The messages from which a recording replays. docs/recording.md describes them; a change needs a new version.
 import { z } from 'zod';
+import { checkVersion } from '../errors.js';
 import { checkSavedState } from '../estimator/saved-state.js';
-import { checkVersion, parseWith } from '../runtime/config-file.js';
+import { parseWith } from '../runtime/config-file.js';
 import { checkOptions } from '../runtime/config.js';
 import type { PipelineInput } from '../runtime/journal.js';
 import type { RunOptions } from '../runtime/options.js';

@@ -68,13 +68,3 @@ export function parseWith<Value>(schema: z.ZodType<Value>, value: unknown, origi
   const found = isPlain ? ` (found ${printable(JSON.stringify(issue.input))})` : '';
   throw new InputError(`${origin}${key}: ${issue.message}${found}`);
 }
-
-/** Refuses a file from a later release before its unknown keys can cause a more puzzling message. */
-export function checkVersion(contents: unknown, newest: number, path: string): void {
-  const version = (contents as { version?: unknown } | null)?.version;
-  if (typeof version === 'number' && version > newest) {
-    throw new InputError(
-      `${path} has format version ${version}, and this release reads up to ${newest}. Upgrade Plumbline.`,
-    );
-  }
-}

@@ -1,9 +1,10 @@
 import { z } from 'zod';
+import { checkVersion } from '../errors.js';
 import type { SavedState } from '../estimator/saved-state.js';
 import { SETTING_RULES, type SettingRule } from '../estimator/settings.js';
 import { WORLD_FRAMES } from '../math/frames.js';
 import { FIELD_TYPES } from '../protocols/hid/layout.js';
-import { checkVersion, parseWith, readStructuredFile, suggestKeys } from './config-file.js';
+import { parseWith, readStructuredFile, suggestKeys } from './config-file.js';
 import type { RunOptions } from './options.js';
 
 export const CONFIG_VERSION = 1;

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { InputError } from '../../errors.js';
+import { checkVersion, InputError } from '../../errors.js';
 import { determinant } from '../../math/matrix.js';
-import { checkVersion, parseWith, readStructuredFile } from '../../runtime/config-file.js';
+import { parseWith, readStructuredFile } from '../../runtime/config-file.js';
 import { calibrationSchema, strictKeys } from '../../runtime/config.js';
 import type { Calibration } from '../../sensors/calibration.js';
 

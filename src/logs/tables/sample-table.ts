@@ -1,6 +1,7 @@
 import { RADIANS_PER_DEGREE } from '../../math/angles.js';
 import { quaternionFromEuler } from '../../math/euler.js';
 import { createVector } from '../../math/vector.js';
+import { isZero } from '../../protocols/bytes.js';
 import { ColumnLayout } from '../../protocols/column-layout.js';
 import type { Damage } from '../../protocols/protocol.js';
 import { NOT_A_NUMBER, RowGate } from '../../protocols/row-gate.js';
@@ -30,10 +31,6 @@ export function unitOfRosField(size: number, notices: Notices): string {
     `The magnetic field is too large for tesla, and is taken as ${unit}. If that is wrong, give --mag-unit.`,
   );
   return unit;
-}
-
-function isZero(reading: Float64Array): boolean {
-  return reading[0] === 0 && reading[1] === 0 && reading[2] === 0;
 }
 
 export interface TableSetup {
