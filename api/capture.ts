@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
-import { readRecording, RecordingBuilder, uncorrected, type Recording } from '../src/analysis/recording.js';
+import { captureFile, CaptureBuilder, type Capture } from '../src/analysis/capture.js';
 import { InputError } from '../src/errors.js';
 import { checkOptions } from '../src/runtime/config.js';
 import { LiveSource } from '../src/runtime/live-source.js';
-import type { RunOptions } from '../src/runtime/options.js';
+import { uncorrected, type RunOptions } from '../src/runtime/options.js';
 import type { StreamOptions } from '../src/runtime/sample-stream.js';
 import type { NoticeSink } from '../src/sensors/notice.js';
 import { TRANSPORTS } from '../src/transports/registry.js';
@@ -25,7 +25,7 @@ interface CaptureSetup {
   /** Keep the time stamps as they were sent, and refuse nothing for their sake. */
   asSent?: boolean;
   /** Sees a live recording as it grows, and returns true when that is enough. */
-  watch?: (recording: Recording, elapsedS: number) => boolean;
+  watch?: (recording: Capture, elapsedS: number) => boolean;
 }
 
 /** Standard input is read to its end, like a file, unless a duration is given. */
@@ -47,8 +47,8 @@ async function listen(
   source: LiveSource,
   { onNotice, signal }: CaptureOptions,
   { watch }: CaptureSetup,
-): Promise<Recording> {
-  const builder = new RecordingBuilder();
+): Promise<Capture> {
+  const builder = new CaptureBuilder();
   const startMs = performance.now();
   const stop = (): void => void source.stop().catch(() => {});
   source.on('notice', (notice) => onNotice?.(notice));
@@ -70,10 +70,10 @@ async function listen(
 }
 
 /** Reads a file, or a live source for a time, into memory. */
-export async function capture(input: string, given: CaptureOptions, setup: CaptureSetup): Promise<Recording> {
+export async function capture(input: string, given: CaptureOptions, setup: CaptureSetup): Promise<Capture> {
   const { onNotice, signal, ...rest } = given;
   const options = checkOptions(rest);
-  if (!isLive(input, options)) return readRecording(input, { ...options, asSent: setup.asSent }, onNotice);
+  if (!isLive(input, options)) return captureFile(input, { ...options, asSent: setup.asSent }, onNotice);
   const live = { ...uncorrected(options), durationS: options.durationS ?? setup.usualDurationS };
   return listen(await (setup.asSent ? openAsSent : openSource)(input, live), { onNotice, signal }, setup);
 }

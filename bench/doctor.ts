@@ -6,7 +6,7 @@ import { basename, join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { diagnose, type Diagnosis } from '../api/analysis.js';
 import { tableText } from '../cli/messages.js';
-import { readRecording } from '../src/analysis/recording.js';
+import { captureFile } from '../src/analysis/capture.js';
 import { csvOf, rowsOf, SPOILS, type Row } from './spoils.js';
 
 const PAIRS = [
@@ -45,7 +45,7 @@ function faultsOf({ findings }: Diagnosis): string[] {
 }
 
 for (const path of paths) {
-  const sound = rowsOf(await readRecording(path, {}));
+  const sound = rowsOf(await captureFile(path, {}));
   for (const { name, spoils, counts } of cases) {
     if (spoils.some(({ needsMag }) => needsMag) && sound[0].length < 10) continue;
     writeFileSync(file, csvOf(spoils.reduce((rows: Row[], spoil) => spoil.apply(rows), sound)));

@@ -10,6 +10,7 @@ import { tableText } from '../cli/messages.js';
 import { SimulatedDevice } from '../firmware-sim/device.js';
 import { paced } from '../firmware-sim/pacing.js';
 import { PseudoTerminal } from '../firmware-sim/pseudo-terminal.js';
+import { percentiles } from '../hil/percentiles.js';
 import type { FeedStatus } from '../src/feeds/feeds.js';
 import type { FeedMessage } from '../src/feeds/message.js';
 import type { RunStatus } from '../src/runtime/live-source.js';
@@ -79,22 +80,17 @@ async function delaysUs(command: (path: string, port: number) => string[]): Prom
   });
 }
 
-function percentile(values: number[], percent: number): number {
-  return Float64Array.from(values).sort()[Math.floor((values.length * percent) / 100)];
-}
-
 async function compareLatency(): Promise<boolean> {
   const [ours, bare]: number[][] = [[], []];
   for (let round = 0; round < ROUNDS; round++) {
     ours.push(...(await delaysUs((path, port) => plumbline(path, `udp://127.0.0.1:${port}`))));
     bare.push(...(await delaysUs((path, port) => [PEER, path, String(port)])));
   }
-  const row = (name: string, delays: number[]): string[] => [
-    name,
-    String(delays.length),
-    ...[50, 99].map((percent) => percentile(delays, percent).toFixed(0)),
-  ];
-  const ratio = percentile(ours, 50) / percentile(bare, 50);
+  const row = (name: string, delays: number[]): string[] => {
+    const { medianUs, p99Us } = percentiles(delays);
+    return [name, String(delays.length), medianUs.toFixed(0), p99Us.toFixed(0)];
+  };
+  const ratio = percentiles(ours).medianUs / percentiles(bare).medianUs;
   console.log(
     tableText([
       ['write to datagram', 'lines', 'median µs', 'p99 µs'],

@@ -8,6 +8,8 @@ import {
   type RigSimulation,
   type SimulatedRig,
 } from '../firmware-sim/rig.js';
+import { significant } from '../src/math/rounding.js';
+import { mean } from '../src/math/statistics.js';
 import { reconstruct, type ReconstructOptions } from '../src/motion/reconstruct.js';
 import type { Rig } from '../src/motion/rig.js';
 import { STANDARD_GRAVITY } from '../src/sensors/units.js';
@@ -20,8 +22,8 @@ const CLIPPING = OFFSET_ACCELEROMETERS.map((place, i) =>
 /** The body sways about one place, so that a high-pass has a true motion to keep. */
 const motion = coningBody({ restS: 2, speed: 0 });
 
-function mean(values: number[]): string {
-  return String(Number((values.reduce((sum, value) => sum + value) / values.length).toPrecision(2)));
+function meanText(values: number[]): string {
+  return String(significant(mean(values), 2));
 }
 
 function accelerationError(run: SimulatedRig, accelerations: Float64Array): number {
@@ -38,11 +40,11 @@ function line(label: string, runs: SimulatedRig[], options: ReconstructOptions, 
     motion: reconstruct(run.recording, { ...run.rig, ...change }, options),
   }));
   const worst = (measure: keyof RigErrors, end?: number): string =>
-    mean(results.map(({ run, motion }) => rigErrors(motion, run, 0, end)[measure]));
+    meanText(results.map(({ run, motion }) => rigErrors(motion, run, 0, end)[measure]));
   return [
     label,
     worst('attitudeDeg'),
-    mean(results.map(({ run, motion }) => accelerationError(run, motion.accelerations))),
+    meanText(results.map(({ run, motion }) => accelerationError(run, motion.accelerations))),
     ...[4001, 6001, 10001].map((end) => worst('positionM', end)),
     worst('coningDeg'),
   ];

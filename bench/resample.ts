@@ -6,8 +6,9 @@ import { tableText } from '../cli/messages.js';
 import { readInput } from '../src/logs/input.js';
 import { DEGREES_PER_RADIAN } from '../src/math/angles.js';
 import { angleBetween } from '../src/math/quaternion.js';
+import { medianStep } from '../src/math/statistics.js';
 import { resample, type AttitudeSeries, type ResampleOptions } from '../src/motion/resample.js';
-import { intervalAt, shareOf, usualStepS } from '../src/motion/times.js';
+import { intervalAt, shareOf } from '../src/motion/times.js';
 import { SampleStream } from '../src/runtime/sample-stream.js';
 
 interface Row {
@@ -63,7 +64,7 @@ async function readStretches(path: string): Promise<Row[][]> {
 
 function rmsErrorDeg(stretches: Row[][], method: Method): number {
   const errors = stretches.flatMap((rows) => {
-    const every = Math.round(1 / KNOT_RATE_HZ / usualStepS(rows.map((row) => row.timeS)));
+    const every = Math.round(1 / KNOT_RATE_HZ / medianStep(rows.map((row) => row.timeS)));
     const kept = rows.filter((_, index) => index % every === 0);
     const leftOut = rows
       .slice(0, (kept.length - 1) * every)

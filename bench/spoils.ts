@@ -1,5 +1,5 @@
 // The ways in which recordings go wrong, applied to a sound one. The doctor's tests and its benchmark share them.
-import type { Recording } from '../src/analysis/recording.js';
+import type { Capture } from '../src/analysis/capture.js';
 
 /** Time, gyro, accelerometer and, if there is one, magnetometer. A time of NaN leaves that column out. */
 export type Row = number[];
@@ -14,7 +14,7 @@ export interface Spoil {
 const [TIME, GYRO, ACCEL, MAG] = [0, 1, 4, 7];
 const G = 9.80665;
 
-export function rowsOf({ timesS, gyro, accel, mag }: Recording): Row[] {
+export function rowsOf({ timesS, gyro, accel, mag }: Capture): Row[] {
   return Array.from(timesS, (timeS, row) => [
     timeS,
     ...[gyro, accel, mag].flatMap((triples) => (triples ? [...triples.subarray(3 * row, 3 * row + 3)] : [])),

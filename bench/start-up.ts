@@ -2,6 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { tableText } from '../cli/messages.js';
+import { median } from '../src/math/statistics.js';
 import { machineText } from './machine.js';
 
 const RUNS = 41;
@@ -17,7 +18,7 @@ function elapsedMs(commandArguments: string[]): number {
 }
 
 const runs = Array.from({ length: RUNS }, () => Object.values(COMMANDS).map(elapsedMs));
-const medians = [0, 1].map((column) => runs.map((run) => run[column]).sort((a, b) => a - b)[(RUNS - 1) / 2]);
+const medians = [0, 1].map((column) => median(runs.map((run) => run[column])));
 const rows = Object.keys(COMMANDS).map((name, index) => [
   name,
   medians[index].toFixed(1),

@@ -5,9 +5,9 @@ import { showLive, type DashboardRecorder } from '../src/feeds/dashboard/live.js
 import type { Dashboard } from '../src/feeds/dashboard/server.js';
 import { isStandardOutput } from '../src/feeds/feed-url.js';
 import { Feeds, type FeedStatus } from '../src/feeds/feeds.js';
-import { rounded } from '../src/feeds/message.js';
 import { FEED_USAGE } from '../src/feeds/registry.js';
 import { EXTRAS, type AttitudeCsvOptions } from '../src/logs/attitude-csv.js';
+import { rounded } from '../src/math/rounding.js';
 import type { LiveSource } from '../src/runtime/live-source.js';
 import type { NoticeSink } from '../src/sensors/notice.js';
 import { addDashboardFlags, openDashboard, type DashboardFlags } from './dashboard.js';

@@ -1,11 +1,10 @@
-import { uncorrected } from '../src/analysis/recording.js';
 import { InputError } from '../src/errors.js';
 import { readBytes } from '../src/logs/file-bytes.js';
 import { readInput } from '../src/logs/input.js';
 import { replaySetup } from '../src/logs/recording-settings.js';
 import type { RecordingPlayer } from '../src/logs/recording.js';
 import { PROTOCOLS } from '../src/protocols/registry.js';
-import type { RunOptions } from '../src/runtime/options.js';
+import { uncorrected, type RunOptions } from '../src/runtime/options.js';
 import { feedStream, openStream } from '../src/runtime/resumption.js';
 import { SampleStream } from '../src/runtime/sample-stream.js';
 import { Notices, type NoticeSink } from '../src/sensors/notice.js';

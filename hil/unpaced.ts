@@ -1,5 +1,5 @@
-import { uncorrected } from '../src/analysis/recording.js';
 import type { PipelineInput } from '../src/runtime/journal.js';
+import { uncorrected } from '../src/runtime/options.js';
 import { Pipeline } from '../src/runtime/pipeline.js';
 import { feedStream, openStream } from '../src/runtime/resumption.js';
 import type { InputCounts } from '../src/runtime/sample-stream.js';

@@ -1,7 +1,7 @@
 // Prints the accuracy table beside the peers, and draws it into docs/accuracy.svg.
 import { writeFileSync } from 'node:fs';
 import { tableText } from '../../cli/messages.js';
-import { mean } from '../../src/analysis/statistics.js';
+import { mean } from '../../src/math/statistics.js';
 import { accuracyChart, type ChartGroup } from './chart.js';
 import { evaluate, GROUPS } from './evaluate.js';
 import { readPeers, readTrials } from './recordings.js';

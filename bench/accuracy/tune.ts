@@ -2,8 +2,9 @@
 import { parseArgs } from 'node:util';
 import { tableText } from '../../cli/messages.js';
 import { Random } from '../../firmware-sim/random.js';
-import { mean } from '../../src/analysis/statistics.js';
 import { DEFAULT_TUNING, type Tuning } from '../../src/estimator/tuning.js';
+import { significant } from '../../src/math/rounding.js';
+import { mean } from '../../src/math/statistics.js';
 import { evaluate, GROUPS } from './evaluate.js';
 import { readPeers, readTrials, type Trial } from './recordings.js';
 import { stressTrials } from './stress.js';
@@ -83,7 +84,7 @@ function fit(start: Tuning, recordings: readonly Trial[], rounds: number): Tunin
       const factor = 2 ** (1 / (1 + round / 2));
       for (const key of FITTED[axes]) {
         for (const change of [factor, 1 / factor]) {
-          const candidate = { ...best, [key]: Number((best[key] * change).toPrecision(2)) };
+          const candidate = { ...best, [key]: significant(best[key] * change, 2) };
           const candidateCost = judge(candidate);
           if (!(candidateCost < least - 1e-4)) continue;
           [best, least] = [candidate, candidateCost];

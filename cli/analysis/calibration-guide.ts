@@ -1,5 +1,5 @@
 import { fitCalibration, type CalibrationResult } from '../../src/analysis/calibration/calibrate.js';
-import type { Recording } from '../../src/analysis/recording.js';
+import type { Capture } from '../../src/analysis/capture.js';
 import type { SensorName } from '../../src/sensors/mounting.js';
 import { counted } from '../../src/text.js';
 import { clearProgress, Progress } from '../progress.js';
@@ -22,7 +22,7 @@ function statusText({ gyro, accel, mag }: CalibrationResult['fits']): string {
 export function calibrationGuide(
   sensors: readonly SensorName[] | undefined,
   say: (line: string) => void = console.error,
-): (recording: Recording) => boolean {
+): (recording: Capture) => boolean {
   const progress = new Progress('Calibrating');
   let lastLine = '';
   let nextMs = 0;

@@ -1,6 +1,7 @@
 import type { AxisNoise, NoiseResult } from '../../src/analysis/noise.js';
-import { mean, rounded } from '../../src/analysis/statistics.js';
 import { DEGREES_PER_RADIAN } from '../../src/math/angles.js';
+import { significant } from '../../src/math/rounding.js';
+import { mean } from '../../src/math/statistics.js';
 import type { ChartBlock, Report } from '../../src/reports/report.js';
 import { CONFIG_VERSION } from '../../src/runtime/config.js';
 import { STANDARD_GRAVITY } from '../../src/sensors/units.js';
@@ -28,18 +29,18 @@ function sensorsOf({ gyro, accel }: NoiseResult): Sensor[] {
 
 function rowsOf({ title, reading, factor, floor, floorFactor, axes }: Sensor): string[][] {
   const bounded = (axis: AxisNoise, value: number): string =>
-    `${axis.resolved ? '' : '< '}${rounded(value * factor)}`;
+    `${axis.resolved ? '' : '< '}${significant(value * factor)}`;
   return [
     [title, 'x', 'y', 'z'],
-    [`noise density, ${reading}/√Hz`, ...axes.map((axis) => String(rounded(axis.noiseDensity * factor)))],
+    [`noise density, ${reading}/√Hz`, ...axes.map((axis) => String(significant(axis.noiseDensity * factor)))],
     [`bias instability, ${floor}`, ...axes.map((axis) => bounded(axis, axis.biasInstability * floorFactor))],
-    ['at averaging time, s', ...axes.map((axis) => String(rounded(axis.biasInstabilityAtS)))],
+    ['at averaging time, s', ...axes.map((axis) => String(significant(axis.biasInstabilityAtS)))],
     [`bias walk, ${reading}/√s`, ...axes.map((axis) => bounded(axis, axis.biasWalk))],
   ];
 }
 
 function basisText({ durationS, rateHz }: NoiseResult): string {
-  return `${rounded(durationS, 4)} s at rest, at ${rounded(rateHz, 4)} Hz`;
+  return `${significant(durationS, 4)} s at rest, at ${significant(rateHz, 4)} Hz`;
 }
 
 function notesOf(result: NoiseResult): string[] {

@@ -2,7 +2,8 @@ import type { Command } from 'commander';
 import { capture, USUAL_DURATIONS_S } from '../../api/capture.js';
 import { examine, type Diagnosis } from '../../src/analysis/doctor/doctor.js';
 import { flagsOf } from '../../src/analysis/doctor/finding.js';
-import { rounded, vectorText } from '../../src/analysis/statistics.js';
+import { vectorText } from '../../src/analysis/wording.js';
+import { significant } from '../../src/math/rounding.js';
 import type { Notice } from '../../src/sensors/notice.js';
 import { counted } from '../../src/text.js';
 import {
@@ -44,11 +45,13 @@ export function define(command: Command): void {
 function factsText(diagnosis: Diagnosis): string {
   const { samples, format, durationS, rateHz, rateFrom, jitterMs, gaps, missing, burstSize, rest } =
     diagnosis;
-  const accelNoise = rest?.accelNoiseMps2 ? `, accelerometer ${rounded(rest.accelNoiseMps2, 2)} m/s²` : '';
+  const accelNoise = rest?.accelNoiseMps2
+    ? `, accelerometer ${significant(rest.accelNoiseMps2, 2)} m/s²`
+    : '';
   const unmeasured = 'unknown: the device was never still';
   const facts = {
-    samples: `${samples}${format ? ` (${format})` : ''}${durationS ? `, ${rounded(durationS)} s` : ''}`,
-    rate: rateHz ? `${rounded(rateHz, 5)} Hz, ${RATE_SOURCES[rateFrom]}` : 'unknown',
+    samples: `${samples}${format ? ` (${format})` : ''}${durationS ? `, ${significant(durationS)} s` : ''}`,
+    rate: rateHz ? `${significant(rateHz, 5)} Hz, ${RATE_SOURCES[rateFrom]}` : 'unknown',
     jitter: jitterMs === null ? 'unknown without time stamps' : `${jitterMs.toFixed(3)} ms RMS`,
     gaps:
       jitterMs === null
@@ -59,10 +62,10 @@ function factsText(diagnosis: Diagnosis): string {
         ? 'unknown'
         : burstSize < 1.1
           ? 'none'
-          : `${rounded(burstSize, 2)} samples at a time`,
-    noise: rest ? `gyro ${rounded(rest.gyroNoiseDps, 2)} °/s${accelNoise}, RMS at rest` : unmeasured,
+          : `${significant(burstSize, 2)} samples at a time`,
+    noise: rest ? `gyro ${significant(rest.gyroNoiseDps, 2)} °/s${accelNoise}, RMS at rest` : unmeasured,
     bias: rest
-      ? `gyro ${vectorText(rest.gyroBiasDps)} °/s, from ${rounded(rest.stillS)} s at rest`
+      ? `gyro ${vectorText(rest.gyroBiasDps)} °/s, from ${significant(rest.stillS)} s at rest`
       : unmeasured,
   };
   return Object.entries(facts)

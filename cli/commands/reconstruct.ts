@@ -17,7 +17,7 @@ import { anyNumber, oneOf, wholeNumber } from '../flag-values.js';
 import { addInputFlags, optionsFromFlags } from '../input-flags.js';
 import { jsonText, printNotice } from '../messages.js';
 import { checkNotAnInput, writeTo } from '../output.js';
-import { readRecording } from '../reconstruct/read-recording.js';
+import { readReadings } from '../reconstruct/read-readings.js';
 import { motionReport } from '../reconstruct/report.js';
 import { readRigFile } from '../reconstruct/rig-file.js';
 import { summarize, summaryLines } from '../reconstruct/summary.js';
@@ -115,11 +115,11 @@ async function run(input: string, flags: Flags): Promise<void> {
       message: `${flags.rig} is empty, so the defaults apply.`,
     });
   const options = { ...flags, ...optionsFromFlags(flags), onNotice };
-  const recording = await readRecording(input, rig.accelerometers, options);
+  const recording = await readReadings(input, rig.accelerometers, options);
   const template =
     flags.template === undefined
       ? undefined
-      : await readRecording(flags.template, rig.accelerometers, {
+      : await readReadings(flags.template, rig.accelerometers, {
           ...options,
           fromS: undefined,
           toS: undefined,

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { scoreFile, type FileScore } from '../../src/analysis/score.js';
 import { InputError } from '../../src/errors.js';
 import type { FileOptions } from '../../src/analysis/estimate-file.js';
+import { mean } from '../../src/math/statistics.js';
 import { printable } from '../../src/text.js';
 import { addEstimatorFlags } from '../estimator-flags.js';
 import { addInputFlags, optionsFromFlags } from '../input-flags.js';
@@ -44,14 +45,14 @@ async function scoreTrial(file: string, options: FileOptions): Promise<Trial> {
 }
 
 function meanOf(trials: readonly Trial[]): Errors {
-  const mean = (measure: keyof Errors): number | null => {
+  const meanError = (measure: keyof Errors): number | null => {
     const values = trials.flatMap((trial) => trial[measure] ?? []);
-    return values.length > 0 ? values.reduce((sum, value) => sum + value) / values.length : null;
+    return values.length > 0 ? mean(values) : null;
   };
   return {
-    totalDeg: mean('totalDeg'),
-    headingDeg: mean('headingDeg'),
-    inclinationDeg: mean('inclinationDeg'),
+    totalDeg: meanError('totalDeg'),
+    headingDeg: meanError('headingDeg'),
+    inclinationDeg: meanError('inclinationDeg'),
   };
 }
 

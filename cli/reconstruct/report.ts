@@ -1,4 +1,5 @@
 import { DEGREES_PER_RADIAN } from '../../src/math/angles.js';
+import { significant } from '../../src/math/rounding.js';
 import { toBase64 } from '../../src/motion/gltf.js';
 import { keyframesOf } from '../../src/motion/keyframes.js';
 import type { ReconstructedMotion } from '../../src/motion/reconstruct.js';
@@ -21,8 +22,8 @@ const DIRECTIONS: Record<string, string> = { e: 'east', n: 'north', u: 'up', w: 
 function thinned(x: Points['x'], y: Points['y']): Points {
   const points = thinSeries(x, y, MOST_POINTS);
   return {
-    x: Array.from(points.x, (value) => Number(value.toPrecision(9))),
-    y: Array.from(points.y, (value) => value && Number(value.toPrecision(6))),
+    x: Array.from(points.x, (value) => significant(value, 9)),
+    y: Array.from(points.y, (value) => value && significant(value, 6)),
   };
 }
 

@@ -1,3 +1,4 @@
+import { significant } from '../../src/math/rounding.js';
 import type { ReconstructedMotion } from '../../src/motion/reconstruct.js';
 import { QUATERNION_COLUMNS } from '../attitude-file.js';
 import { writeRows } from '../write-rows.js';
@@ -35,6 +36,6 @@ export async function writeSpectraCsv(path: string, { spectra }: ReconstructedMo
   ];
   const header = ['frequency_hz', ...axesOf('gyr'), ...axesOf('world_acc')];
   await writeRows(path, header, frequenciesHz.length, (rows, row) => {
-    for (const column of columns) rows.exact(Number(column[row].toPrecision(8)));
+    for (const column of columns) rows.exact(significant(column[row], 8));
   });
 }

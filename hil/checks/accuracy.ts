@@ -1,8 +1,8 @@
 import { attitudeError, type AttitudeError } from '../../src/analysis/score.js';
-import { mean } from '../../src/analysis/statistics.js';
 import { DEGREES_PER_RADIAN } from '../../src/math/angles.js';
 import { rotationVectorFromQuaternion } from '../../src/math/axis-angle.js';
 import { conjugateQuaternion, createQuaternion, multiplyQuaternions } from '../../src/math/quaternion.js';
+import { mean } from '../../src/math/statistics.js';
 import { createVector } from '../../src/math/vector.js';
 import type { Checks } from '../suite-schema.js';
 import type { Trace } from '../unpaced.js';

@@ -2,10 +2,11 @@ import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { z } from 'zod';
 import { checkVersion, fileError, InputError } from '../../src/errors.js';
-import { rounded } from '../../src/feeds/message.js';
 import { replaceFile } from '../../src/logs/replace-file.js';
 import { DEGREES_PER_RADIAN } from '../../src/math/angles.js';
-import { intervalAt, usualStepS } from '../../src/motion/times.js';
+import { rounded } from '../../src/math/rounding.js';
+import { medianStep } from '../../src/math/statistics.js';
+import { intervalAt } from '../../src/motion/times.js';
 import { parseWith } from '../../src/runtime/config-file.js';
 import { quantityText } from '../reports/wording.js';
 import type { Checks } from '../suite-schema.js';
@@ -65,7 +66,7 @@ function writeGolden(path: string, ticks: readonly Tick[]): void {
 /** The angle from each golden row to the tick at its time, for the rows that have one. */
 function distances(golden: readonly GoldenRow[], ticks: readonly Tick[]): Series {
   const timesS = Float64Array.from(ticks, ({ timeS }) => timeS);
-  const reachS = ticks.length > 1 ? 0.51 * usualStepS(timesS) : 1e-6;
+  const reachS = ticks.length > 1 ? 0.51 * medianStep(timesS) : 1e-6;
   const series: Series = { timesS: [], values: [] };
   for (const { timeS, quaternion } of golden) {
     const before = intervalAt(timesS, timeS);

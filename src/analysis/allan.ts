@@ -1,5 +1,5 @@
 import { Matrix, solve } from 'ml-matrix';
-import type { Triples } from './recording.js';
+import type { Triples } from './triples.js';
 
 const POINTS_PER_DECADE = 8;
 /** The longest averaging time still has this many separate averages behind it. */

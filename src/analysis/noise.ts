@@ -1,11 +1,13 @@
 import { InputError } from '../errors.js';
 import type { EstimatorSettings } from '../estimator/settings.js';
+import { significant } from '../math/rounding.js';
+import { mean } from '../math/statistics.js';
 import { vectorLength } from '../math/vector.js';
 import type { NoticeSink } from '../sensors/notice.js';
 import { STANDARD_GRAVITY } from '../sensors/units.js';
 import { allanDeviation, clusterSizes, noiseTerms, type NoiseTerms } from './allan.js';
-import type { Recording, Triples } from './recording.js';
-import { blockOf, mean, rounded, usualStep } from './statistics.js';
+import { rateOf, type Capture } from './capture.js';
+import { blockOf, type Triples } from './triples.js';
 import { longestOf, stillStretches } from './stillness.js';
 
 const SHORTEST_S = 5;
@@ -37,19 +39,19 @@ export interface NoiseSetup {
 }
 
 function rms(axes: readonly AxisNoise[], term: 'noiseDensity' | 'biasWalk'): number {
-  return rounded(Math.sqrt(mean(axes.map((axis) => axis[term] ** 2))));
+  return significant(Math.sqrt(mean(axes.map((axis) => axis[term] ** 2))));
 }
 
 /** Analyses the longest stretch in which the device lay still. */
-export function analyseNoise(recording: Recording, { onNotice, onProgress }: NoiseSetup = {}): NoiseResult {
-  const rateHz = 1 / usualStep(recording.timesS) || recording.counts?.rateHz || 1;
+export function analyseNoise(recording: Capture, { onNotice, onProgress }: NoiseSetup = {}): NoiseResult {
+  const rateHz = rateOf(recording) || 1;
   const { start, end } = longestOf(stillStretches(recording, rateHz)) ?? { start: 0, end: 0 };
   const [startS, durationS, wholeS] = [start, end - start, recording.timesS.length].map(
     (rows) => rows / rateHz,
   );
   if (durationS < SHORTEST_S || end - start < FEWEST_SAMPLES) {
     throw new InputError(
-      `The device is still for ${rounded(durationS)} s of ${rounded(wholeS)} s at a stretch, and noise needs ${SHORTEST_S} s and ${FEWEST_SAMPLES} samples or more. ` +
+      `The device is still for ${significant(durationS)} s of ${significant(wholeS)} s at a stretch, and noise needs ${SHORTEST_S} s and ${FEWEST_SAMPLES} samples or more. ` +
         'Record it untouched on a firm surface: a minute gives the noise density, and an hour the bias. If it was still, check the units with plumbline doctor.',
     );
   }
@@ -57,7 +59,7 @@ export function analyseNoise(recording: Recording, { onNotice, onProgress }: Noi
   if (durationS < wholeS - 1)
     warn(
       'not-still',
-      `The device moved, so only the ${rounded(durationS)} s from ${rounded(startS)} s on are used, of ${rounded(wholeS)} s.`,
+      `The device moved, so only the ${significant(durationS)} s from ${significant(startS)} s on are used, of ${significant(wholeS)} s.`,
     );
   const { gaps = 0, missing = 0 } = recording.counts ?? {};
   if (gaps > 0 || missing > 0.01 * (end - start))
@@ -69,7 +71,7 @@ export function analyseNoise(recording: Recording, { onNotice, onProgress }: Noi
   if (force && Math.abs(force / STANDARD_GRAVITY - 1) > 0.3)
     warn(
       'noise-unit',
-      `The accelerometer reads ${rounded(force)} m/s² at rest, so its figures may be in another unit. Check --accel-unit.`,
+      `The accelerometer reads ${significant(force)} m/s² at rest, so its figures may be in another unit. Check --accel-unit.`,
     );
 
   const sizes = clusterSizes(end - start);

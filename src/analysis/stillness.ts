@@ -1,6 +1,7 @@
+import { quantile } from '../math/statistics.js';
 import { vectorLength, type Vector3 } from '../math/vector.js';
-import type { Readings } from './recording.js';
-import { blockOf, blocksOf, distance, medianVector, quantile, type Block } from './statistics.js';
+import type { Readings } from './capture.js';
+import { blockOf, blocksOf, distance, medianVector, type Block } from './triples.js';
 
 const BLOCK_S = 0.25;
 const FEWEST_BLOCK_ROWS = 8;

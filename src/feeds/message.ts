@@ -1,5 +1,6 @@
 import { DEGREES_PER_RADIAN } from '../math/angles.js';
 import type { WorldFrame } from '../math/frames.js';
+import { rounded } from '../math/rounding.js';
 import type { LiveAttitude } from '../runtime/output-ring.js';
 
 /** One attitude as every feed sends it. It is flat, and its names are those of the attitude CSV. */
@@ -19,12 +20,6 @@ export interface FeedMessage {
   flags: number;
   tilt_sigma_deg: number;
   heading_sigma_deg: number;
-}
-
-/** Drops the digits that would only lengthen a message. */
-export function rounded(value: number, decimals: number): number {
-  const scale = 10 ** decimals;
-  return Math.round(value * scale) / scale;
 }
 
 export function feedMessage(attitude: LiveAttitude): FeedMessage {

@@ -1,5 +1,6 @@
 import { InputError } from '../errors.js';
 import type { PipelineInput } from '../runtime/journal.js';
+import { uncorrected } from '../runtime/options.js';
 import { feedStream, openStream } from '../runtime/resumption.js';
 import type { SampleStream } from '../runtime/sample-stream.js';
 import { Clock } from '../sensors/clock/clock.js';
@@ -43,7 +44,7 @@ function relayTo(stream: SampleStream, run: RecordedRun): RecordingTarget {
     if (untimed) clock.push(sample);
     else relay(sample);
   };
-  const input = openStream({ ...options, mount: undefined, calibration: undefined }, take, {
+  const input = openStream(uncorrected(options), take, {
     ...setup,
     onNotice: ({ level, code, message }) => notices[level === 'info' ? 'inform' : 'warn'](code, message),
   });

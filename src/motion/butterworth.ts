@@ -1,4 +1,5 @@
 import { InputError } from '../errors.js';
+import { significant } from '../math/rounding.js';
 import type { Numbers } from '../math/vector.js';
 import { checkWhole } from './checks.js';
 import { continuation } from './continuation.js';
@@ -32,7 +33,7 @@ export function butterworthHighPass({
   checkWhole(order, 'high-pass order', 1, HIGHEST_ORDER);
   if (!(cutoffHz > 0 && cutoffHz < rateHz / 2)) {
     throw new InputError(
-      `The high-pass cutoff must lie between 0 and half the sample rate, ${Number((rateHz / 2).toPrecision(6))} Hz, not at ${cutoffHz} Hz.`,
+      `The high-pass cutoff must lie between 0 and half the sample rate, ${significant(rateHz / 2, 6)} Hz, not at ${cutoffHz} Hz.`,
     );
   }
   const warped = Math.tan((Math.PI * cutoffHz) / rateHz);

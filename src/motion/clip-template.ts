@@ -1,6 +1,7 @@
 // Borrows the shape of a clipped peak from another run.
+import { mean, medianStep } from '../math/statistics.js';
 import type { Channel } from './time-base.js';
-import { intervalAt, shareOf, usualStepS } from './times.js';
+import { intervalAt, shareOf } from './times.js';
 
 /** The template, shifted and scaled, at a time of the clipped channel. */
 type Shape = (timeS: number) => number;
@@ -30,7 +31,7 @@ function peakTimes({ timesS, values }: Channel, sign: number): number[] {
 
 /** The slope of the line through (x, y), and the share of y's variance that it explains. */
 function regression(xs: readonly number[], ys: readonly number[]): { scale: number; explained: number } {
-  const [xMean, yMean] = [xs, ys].map((list) => list.reduce((sum, value) => sum + value) / list.length);
+  const [xMean, yMean] = [mean(xs), mean(ys)];
   let [xx, xy, yy] = [0, 0, 0];
   xs.forEach((x, i) => {
     xx += (x - xMean) ** 2;
@@ -51,7 +52,7 @@ export function matchTemplate(
 ): (sides: readonly number[], fromS: number, toS: number) => Shape | undefined {
   const { timesS, values } = template;
   const peaksS = peakTimes(template, sign);
-  const finestS = FINEST_SHIFT * usualStepS(timesS);
+  const finestS = FINEST_SHIFT * medianStep(timesS);
   const templateAt = (timeS: number): number => {
     const row = intervalAt(timesS, timeS);
     return values[row] + shareOf(timesS, row, timeS) * (values[row + 1] - values[row]);

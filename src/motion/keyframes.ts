@@ -1,7 +1,8 @@
 import { createQuaternion, quaternionDot } from '../math/quaternion.js';
+import { mean } from '../math/statistics.js';
 import { createVector, vectorLength } from '../math/vector.js';
 import type { ReconstructedMotion } from './reconstruct.js';
-import { meanOf, readRow } from './series.js';
+import { readRow } from './series.js';
 
 /** The poses that an animation goes through. Times count from the first. */
 export interface Keyframes {
@@ -36,7 +37,7 @@ export function keyframesOf(
     turnsRad[row] = vectorLength(readRow(rate, rates, row)) / rateHz;
     demand[row] = Math.min(1, Math.max(KEYS_PER_SECOND / rateHz, turnsRad[row] / TURN_RAD));
   }
-  const spacing = Math.max(1, (meanOf(demand, 0, rows) * rows) / most);
+  const spacing = Math.max(1, (mean(demand) * rows) / most);
 
   const keys: Keyframes = { timesS: [], quaternions: [], positions: [], isTooSparse: false };
   const attitude = createQuaternion();

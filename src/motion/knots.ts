@@ -7,12 +7,12 @@ import {
   createQuaternion,
   multiplyQuaternions,
 } from '../math/quaternion.js';
+import { medianStep } from '../math/statistics.js';
 import { createVector, vectorLength, type Numbers, type Vector3 } from '../math/vector.js';
 import type { Notices } from '../sensors/notice.js';
 import { counted } from '../text.js';
 import { windowStart } from './polynomial-fit.js';
 import { readRow } from './series.js';
-import { usualStepS } from './times.js';
 
 /** Checked times, continuous unit quaternions and, if they were measured, body rates. */
 export interface Knots {
@@ -144,7 +144,7 @@ function exceeding(
 function warnOfGaps(timesS: Numbers, notices: Notices): void {
   const { count, most, atS } = exceeding(
     timesS,
-    GAP_STEPS * usualStepS(timesS),
+    GAP_STEPS * medianStep(timesS),
     (row) => timesS[row + 1] - timesS[row],
   );
   if (count === 0) return;

@@ -1,6 +1,6 @@
 import { RADIANS_PER_DEGREE } from '../math/angles.js';
+import { mean } from '../math/statistics.js';
 import { PolynomialFit } from './polynomial-fit.js';
-import { meanOf } from './series.js';
 
 const BLOCK_S = 0.04;
 const LEAST_BLOCK_ROWS = 4;
@@ -31,8 +31,8 @@ export function openingRest(
     return {
       values,
       limits,
-      level: meanOf(values, 0, opening),
-      noise: Math.sqrt(meanOf(squares, 0, opening)),
+      level: mean(values, 0, opening),
+      noise: Math.sqrt(mean(squares, 0, opening)),
     };
   });
   const isTurning = Math.hypot(...channels.slice(0, 3).map(({ level }) => level)) > LARGEST_BIAS;
@@ -41,7 +41,7 @@ export function openingRest(
   const isLevel = (index: number, tolerance: (channel: (typeof channels)[number]) => number): boolean =>
     channels.every(
       (channel) =>
-        Math.abs(meanOf(channel.values, index * block, (index + 1) * block) - channel.level) <=
+        Math.abs(mean(channel.values, index * block, (index + 1) * block) - channel.level) <=
         tolerance(channel),
     );
   const allBlocks = Math.floor(gyro[0].length / block);

@@ -3,6 +3,8 @@ import type { EstimatorSettings } from '../estimator/settings.js';
 import type { EulerSequence } from '../math/euler.js';
 import { WORLD_FRAMES, type WorldFrame } from '../math/frames.js';
 import { rotateVectorInverse, type Quaternion } from '../math/quaternion.js';
+import { significant } from '../math/rounding.js';
+import { mean } from '../math/statistics.js';
 import { createVector, subtractVectors, vectorLength, type Vector3 } from '../math/vector.js';
 import { Notices, type NoticeSink } from '../sensors/notice.js';
 import { STANDARD_GRAVITY } from '../sensors/units.js';
@@ -19,7 +21,7 @@ import { openingRest } from './opening-rest.js';
 import { integratePath, toWorld, type PathOptions } from './path.js';
 import { firstAttitude, isLikeGravity, layoutOf, statedAttitude, type Rig } from './rig.js';
 import { savitzkyGolay } from './savitzky-golay.js';
-import { columnOf, interleave, meanOf } from './series.js';
+import { columnOf, interleave } from './series.js';
 import { smoothedAttitudes } from './smoothed-attitude.js';
 import { welchSpectrum, type Spectrum } from './spectrum.js';
 
@@ -151,7 +153,7 @@ function restRowsOf({ gyro, accelerometers, timesS, stepS }: Readings, restS: nu
 
 function removeBias(gyro: readonly Float64Array[], restRows: number): Vector3 {
   return Float64Array.from(gyro, (values) => {
-    const bias = restRows > 0 ? meanOf(values, 0, restRows) : 0;
+    const bias = restRows > 0 ? mean(values, 0, restRows) : 0;
     for (let row = 0; row < values.length; row++) values[row] -= bias;
     return bias;
   });
@@ -173,7 +175,7 @@ function smoothReadings(
 }
 
 function meanForce(forces: Float64Array, rows: number): Vector3 {
-  return Float64Array.from(AXES, (axis) => meanOf(columnOf(forces.subarray(0, 3 * rows), 3, axis), 0, rows));
+  return Float64Array.from(AXES, (axis) => mean(columnOf(forces.subarray(0, 3 * rows), 3, axis), 0, rows));
 }
 
 /** What a resting body's accelerometers read beyond gravity, in body axes. */
@@ -195,7 +197,7 @@ function mentionDrift(offset: number, durationS: number, notices: Notices): void
   if (drift > NOTABLE_DRIFT) {
     notices.inform(
       'offset-at-rest',
-      `At rest the accelerometers miss gravity by ${offset.toPrecision(2)} m/s², enough to drift ${Number(drift.toPrecision(2))} m by the end. --zero-at-rest or --high-pass-hz helps.`,
+      `At rest the accelerometers miss gravity by ${offset.toPrecision(2)} m/s², enough to drift ${significant(drift, 2)} m by the end. --zero-at-rest or --high-pass-hz helps.`,
     );
   } else if (durationS > LONG_S) {
     notices.inform(

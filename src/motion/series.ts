@@ -70,9 +70,3 @@ export function continuousQuaternions(quaternions: Numbers, source: SeriesSource
   }
   return series;
 }
-
-export function meanOf(values: Numbers, start: number, end: number): number {
-  let sum = 0;
-  for (let row = start; row < end; row++) sum += values[row];
-  return sum / (end - start);
-}

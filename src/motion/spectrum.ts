@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
+import { mean } from '../math/statistics.js';
 import type { Numbers } from '../math/vector.js';
 import { checkWhole } from './checks.js';
-import { meanOf } from './series.js';
 
 export interface Spectrum {
   frequenciesHz: Float64Array;
@@ -63,8 +63,8 @@ function loadSegment(
   window: Float64Array,
   places: Uint32Array,
 ): void {
-  const mean = meanOf(values, start, start + out.length);
-  for (let i = 0; i < out.length; i++) out[places[i]] = (values[start + i] - mean) * window[i];
+  const level = mean(values, start, start + out.length);
+  for (let i = 0; i < out.length; i++) out[places[i]] = (values[start + i] - level) * window[i];
 }
 
 /**

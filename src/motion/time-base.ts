@@ -1,9 +1,10 @@
 import { InputError } from '../errors.js';
+import { medianStep } from '../math/statistics.js';
 import type { Numbers } from '../math/vector.js';
 import type { Notices } from '../sensors/notice.js';
 import { counted } from '../text.js';
 import { checkSeries } from './series.js';
-import { checkTimes, shareOf, usualStepS } from './times.js';
+import { checkTimes, shareOf } from './times.js';
 
 /** One axis of one sensor, in SI, at its own times. */
 export interface Channel {
@@ -49,7 +50,7 @@ interface Sampling {
 }
 
 function samplingOf({ name, timesS }: Channel): Sampling {
-  const stepS = usualStepS(timesS);
+  const stepS = medianStep(timesS);
   let missing = 0;
   for (let row = 1; row < timesS.length; row++) {
     const lengthS = timesS[row] - timesS[row - 1];

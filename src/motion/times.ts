@@ -102,10 +102,3 @@ export function intervalAt(timesS: Numbers, timeS: number): number {
 export function shareOf(timesS: Numbers, row: number, timeS: number): number {
   return Math.min(1, Math.max(0, (timeS - timesS[row]) / (timesS[row + 1] - timesS[row])));
 }
-
-/** The median step between sorted times. */
-export function usualStepS(timesS: Numbers): number {
-  const steps = new Float64Array(timesS.length - 1);
-  for (let i = 0; i < steps.length; i++) steps[i] = timesS[i + 1] - timesS[i];
-  return steps.sort()[steps.length >> 1];
-}

@@ -31,3 +31,8 @@ export interface RunOptions extends PipelineOptions, TransportOptions {
 }
 
 export const DEFAULT_BUDGET_US = 250;
+
+/** The same options, less those that change readings after they are decoded. */
+export function uncorrected<Options extends InputOptions>(options: Options): Options {
+  return { ...options, mount: undefined, calibration: undefined };
+}

@@ -5,7 +5,7 @@ import { calibrate, diagnose, readCalibration } from '../../api/analysis.js';
 import { calibrationGuide } from '../../cli/analysis/calibration-guide.js';
 import { Random } from '../../firmware-sim/random.js';
 import { fitCalibration } from '../../src/analysis/calibration/calibrate.js';
-import { readRecording } from '../../src/analysis/recording.js';
+import { captureFile } from '../../src/analysis/capture.js';
 import { createMatrix, invertMatrix, multiplyMatrices } from '../../src/math/matrix.js';
 import { parseCsv, plumbline, temporary } from '../support/cli.js';
 import { DEGREE, expectClose } from '../support/numbers.js';
@@ -111,7 +111,7 @@ describe('a poor calibration is refused, with what to do next', () => {
 });
 
 test('iron added to a real recording is found to 1% of the field', async (context) => {
-  const recording = await readRecording(
+  const recording = await captureFile(
     sharedFile(context, 'reference/broad_01_undisturbed_slow_rotation_a.csv.gz'),
     {},
   );

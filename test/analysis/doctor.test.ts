@@ -4,7 +4,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { diagnose, type Diagnosis } from '../../api/analysis.js';
 import { csvOf, rowsOf, SPOILS, type Row } from '../../bench/spoils.js';
 import { examine } from '../../src/analysis/doctor/doctor.js';
-import { readRecording } from '../../src/analysis/recording.js';
+import { captureFile } from '../../src/analysis/capture.js';
 import { plumbline, temporary } from '../support/cli.js';
 import { expectClose } from '../support/numbers.js';
 import { peerRows, sharedFile } from '../support/shared.js';
@@ -184,7 +184,7 @@ describe('real recordings', () => {
     async (context) => {
       for (const { trial, path } of peerRows(context)) {
         const warnings: string[] = [];
-        const recording = await readRecording(path, {}, ({ code }) => warnings.push(code));
+        const recording = await captureFile(path, {}, ({ code }) => warnings.push(code));
         expect([trial, codes(examine(recording)), warnings]).toEqual([trial, [], []]);
       }
     },
@@ -192,7 +192,7 @@ describe('real recordings', () => {
 
   test('a phone with a large bias and no rest, in degrees and with crossed axes', async (context) => {
     const rows = rowsOf(
-      await readRecording(sharedFile(context, 'reference/tyrex_iphone5_nodist_texting_j.csv.gz'), {}),
+      await captureFile(sharedFile(context, 'reference/tyrex_iphone5_nodist_texting_j.csv.gz'), {}),
     );
     const { flags } = examine(
       recordingOf(spoilt(['gyro in deg/s', 'gyro x and y swapped', 'magnetometer y reversed'], rows)),

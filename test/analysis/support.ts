@@ -2,7 +2,7 @@ import { csvOf, type Row } from '../../bench/spoils.js';
 import { SimulatedImu, type ImuOptions } from '../../firmware-sim/imu.js';
 import { ramp } from '../../firmware-sim/signals.js';
 import type { Motion } from '../../firmware-sim/truth.js';
-import { RecordingBuilder } from '../../src/analysis/recording.js';
+import { CaptureBuilder } from '../../src/analysis/capture.js';
 import { quaternionFromRotationVector } from '../../src/math/axis-angle.js';
 import { createQuaternion, multiplyQuaternions } from '../../src/math/quaternion.js';
 import { temporary } from '../support/cli.js';
@@ -23,7 +23,7 @@ export function simulated(durationS: number, options: ImuOptions = {}) {
 export const fileOf = (rows: Row[], header = true) => temporary('log.csv', csvOf(rows, header));
 
 export function recordingOf(rows: Row[]) {
-  const builder = new RecordingBuilder();
+  const builder = new CaptureBuilder();
   for (const row of rows)
     builder.add(row[0], row.slice(1, 4), row.slice(4, 7), row.length > 7 ? row.slice(7) : undefined);
   return builder.build();

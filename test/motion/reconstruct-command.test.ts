@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, it } from 'vitest';
-import { readRecording } from '../../cli/reconstruct/read-recording.js';
+import { readRecording } from '../../cli/reconstruct/read-readings.js';
 import { readRigFile } from '../../cli/reconstruct/rig-file.js';
 import { rigCsv, simulateRig } from '../../firmware-sim/rig.js';
 import { describeInBrowser, newPage } from '../support/browser.js';

@@ -1,7 +1,6 @@
 import type { Calibration } from '../../sensors/calibration.js';
 import { SENSOR_NAMES, type SensorName } from '../../sensors/mounting.js';
-import type { Recording } from '../recording.js';
-import { usualStep } from '../statistics.js';
+import { rateOf, type Capture } from '../capture.js';
 import { stillStretches } from '../stillness.js';
 import { fitAccelerometer, fitGyro } from './inertial.js';
 import { fitMagnetometer } from './magnetometer.js';
@@ -16,8 +15,8 @@ export interface CalibrationResult {
 }
 
 /** Fits the sensors that are named, all of which must then pass, or else whichever the recording allows. */
-export function fitCalibration(recording: Recording, sensors?: readonly SensorName[]): CalibrationResult {
-  const rateHz = 1 / usualStep(recording.timesS) || recording.counts?.rateHz || 0;
+export function fitCalibration(recording: Capture, sensors?: readonly SensorName[]): CalibrationResult {
+  const rateHz = rateOf(recording);
   const stretches = rateHz > 0 ? stillStretches(recording, rateHz) : [];
   const fitters = {
     gyro: () => fitGyro(recording, stretches, rateHz),

@@ -1,8 +1,9 @@
 // Fits the ellipsoid on which a sensor's readings of a fixed vector lie.
 import { EigenvalueDecomposition, Matrix, solve } from 'ml-matrix';
 import { createMatrix, transformVector, type Matrix3 } from '../../math/matrix.js';
+import { quantile, spreadOut } from '../../math/statistics.js';
 import { createVector, dot, subtractVectors, vectorLength, type Vector3 } from '../../math/vector.js';
-import { distance, quantile, spreadOut } from '../statistics.js';
+import { distance } from '../triples.js';
 
 /** Directions in which the shape may change. None changes its trace, so the fit cannot shrink its errors away. */
 const SHAPES = [

@@ -1,11 +1,14 @@
 // The gyro and the accelerometer are calibrated from the times when the device lay still.
 import { DEGREES_PER_RADIAN } from '../../math/angles.js';
+import { significant } from '../../math/rounding.js';
+import { quantile } from '../../math/statistics.js';
 import { createVector, dot, vectorLength, type Vector3 } from '../../math/vector.js';
 import { STANDARD_GRAVITY } from '../../sensors/units.js';
 import { counted } from '../../text.js';
-import type { Readings, Triples } from '../recording.js';
-import { blockOf, distance, percent, quantile, rounded, vectorText } from '../statistics.js';
+import type { Readings } from '../capture.js';
+import { blockOf, distance, type Triples } from '../triples.js';
 import type { Stretch } from '../stillness.js';
+import { percent, vectorText } from '../wording.js';
 import { fitEllipsoid, stretchOf, type EllipsoidFit } from './ellipsoid.js';
 import { stored, type SensorFit } from './sensor-fit.js';
 
@@ -49,7 +52,7 @@ export function fitGyro({ gyro, mag }: Readings, stretches: readonly Stretch[], 
   const bias = createVector().map(
     (_, axis) => agreeing.reduce((sum, rest) => sum + rest.mean[axis] * rest.rows, 0) / rows,
   );
-  const summary = `Bias ${vectorText(bias, DEGREES_PER_RADIAN)} °/s, from ${rounded(rows / rateHz)} s at rest.`;
+  const summary = `Bias ${vectorText(bias, DEGREES_PER_RADIAN)} °/s, from ${significant(rows / rateHz)} s at rest.`;
   if (vectorLength(bias) > LARGEST_BIAS)
     return {
       grade: 'poor',
@@ -112,7 +115,7 @@ export function fitAccelerometer({ accel }: Readings, stretches: readonly Stretc
   if (Math.abs(size / STANDARD_GRAVITY - 1) > 0.3)
     return {
       grade: 'poor',
-      summary: `At rest it reads ${rounded(size)} m/s², not 9.81.`,
+      summary: `At rest it reads ${significant(size)} m/s², not 9.81.`,
       advice: 'Check --accel-unit with plumbline doctor.',
       ...figures,
     };
@@ -143,7 +146,7 @@ export function fitAccelerometer({ accel }: Readings, stretches: readonly Stretc
     100,
   );
   const skewDeg = 2 * Math.max(...[1, 2, 5].map((at) => Math.abs(matrix[at]))) * DEGREES_PER_RADIAN;
-  const skew = skewed ? `misalignment up to ${rounded(skewDeg, 2)}°` : 'misalignment not seen';
+  const skew = skewed ? `misalignment up to ${significant(skewDeg, 2)}°` : 'misalignment not seen';
   const isGood = skewed !== undefined && poses.length >= 12 && residual <= GOOD_RESIDUAL;
   return {
     grade: isGood ? 'good' : 'fair',

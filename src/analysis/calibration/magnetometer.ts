@@ -1,18 +1,11 @@
 import { Matrix } from 'ml-matrix';
 import { determinant } from '../../math/matrix.js';
+import { significant } from '../../math/rounding.js';
+import { quantile } from '../../math/statistics.js';
 import { createVector, dot, type Vector3 } from '../../math/vector.js';
-import type { Readings, Triples } from '../recording.js';
-import {
-  blocksOf,
-  distance,
-  isFresh,
-  medianVector,
-  percent,
-  quantile,
-  rounded,
-  rowOf,
-  vectorText,
-} from '../statistics.js';
+import type { Readings } from '../capture.js';
+import { blocksOf, distance, isFresh, medianVector, rowOf, type Triples } from '../triples.js';
+import { percent, vectorText } from '../wording.js';
 import { eigenvalues, fitEllipsoid, stretchOf } from './ellipsoid.js';
 import { stored, type SensorFit } from './sensor-fit.js';
 
@@ -142,7 +135,7 @@ export function fitMagnetometer({ gyro, mag }: Readings): SensorFit {
   const gain = 1 / Math.cbrt(determinant(shape));
   return {
     grade: isCovered(GOOD) && isClean(GOOD) ? 'good' : 'fair',
-    summary: `Hard iron ${vectorText(centre)} in a field of ${rounded(radius * gain)}, soft iron ${percent(stretch)}; ${quality}.`,
+    summary: `Hard iron ${vectorText(centre)} in a field of ${significant(radius * gain)}, soft iron ${percent(stretch)}; ${quality}.`,
     advice: !isCovered(GOOD) ? TURN_MORE : isClean(GOOD) ? undefined : MOVE_AWAY,
     correction: { offset: stored(centre), matrix: stored(shape, gain) },
     ...figures,

@@ -1,6 +1,6 @@
+import { significant } from '../../math/rounding.js';
 import type { Numbers } from '../../math/vector.js';
 import type { SensorCalibration } from '../../sensors/calibration.js';
-import { rounded } from '../statistics.js';
 
 /** What calibration found for one sensor. */
 export interface SensorFit {
@@ -21,5 +21,5 @@ export interface SensorFit {
 }
 
 export function stored(values: Numbers, factor = 1): number[] {
-  return Array.from(values, (value) => rounded(value * factor, 7));
+  return Array.from(values, (value) => significant(value * factor, 7));
 }

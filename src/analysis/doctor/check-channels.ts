@@ -1,10 +1,12 @@
 // Faults of single channels, which show in readings that have not been calibrated or turned.
+import { significant } from '../../math/rounding.js';
+import { quantileBy } from '../../math/statistics.js';
 import { SENSOR_NAMES, type SensorName } from '../../sensors/mounting.js';
 import { STANDARD_GRAVITY } from '../../sensors/units.js';
 import { counted } from '../../text.js';
-import { SENSOR_WORDS, type Triples } from '../recording.js';
-import { blockOf, isFresh, percent, quantileBy, rounded } from '../statistics.js';
+import { blockOf, isFresh, type Triples } from '../triples.js';
 import type { Stretch } from '../stillness.js';
+import { percent, SENSOR_WORDS } from '../wording.js';
 import type { Examination } from './examination.js';
 import { mendWith } from './finding.js';
 
@@ -60,7 +62,7 @@ function checkClipping(examination: Examination, sensor: 'gyro' | 'accel'): Set<
   const axes = [...new Set(ends.map(({ axis }) => 'xyz'[axis]))].join(', ');
   const limit = Math.abs(triples[3 * ends[0].rows[0] + ends[0].axis]);
   const limitText =
-    sensor === 'accel' ? `${rounded(limit / STANDARD_GRAVITY)} g` : `${rounded(limit)} rad/s as read`;
+    sensor === 'accel' ? `${significant(limit / STANDARD_GRAVITY)} g` : `${significant(limit)} rad/s as read`;
   examination.add({
     code: `${sensor}-clipped`,
     level: share > (sensor === 'gyro' ? FAULTY_SHARE / 2 : FAULTY_SHARE) ? 'fault' : 'remark',
@@ -142,7 +144,7 @@ function checkFrozen(
   examination.add({
     code: `${sensor}-frozen`,
     level: 'fault',
-    evidence: `The ${SENSOR_WORDS[sensor]} is frozen on ${axes}: one value for ${end - start} samples (${rounded((end - start) / rateHz)} s) from sample ${start + 1}, where it should have changed.`,
+    evidence: `The ${SENSOR_WORDS[sensor]} is frozen on ${axes}: one value for ${end - start} samples (${significant((end - start) / rateHz)} s) from sample ${start + 1}, where it should have changed.`,
     ...(sensor === 'mag' ? mendWith({ useMagnetometer: false }, advice) : { fix: advice }),
   });
 }

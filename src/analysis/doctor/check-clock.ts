@@ -1,9 +1,11 @@
 // The findings about time.
+import { significant } from '../../math/rounding.js';
+import { quantile } from '../../math/statistics.js';
 import { findColumn } from '../../protocols/column-layout.js';
 import { BRIDGE_PERIODS, BRIDGE_S } from '../../sensors/clock/limits.js';
 import { TIME_UNITS, unitFactor } from '../../sensors/units.js';
 import { counted } from '../../text.js';
-import { percent, quantile, rounded } from '../statistics.js';
+import { percent } from '../wording.js';
 import type { Examination } from './examination.js';
 import { mendUnit, mendWith, unitText, type Finding, type Mend } from './finding.js';
 import { RATE_TOLERANCE, type Timing } from './timing.js';
@@ -32,7 +34,7 @@ function reportUnstamped(examination: Examination, { source, rateHz, correction 
     : last < first
       ? ['clock-backwards', `The time stamps run backwards, from ${first} s to ${last} s.`]
       : ['clock-stuck', `The clock is stuck: the time stamps stay at ${first} s.`];
-  const rate = { rateHz: rounded(rateHz, 3) };
+  const rate = { rateHz: significant(rateHz, 3) };
   if (code === 'clock-backwards') {
     examination.add({
       code,
@@ -80,18 +82,18 @@ function reportRate(examination: Examination, { correction, rateHz, confirmed }:
     examination.add({
       code: isUnit ? 'time-unit' : 'clock-rate',
       level: 'fault',
-      evidence: `${correction.evidence} The true rate is ${isUnit ? '' : 'about '}${rounded(rateHz)} Hz.`,
+      evidence: `${correction.evidence} The true rate is ${isUnit ? '' : 'about '}${significant(rateHz)} Hz.`,
       ...mendUnit(layout.timeUnit, { timeUnit }, besides),
     });
     layout.timeUnit &&= timeUnit;
   }
   if (options.rateHz && Math.abs(rateHz / options.rateHz - 1) > RATE_TOLERANCE) {
-    const evidence = `--rate-hz says ${options.rateHz} Hz, but the time stamps give ${rounded(rateHz, 4)} Hz.`;
+    const evidence = `--rate-hz says ${options.rateHz} Hz, but the time stamps give ${significant(rateHz, 4)} Hz.`;
     examination.add({
       code: 'rate-mismatch',
       level: 'fault',
       evidence,
-      ...mendWith({ rateHz: rounded(rateHz, 4) }, 'Or leave it out.'),
+      ...mendWith({ rateHz: significant(rateHz, 4) }, 'Or leave it out.'),
     });
   }
 }
@@ -105,7 +107,7 @@ function ignoringStamps(
     findColumn(name) === 0 ? '_' : name,
   );
   if (!renamed) return { fix: besides };
-  const { fix, mend } = mendWith({ ...renamed, rateHz: rounded(rateHz, 5) });
+  const { fix, mend } = mendWith({ ...renamed, rateHz: significant(rateHz, 5) });
   return { fix: `${besides} To ignore the stamps: ${fix.replace('Add', 'add')}`, mend };
 }
 
@@ -140,7 +142,7 @@ function reportEvents(examination: Examination, { jumps, stuck }: StampEvents, r
     examination.add({
       code: 'clock-stuck',
       level: 'fault',
-      evidence: `The clock is stuck for ${stuck.rows} samples (${rounded(stuck.rows / rateHz)} s) from sample ${stuck.row + 1}.`,
+      evidence: `The clock is stuck for ${stuck.rows} samples (${significant(stuck.rows / rateHz)} s) from sample ${stuck.row + 1}.`,
       ...ignoringStamps(examination, rateHz, "Check the device's time stamps."),
     });
   }
@@ -151,7 +153,7 @@ function reportEvents(examination: Examination, { jumps, stuck }: StampEvents, r
   examination.add({
     code: 'clock-jump',
     level: 'fault',
-    evidence: `The clock jumps ${counted(jumps.length, 'time')}, the furthest ${sizeS < 0 ? 'back' : 'ahead'} by ${rounded(Math.abs(sizeS))} s at sample ${row + 1}. ${cause} The attitude realigns at each jump.`,
+    evidence: `The clock jumps ${counted(jumps.length, 'time')}, the furthest ${sizeS < 0 ? 'back' : 'ahead'} by ${significant(Math.abs(sizeS))} s at sample ${row + 1}. ${cause} The attitude realigns at each jump.`,
     ...ignoringStamps(examination, rateHz, 'Stamp with a monotonic clock, and check the link.'),
   });
 }

@@ -1,10 +1,12 @@
 // Which sensor holds gravity, and in which unit.
+import { significant } from '../../math/rounding.js';
+import { quantile, shareWhere } from '../../math/statistics.js';
 import { vectorLength } from '../../math/vector.js';
 import { COLUMN_NAMES, findColumn } from '../../protocols/column-layout.js';
 import type { SensorName } from '../../sensors/mounting.js';
 import { ACCEL_UNITS, GYRO_UNITS, MAG_UNITS, STANDARD_GRAVITY, unitFactor } from '../../sensors/units.js';
-import { SENSOR_WORDS, type Triples } from '../recording.js';
-import { blocksOf, percent, quantile, rounded, scaled, shareWhere } from '../statistics.js';
+import { blocksOf, scaled, type Triples } from '../triples.js';
+import { percent, SENSOR_WORDS } from '../wording.js';
 import type { Examination } from './examination.js';
 import { mendUnit, mendWith, unitText } from './finding.js';
 
@@ -90,7 +92,7 @@ function checkPlaces(examination: Examination, rateHz: number): void {
   const isGravity = (sensor: SensorName, level: Level): boolean =>
     isFixed(level) && USUAL_UNITS.includes(unitOfGravity(asWritten(sensor, level)));
   const story = (sensor: SensorName, level: Level): string =>
-    `The ${SENSOR_WORDS[sensor]}'s fields keep a length near ${rounded(asWritten(sensor, level))} for ${percent(level.constancy)} of the time`;
+    `The ${SENSOR_WORDS[sensor]}'s fields keep a length near ${significant(asWritten(sensor, level))} for ${percent(level.constancy)} of the time`;
 
   const holdsGravity = isGravity('accel', inAccel) || (isRight(inAccel) && isFixed(inAccel));
   if (
@@ -125,7 +127,7 @@ export function checkGravity(examination: Examination, rateHz: number): void {
     return;
   }
   const level = levelOf(readings.accel, rateHz);
-  const reads = `The accelerometer reads ${rounded(level.size)} m/s² where gravity is 9.81`;
+  const reads = `The accelerometer reads ${significant(level.size)} m/s² where gravity is 9.81`;
   if (isRight(level)) {
     if (level.constancy > 0.6 && Math.abs(level.size / STANDARD_GRAVITY - 1) > 0.05)
       examination.add({

@@ -1,10 +1,10 @@
 // The gyro against the accelerometer: its unit, its axes and the length of a step.
 import { DEGREES_PER_RADIAN, RADIANS_PER_DEGREE } from '../../math/angles.js';
 import { transformVector } from '../../math/matrix.js';
+import { significant } from '../../math/rounding.js';
 import { createVector, type Vector3 } from '../../math/vector.js';
-import type { Triples } from '../recording.js';
 import { STANDARD_GRAVITY } from '../../sensors/units.js';
-import { blockOf, rounded, sizeQuantile, transformed } from '../statistics.js';
+import { blockOf, sizeQuantile, transformed, type Triples } from '../triples.js';
 import { restingRate, stillStretches } from '../stillness.js';
 import { SAME_AXES, type Axes } from './axes.js';
 import type { Examination } from './examination.js';
@@ -42,7 +42,7 @@ function isBelieved({ asGiven, best, blindScore, varies, clearGain }: GyroSearch
 }
 
 function gainText({ asGiven, best }: GyroSearch): string {
-  return `gravity then wanders by ${rounded(wanderDeg(best.score), 2)}° instead of ${rounded(wanderDeg(asGiven.score), 2)}°`;
+  return `gravity then wanders by ${significant(wanderDeg(best.score), 2)}° instead of ${significant(wanderDeg(asGiven.score), 2)}°`;
 }
 
 function askField(examination: Examination, bias: Vector3, timing: Timing): FieldScale | undefined {
@@ -107,7 +107,7 @@ function explainScale(
   clips: boolean,
 ): Timing {
   const story = (ratio: number): string =>
-    `The gyro turns ${rounded(1 / ratio)} times as far as gravity does (${gainText(search)}).`;
+    `The gyro turns ${significant(1 / ratio)} times as far as gravity does (${gainText(search)}).`;
   let slip = scale;
   if (Math.abs(Math.log(scale)) > LARGEST_SLIP) {
     const unit = scale < 1 ? RADIANS_PER_DEGREE : DEGREES_PER_RADIAN;
@@ -135,7 +135,7 @@ function reportDoubt(examination: Examination, search: GyroSearch | undefined): 
     examination.add({
       code: 'sensors-disagree',
       level: 'fault',
-      evidence: `Gravity wanders by ${rounded(wanderDeg(search.asGiven.score), 2)}° against the gyro, and no choice of axes or scale explains that.`,
+      evidence: `Gravity wanders by ${significant(wanderDeg(search.asGiven.score), 2)}° against the gyro, and no choice of axes or scale explains that.`,
       fix: 'Check that both sensors are on one rigid body and from the same recording.',
     });
     return;
@@ -222,7 +222,7 @@ export function checkGyro(
     reportDoubt(examination, search);
     return { ...verdict, bias: field?.bias ?? verdict.bias };
   }
-  const evidence = `The gyro turns ${rounded(1 / field.scale)} times as far as the magnetic field does.`;
+  const evidence = `The gyro turns ${significant(1 / field.scale)} times as far as the magnetic field does.`;
   const timing = explainSlip(examination, verdict.timing, field.scale, evidence, clips);
   // The wrong scale may have hidden wrong axes from gravity.
   return mayRepeat && verdict.axes === SAME_AXES

@@ -1,18 +1,11 @@
 // The magnetometer against the gyro: its axes, its iron and its surroundings.
 import { transformVector } from '../../math/matrix.js';
+import { significant } from '../../math/rounding.js';
+import { quantile, shareWhere } from '../../math/statistics.js';
 import { createVector, dot, subtractVectors, vectorLength, type Vector3 } from '../../math/vector.js';
 import { fitMagnetometer } from '../calibration/magnetometer.js';
-import type { Triples } from '../recording.js';
-import {
-  distance,
-  percent,
-  quantile,
-  rounded,
-  rowOf,
-  shareWhere,
-  sizeAt,
-  vectorText,
-} from '../statistics.js';
+import { distance, rowOf, sizeAt, type Triples } from '../triples.js';
+import { percent, vectorText } from '../wording.js';
 import { inverse, reversed, SAME_AXES, type Axes } from './axes.js';
 import type { GyroVerdict } from './check-gyro.js';
 import type { Examination } from './examination.js';
@@ -177,7 +170,7 @@ export function checkMagAndAxes(
   } else if (guess.axes !== SAME_AXES) {
     reportGyro();
     const ratio = Math.exp((pricedScore(search.guesses[0]) - pricedScore(guess)) / 2);
-    const evidence = `Of the 48 ways to order and sign the magnetometer's axes, ${magAxes.text} fits the gyro best: the field then wanders ${rounded(ratio, 2)} times less.`;
+    const evidence = `Of the 48 ways to order and sign the magnetometer's axes, ${magAxes.text} fits the gyro best: the field then wanders ${significant(ratio, 2)} times less.`;
     reportAxes(examination, 'mag', magAxes, evidence, HEMISPHERE);
   } else {
     reportGyro();

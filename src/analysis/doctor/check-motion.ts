@@ -1,9 +1,10 @@
 // What rest and motion show, once units and axes are mended.
 import { DEGREES_PER_RADIAN } from '../../math/angles.js';
+import { significant } from '../../math/rounding.js';
+import { quantile } from '../../math/statistics.js';
 import { vectorLength } from '../../math/vector.js';
 import { STANDARD_GRAVITY } from '../../sensors/units.js';
-import type { Triples } from '../recording.js';
-import { blockOf, blocksOf, quantile, rounded, sizeQuantile } from '../statistics.js';
+import { blockOf, blocksOf, sizeQuantile, type Triples } from '../triples.js';
 import { longestOf, restingRate, stillStretches } from '../stillness.js';
 import type { Examination } from './examination.js';
 
@@ -42,8 +43,8 @@ export function checkRate(examination: Examination, rateHz: number): void {
   examination.add({
     code: 'rate-too-low',
     level: excess > 1 ? 'fault' : 'remark',
-    evidence: `${rounded(rateHz)} Hz is ${excess > 1 ? 'too' : 'rather'} low for this motion: the body turns up to ${rounded(stepDeg, 2)}° in one step, and what happens between samples leaves about ${rounded(doubtDeg, 2)}° in doubt each second.`,
-    fix: `Sample at ${rounded(4 * excess * rateHz, 1)} Hz or more, with the sensor's low-pass filter below half the rate.`,
+    evidence: `${significant(rateHz)} Hz is ${excess > 1 ? 'too' : 'rather'} low for this motion: the body turns up to ${significant(stepDeg, 2)}° in one step, and what happens between samples leaves about ${significant(doubtDeg, 2)}° in doubt each second.`,
+    fix: `Sample at ${significant(4 * excess * rateHz, 1)} Hz or more, with the sensor's low-pass filter below half the rate.`,
   });
 }
 
@@ -60,7 +61,7 @@ export function checkRest(examination: Examination, rateHz: number, mounted: boo
     examination.add({
       code: 'gyro-bias',
       level: 'remark',
-      evidence: `The gyro reads ${rounded(vectorLength(bias))}°/s when nothing else changes: a large bias, unless the device was on a turntable.`,
+      evidence: `The gyro reads ${significant(vectorLength(bias))}°/s when nothing else changes: a large bias, unless the device was on a turntable.`,
       fix: 'The estimator learns it at rest. plumbline calibrate stores it, so that a run is right from its start.',
     });
   }
@@ -70,7 +71,7 @@ export function checkRest(examination: Examination, rateHz: number, mounted: boo
     examination.add({
       code: 'z-points-down',
       level: 'remark',
-      evidence: `At rest the accelerometer reads ${rounded(upward)} m/s² on z. The axis that points up must read +9.81, so the device shows as upside down.`,
+      evidence: `At rest the accelerometer reads ${significant(upward)} m/s² on z. The axis that points up must read +9.81, so the device shows as upside down.`,
       fix: "If its z axis does point down, add --mount x,-y,-z or --frame ned. If z points up, the accelerometer's signs are reversed: add --mount accel=-x,-y,-z.",
     });
   }

@@ -1,8 +1,9 @@
 import { createMatrix, multiplyMatrices } from '../../math/matrix.js';
 import type { PipelineOptions } from '../../runtime/options.js';
 import { parseMounting, SENSOR_NAMES } from '../../sensors/mounting.js';
-import type { Recording } from '../recording.js';
-import { percent, transformed } from '../statistics.js';
+import type { Capture } from '../capture.js';
+import { transformed } from '../triples.js';
+import { percent } from '../wording.js';
 import { checkChannels } from './check-channels.js';
 import { reportTiming, type TimingFacts } from './check-clock.js';
 import { checkGravity } from './check-gravity.js';
@@ -77,7 +78,7 @@ function combine(findings: readonly Finding[]): Mend {
 }
 
 /** Checks a recording that was read as it was sent. `options` are those that a run would be given. */
-export function examine(recording: Recording, options: PipelineOptions = {}): Diagnosis {
+export function examine(recording: Capture, options: PipelineOptions = {}): Diagnosis {
   const examination = new Examination(recording, options);
   const byClocks = findTiming(examination);
   checkGravity(examination, byClocks.rateHz);

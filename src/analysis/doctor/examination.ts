@@ -1,7 +1,7 @@
 import type { PipelineOptions } from '../../runtime/options.js';
 import type { TableLayout } from '../../runtime/sample-stream.js';
 import type { SensorName } from '../../sensors/mounting.js';
-import type { Readings, Recording } from '../recording.js';
+import type { Readings, Capture } from '../capture.js';
 import type { Finding } from './finding.js';
 
 /** Formats whose numbers are SI until a unit flag says otherwise. */
@@ -17,7 +17,7 @@ export class Examination {
   readonly unusable = new Set<SensorName>();
 
   constructor(
-    readonly recording: Recording,
+    readonly recording: Capture,
     readonly options: PipelineOptions,
   ) {
     const { gyro, accel, mag, counts, timesS, layout = {} } = recording;

@@ -1,6 +1,6 @@
+import { significant } from '../../math/rounding.js';
 import type { PipelineOptions } from '../../runtime/options.js';
 import { unitFactor, type UnitTable } from '../../sensors/units.js';
-import { rounded } from '../statistics.js';
 
 /** The options that a finding can change. A `mount` comes on top of those already given. */
 export type Mend = Pick<
@@ -60,6 +60,6 @@ export function unitText(
   const misfit = (unit: string): number => Math.abs(Math.log(factor / (unitFactor(unit, units) ?? 1)));
   const [nearest] = usual.toSorted((a, b) => misfit(a) - misfit(b));
   if (misfit(nearest) < tolerance) return nearest;
-  const counts = rounded((unitFactor(usual[0], units) ?? 1) / factor);
+  const counts = significant((unitFactor(usual[0], units) ?? 1) / factor);
   return `${usual[0]}/${counts.toLocaleString('en', { useGrouping: false, maximumFractionDigits: 15 })}`;
 }

@@ -2,8 +2,7 @@
 import { RADIANS_PER_DEGREE } from '../../math/angles.js';
 import type { Vector3 } from '../../math/vector.js';
 import { STANDARD_GRAVITY } from '../../sensors/units.js';
-import type { Triples } from '../recording.js';
-import { blockOf } from '../statistics.js';
+import { blockOf, type Triples } from '../triples.js';
 import type { Axes } from './axes.js';
 import { integrate, type Window } from './windows.js';
 

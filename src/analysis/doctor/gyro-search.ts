@@ -1,8 +1,8 @@
 // Searches the gyro's axes and scale for those that hold gravity steadiest.
 import { RADIANS_PER_DEGREE } from '../../math/angles.js';
+import { quantileBy } from '../../math/statistics.js';
 import { createVector, vectorLength } from '../../math/vector.js';
-import type { Triples } from '../recording.js';
-import { blocksOf, distance, medianVector, quantileBy, rowOf, sizeQuantile } from '../statistics.js';
+import { blocksOf, distance, medianVector, rowOf, sizeQuantile, type Triples } from '../triples.js';
 import { restingRate, stillStretches } from '../stillness.js';
 import { ALL_AXES, SAME_AXES, type Axes } from './axes.js';
 import { trialOf, wanderScore, type GyroModel, type Trial } from './gravity-wander.js';

@@ -1,8 +1,10 @@
 import { RADIANS_PER_DEGREE } from '../../math/angles.js';
+import { significant } from '../../math/rounding.js';
+import { quantileBy } from '../../math/statistics.js';
 import { createVector, cross, vectorLength } from '../../math/vector.js';
 import { GYRO_UNITS, unitFactor } from '../../sensors/units.js';
-import type { Readings } from '../recording.js';
-import { blockOf, quantileBy, rounded, scaled, sizeQuantile } from '../statistics.js';
+import type { Readings } from '../capture.js';
+import { blockOf, scaled, sizeQuantile } from '../triples.js';
 import { longestOf, stillStretches } from '../stillness.js';
 import type { Examination } from './examination.js';
 import { mendUnit, unitText } from './finding.js';
@@ -42,7 +44,7 @@ export function mendScale(
 function signOfDegrees({ gyro, accel }: Readings, rateHz: number): string | undefined {
   const peak = sizeQuantile(gyro, 0.99);
   if (peak > FASTEST_PEAK)
-    return `The gyro reads up to ${rounded(peak)} rad/s, beyond the range of nearly every gyro.`;
+    return `The gyro reads up to ${significant(peak)} rad/s, beyond the range of nearly every gyro.`;
   const rest = accel && longestOf(stillStretches({ gyro, accel }, rateHz, false));
   if (!rest) return undefined;
   const [rate, force] = [gyro, accel].map((triples) => blockOf(triples, rest.start, rest.end));
@@ -54,13 +56,13 @@ function signOfDegrees({ gyro, accel }: Readings, rateHz: number): string | unde
   // Turning about the vertical leaves gravity still too, but it is smooth and has no level part.
   const tilting = vectorLength(cross(createVector(), rate.mean, force.mean)) / vectorLength(force.mean);
   if (rate.spread > NOISIEST_REST && jitter > 0.25 * rate.spread && force.spread < 0.25)
-    return `At rest the gyro's noise is ${rounded(rate.spread)} rad/s, far more than any gyro's.`;
+    return `At rest the gyro's noise is ${significant(rate.spread)} rad/s, far more than any gyro's.`;
   if (
     tilting > LARGEST_BIAS &&
     Math.abs(vectorLength(force.mean) - 9.8) < 0.5 &&
     tilting > 0.3 * vectorLength(rate.mean)
   )
-    return `The gyro says that the device tips over at ${rounded(tilting)} rad/s while gravity stays still.`;
+    return `The gyro says that the device tips over at ${significant(tilting)} rad/s while gravity stays still.`;
   return undefined;
 }
 

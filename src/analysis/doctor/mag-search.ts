@@ -7,6 +7,7 @@ import {
   transposeMatrix,
   type Matrix3,
 } from '../../math/matrix.js';
+import { mean, shareWhere } from '../../math/statistics.js';
 import {
   addVectors,
   createVector,
@@ -15,8 +16,7 @@ import {
   subtractVectors,
   type Vector3,
 } from '../../math/vector.js';
-import type { Triples } from '../recording.js';
-import { isFresh, mean, rowOf, shareWhere } from '../statistics.js';
+import { isFresh, rowOf, type Triples } from '../triples.js';
 import { ALL_AXES, type Axes } from './axes.js';
 import { chooseWindows, integrate, type Steps, type Window } from './windows.js';
 

@@ -1,12 +1,13 @@
 // The rate and the steps, from the time stamps as they were sent.
 import { InputError } from '../../errors.js';
 import { likelyTimeUnit } from '../../logs/tables/time-column.js';
+import { significant } from '../../math/rounding.js';
 import { Clock } from '../../sensors/clock/clock.js';
 import { HIGHEST_RATE_HZ } from '../../sensors/clock/limits.js';
 import { Notices } from '../../sensors/notice.js';
 import { Sample } from '../../sensors/sample.js';
 import { TIME_UNITS } from '../../sensors/units.js';
-import { rounded, usualStep } from '../statistics.js';
+import { stampedPeriodS } from '../capture.js';
 import type { Examination } from './examination.js';
 import type { Steps } from './windows.js';
 
@@ -59,7 +60,7 @@ function stepsByClock(timesS: Float64Array, factor: number, rateHz: number): Flo
 }
 
 function unitCorrection({ recording: { timesS } }: Examination, step: number): Timing['correction'] {
-  const evidence = `The time stamps are ${rounded(step)} s apart as read`;
+  const evidence = `The time stamps are ${significant(step)} s apart as read`;
   if (step < 1 / HIGHEST_RATE_HZ) {
     const factor = step * 1e3 > 1 / HIGHEST_RATE_HZ ? 1e3 : 1e6;
     return { factor, evidence: `${evidence}, closer than any sensor's.` };
@@ -72,7 +73,7 @@ function unitCorrection({ recording: { timesS } }: Examination, step: number): T
 export function findTiming(examination: Examination): Timing {
   const { recording, options } = examination;
   const { timesS, arrivalsS } = recording;
-  const step = usualStep(timesS);
+  const step = stampedPeriodS(recording);
   const arrivalHz = 1 / arrivalSlope(arrivalsS, (row) => row);
   if (Number.isNaN(step)) {
     const isStated =
@@ -90,7 +91,7 @@ export function findTiming(examination: Examination): Timing {
   const hostFactor = arrivalSlope(arrivalsS, (row) => timesS[row]);
   const confirmed = hostFactor > 0 && hostFactor < Infinity;
   if (confirmed && Math.abs(hostFactor / (correction?.factor ?? 1) - 1) > RATE_TOLERANCE) {
-    const evidence = `The time stamps advance ${rounded(1 / hostFactor)} s in each second of the host's clock.`;
+    const evidence = `The time stamps advance ${significant(1 / hostFactor)} s in each second of the host's clock.`;
     correction = { factor: hostFactor, evidence };
   }
   const factor = correction?.factor ?? 1;

@@ -1,7 +1,7 @@
 // Stretches of motion, thinned so that thousands of guesses about the gyro can be tried on them.
+import { quantile, spreadOut } from '../../math/statistics.js';
 import type { Numbers } from '../../math/vector.js';
-import type { Triples } from '../recording.js';
-import { blockOf, distance, quantile, spreadOut } from '../statistics.js';
+import { blockOf, distance, type Triples } from '../triples.js';
 
 const KNOT_S = 0.025;
 const FEWEST_KNOTS = 12;

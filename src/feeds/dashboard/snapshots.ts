@@ -1,7 +1,7 @@
 import type { Attitude } from '../../estimator/attitude.js';
 import { Flag } from '../../estimator/flags.js';
+import { rounded } from '../../math/rounding.js';
 import type { Numbers } from '../../math/vector.js';
-import { rounded } from '../message.js';
 import type { Snapshot } from './messages.js';
 
 const SNAPSHOTS_A_SECOND = 60;

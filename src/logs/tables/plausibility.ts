@@ -1,11 +1,13 @@
 // Judges the first rows of a table whose header does not say what they are, to suggest the flags that would.
+import { significant } from '../../math/rounding.js';
+import { meanStep, median } from '../../math/statistics.js';
 import { PLAIN_LAYOUTS } from '../../protocols/column-layout.js';
 import type { InputOptions } from '../../runtime/options.js';
 import { ACCEL_UNITS, STANDARD_GRAVITY, TIME_UNITS, unitFactor } from '../../sensors/units.js';
 import { printable } from '../../text.js';
 import { numberText } from './cells.js';
 import type { Opening } from './opening.js';
-import { likelyTimeUnit, median, typicalStep } from './time-column.js';
+import { likelyTimeUnit } from './time-column.js';
 
 type Triples = number[][];
 
@@ -114,12 +116,12 @@ export function guessNames(opening: Opening, options: InputOptions): GuessedName
   const times = rows.map((row) => row[0]);
   const rises =
     times.filter((time, i) => time >= times[i - 1]).length >= 0.95 * (times.length - 2) &&
-    typicalStep(times) > 0;
+    meanStep(times) > 0;
   const isClock = opening.rows[0][0].includes(':');
   const timed = isClock || width % 3 === 1 || (width > 6 && rises) || width >= 14;
   const timeUnit = timed && !isClock ? (options.timeUnit ?? likelyTimeUnit(times)) : 's';
   const stepS =
-    (timed && typicalStep(times) * (unitFactor(timeUnit, TIME_UNITS) ?? 1)) || 1 / (options.rateHz ?? 100);
+    (timed && meanStep(times) * (unitFactor(timeUnit, TIME_UNITS) ?? 1)) || 1 / (options.rateHz ?? 100);
 
   const first = timed ? 1 : 0;
   const at = (field: number): Triples => triplesAt(rows, [field, field + 1, field + 2]);
@@ -158,7 +160,7 @@ export function guessNames(opening: Opening, options: InputOptions): GuessedName
   const above = opening.preamble.findLast((line) => line.trim() !== '');
   const header = above ? `The header "${printable(above)}" names no gyro axes` : 'There is no header';
   const evidence = hasGravity
-    ? `fields ${accelAt + 1} to ${accelAt + 3} look like the accelerometer, with a size of ${Number(median(sizesOf(at(accelAt))).toPrecision(3))}`
+    ? `fields ${accelAt + 1} to ${accelAt + 3} look like the accelerometer, with a size of ${significant(median(sizesOf(at(accelAt))))}`
     : 'no three fields have the size of gravity';
   const doubt =
     `${header}, and the values do not fit sample CSV (time in s, gyro in rad/s, then accelerometer in m/s²): ${evidence}. ` +

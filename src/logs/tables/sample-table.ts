@@ -1,5 +1,6 @@
 import { RADIANS_PER_DEGREE } from '../../math/angles.js';
 import { quaternionFromEuler } from '../../math/euler.js';
+import { median } from '../../math/statistics.js';
 import { createVector } from '../../math/vector.js';
 import { isZero } from '../../protocols/bytes.js';
 import { ColumnLayout } from '../../protocols/column-layout.js';
@@ -15,7 +16,7 @@ import { PLAIN_TABLE } from './families.js';
 import { readHeading, type Group } from './headings.js';
 import { describeOpening, rowsAboveHeader } from './opening.js';
 import { accelGroup, chooseUnits, sampleNames, type TablePlan } from './plan.js';
-import { median, findTimeColumn, type Origin, type TimeColumn } from './time-column.js';
+import { findTimeColumn, type Origin, type TimeColumn } from './time-column.js';
 import { numbersOf, triplesAt } from './plausibility.js';
 import { TableRows } from './rows.js';
 

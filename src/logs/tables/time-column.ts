@@ -1,3 +1,5 @@
+import { significant } from '../../math/rounding.js';
+import { meanStep, median } from '../../math/statistics.js';
 import type { DecoderOptions } from '../../protocols/protocol.js';
 import { HIGHEST_RATE_HZ } from '../../sensors/clock/limits.js';
 import type { Notices } from '../../sensors/notice.js';
@@ -42,26 +44,9 @@ export interface TimeColumn {
   read(rows: TableRows): void;
 }
 
-export function median(values: readonly number[]): number {
-  return (
-    values
-      .filter(Number.isFinite)
-      .sort((a, b) => a - b)
-      .find((_, i, all) => i >= (all.length - 1) / 2) ?? NaN
-  );
-}
-
-/** The mean step of the times, leaving out jumps. Coarse clocks repeat, so the median alone would not do. */
-export function typicalStep(times: readonly number[]): number {
-  const steps = times.slice(1).map((time, i) => time - times[i]);
-  const longest = 20 * median(steps.filter((step) => step > 0));
-  const usual = steps.filter((step) => step >= 0 && step <= longest);
-  return usual.reduce((sum, step) => sum + step, 0) / usual.length;
-}
-
 /** By the size of a time since 1970, or else by the step, for a rate between 2 Hz and a few kHz. */
 export function likelyTimeUnit(times: readonly number[]): keyof typeof TIME_UNITS {
-  const step = typicalStep(times);
+  const step = meanStep(times);
   const units = ['s', 'ms', 'us', 'ns'] as const;
   const sinceEpoch = units.find(
     (unit) => Math.abs(median(times) * TIME_UNITS[unit] - 2e9) < 1.1e9 && !(step * TIME_UNITS[unit] > 2),
@@ -77,7 +62,7 @@ function scaledColumn(field: number, factor: number, wrapS = 0): TimeColumn {
 
 /** A spreadsheet's days since 1900. In seconds, such steps would be a rate above any sensor's. */
 function isInDays(times: readonly number[]): boolean {
-  return times[0] > 25_000 && times[0] < 80_000 && typicalStep(times) < 1 / HIGHEST_RATE_HZ;
+  return times[0] > 25_000 && times[0] < 80_000 && meanStep(times) < 1 / HIGHEST_RATE_HZ;
 }
 
 function daysColumn(field: number, firstDay: number, origin: Origin): TimeColumn {
@@ -146,7 +131,7 @@ function xsensColumn({ opening }: TimeSetting, headings: readonly Heading[]): Ti
     headings.findIndex(({ bare }, field) => pattern.test(bare) && /\d/.test(opening.rows[0]?.[field] ?? ''));
   const [ticks, counter] = [filled(/^sampletimefine$/), filled(/^(packet)?counter$/)];
   // The wearable models count microseconds under the same name.
-  const tickS = typicalStep(opening.rows.map((row) => Number(row[ticks]))) > 2000 ? 1e-6 : 1e-4;
+  const tickS = meanStep(opening.rows.map((row) => Number(row[ticks]))) > 2000 ? 1e-6 : 1e-4;
   if (ticks >= 0) return scaledColumn(ticks, tickS, 2 ** 32 * tickS);
   const rateHz = Number(
     /(?:sample|update) rate:\s*([\d.,]+)\s*hz/i.exec(opening.preamble.join('\n'))?.[1].replace(',', '.'),
@@ -169,8 +154,8 @@ function unitOfColumn(
   if (options.timeUnit ?? (stated && !(stated === 's' && median(times) > 1e11)))
     return options.timeUnit ?? (stated as string);
   const likely = likelyTimeUnit(times);
-  const rateHz = 1 / (typicalStep(times) * TIME_UNITS[likely]);
-  const result = rateHz > 0 ? `, which gives ${Number(rateHz.toPrecision(4))} Hz` : '';
+  const rateHz = 1 / (meanStep(times) * TIME_UNITS[likely]);
+  const result = rateHz > 0 ? `, which gives ${significant(rateHz, 4)} Hz` : '';
   notices.inform(
     'time-unit-assumed',
     `"${printable(names[field])}" is taken to be in ${likely}${result}. If that is wrong, give --time-unit s, ms, us or ns.`,
@@ -223,7 +208,7 @@ export function findTimeColumn(setting: TimeSetting): TimeColumn | undefined {
   const exponent = Math.round(Math.log10(factor));
   const isLong = factor !== 1 || texts.some((text) => text.replace(/e.*|\D/gi, '').length > EXACT_DIGITS);
   const first = texts.find((text) => Number(text) * factor > EPOCH_S);
-  const stepS = typicalStep(texts.map(Number)) * factor;
+  const stepS = meanStep(texts.map(Number)) * factor;
   if (!first || !(isLong || origin.stamp) || Math.abs(factor / 10 ** exponent - 1) > 1e-9)
     return { ...scaledColumn(field, factor), stepS, unit };
   origin.stamp ??= stampOfNumber(first, exponent);

@@ -1,9 +1,11 @@
 // Brings two bodies, each with its own times, to one time base.
 import { InputError } from '../../errors.js';
+import { significant } from '../../math/rounding.js';
+import { medianStep } from '../../math/statistics.js';
 import type { Numbers } from '../../math/vector.js';
 import type { NoticeSink } from '../../sensors/notice.js';
 import { counted } from '../../text.js';
-import { checkTimes, evenTimes, isInside, placeOf, usualStepS, type SeriesSource } from '../times.js';
+import { checkTimes, evenTimes, isInside, placeOf, type SeriesSource } from '../times.js';
 
 export interface TimeOptions {
   /** Gives results at this fixed rate, instead of at the times of body a. */
@@ -69,7 +71,7 @@ export function sharedTimes(a: Timeline, b: Timeline, { rateHz, onNotice }: Time
 
 /** Warns of gaps in a body's rows between two times. */
 function warnOfGaps({ timesS, source }: Timeline, firstS: number, lastS: number, onNotice: NoticeSink): void {
-  const limitS = GAP_STEPS * usualStepS(timesS);
+  const limitS = GAP_STEPS * medianStep(timesS);
   let gaps = 0;
   let longestS = 0;
   let longestRow = 0;
@@ -83,6 +85,6 @@ function warnOfGaps({ timesS, source }: Timeline, firstS: number, lastS: number,
   onNotice({
     code: 'gap-bridged',
     level: 'warning',
-    message: `${placeOf(source, longestRow)}: nothing is known for ${Number(longestS.toPrecision(3))} s before this row (${counted(gaps, 'gap')} in all). The motion there is interpolated; split the file if that will not do.`,
+    message: `${placeOf(source, longestRow)}: nothing is known for ${significant(longestS)} s before this row (${counted(gaps, 'gap')} in all). The motion there is interpolated; split the file if that will not do.`,
   });
 }

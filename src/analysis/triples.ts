@@ -1,37 +1,10 @@
+// A sensor's readings in memory, and what is asked of them.
 import { transformVector } from '../math/matrix.js';
+import { quantileBy } from '../math/statistics.js';
 import { createVector, subtractVectors, type Numbers, type Vector3 } from '../math/vector.js';
-import type { Triples } from './recording.js';
 
-/** A quantile is taken from this many values at most, spread evenly. */
-const MOST_SORTED = 20_000;
-
-/** The value that `share` of `count` values lie below. NaN if there are none. */
-export function quantileBy(count: number, valueAt: (index: number) => number, share: number): number {
-  const values = new Float64Array(Math.max(0, Math.min(count, MOST_SORTED)));
-  for (let i = 0; i < values.length; i++) values[i] = valueAt(Math.floor((i * count) / values.length));
-  return values.sort()[Math.round(share * (values.length - 1))] ?? NaN;
-}
-
-export function quantile(values: Numbers, share: number): number {
-  return quantileBy(values.length, (index) => values[index], share);
-}
-
-export function mean(values: readonly number[]): number {
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
-}
-
-export function shareWhere<Item>(items: readonly Item[], test: (item: Item) => boolean): number {
-  return items.filter(test).length / Math.max(1, items.length);
-}
-
-/** At most `most` of the items, evenly spaced. */
-export function spreadOut<Item>(items: readonly Item[], most: number): Item[] {
-  const count = Math.min(items.length, most);
-  return Array.from(
-    { length: count },
-    (_, index) => items[Math.floor(((index + 0.5) * items.length) / count)],
-  );
-}
+/** x, y and z of each row in turn. Single precision is finer than any sensor, and halves a long recording. */
+export type Triples = Float32Array;
 
 export function rowOf(triples: Triples, row: number): Vector3 {
   return createVector(triples[3 * row], triples[3 * row + 1], triples[3 * row + 2]);
@@ -111,38 +84,4 @@ export function transformed(triples: Triples, matrix: Numbers, offset: Numbers =
 
 export function scaled(triples: Triples, factor: number): Triples {
   return factor === 1 ? triples : triples.map((value) => value * factor);
-}
-
-/** The mean step between times, without jumps and without long runs of one stamp. NaN if they never rise. */
-export function usualStep(timesS: Float64Array): number {
-  const rises = timesS.subarray(1).map((timeS, row) => timeS - timesS[row]);
-  const longest =
-    20 *
-    quantile(
-      rises.filter((rise) => rise > 0),
-      0.9,
-    );
-  let [sum, count, repeats] = [0, 0, 0];
-  for (const rise of rises) {
-    if (rise === 0 || Number.isNaN(rise)) {
-      repeats++;
-      continue;
-    }
-    if (Math.abs(rise) <= longest && repeats < 64) [sum, count] = [sum + rise, count + 1 + repeats];
-    repeats = 0;
-  }
-  return sum > 0 ? sum / count : NaN;
-}
-
-/** To `digits` significant digits, for reports. */
-export function rounded(value: number, digits = 3): number {
-  return Number(value.toPrecision(digits));
-}
-
-export function percent(share: number): string {
-  return `${rounded(100 * share, share < 0.1 ? 2 : 3)}%`;
-}
-
-export function vectorText(values: Numbers, factor = 1): string {
-  return `(${Array.from(values, (value) => rounded(value * factor)).join(', ')})`;
 }

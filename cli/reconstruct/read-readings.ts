@@ -3,6 +3,7 @@ import { InputError } from '../../src/errors.js';
 import { readInput } from '../../src/logs/input.js';
 import type { MotionReadings } from '../../src/motion/conditioning.js';
 import type { Channel } from '../../src/motion/time-base.js';
+import { uncorrected } from '../../src/runtime/options.js';
 import { SampleStream } from '../../src/runtime/sample-stream.js';
 import type { Notices } from '../../src/sensors/notice.js';
 import type { Sample } from '../../src/sensors/sample.js';
@@ -17,7 +18,7 @@ const ROUNDING_S = 1e-6;
 const COARSE_SHARE = 0.02;
 
 /** Without `accelerometers` the input may have any format. With them it is a table that has their columns. */
-export function readRecording(
+export function readReadings(
   path: string,
   accelerometers: readonly RigAccelerometer[] | undefined,
   options: ReadOptions,
@@ -78,8 +79,7 @@ async function readSamples(path: string, options: ReadOptions): Promise<MotionRe
     if (sample.hasAccel) accel.add(index, sample.accel);
     if (sample.hasMag && options.useMagnetometer !== false) mag.add(index, sample.mag);
   };
-  const raw = { ...options, mount: undefined, calibration: undefined };
-  const stream = new SampleStream(raw, take, {
+  const stream = new SampleStream(uncorrected(options), take, {
     // These two speak of realigning, which only the live estimator can do.
     onNotice: (notice) => /^clock-(gap|rewind)$/.test(notice.code) || options.onNotice(notice),
   });

@@ -1,4 +1,6 @@
 import { readInput } from '../logs/input.js';
+import { meanStep } from '../math/statistics.js';
+import { uncorrected } from '../runtime/options.js';
 import {
   SampleStream,
   type InputCounts,
@@ -7,11 +9,9 @@ import {
 } from '../runtime/sample-stream.js';
 import type { Numbers } from '../math/vector.js';
 import type { NoticeSink } from '../sensors/notice.js';
+import type { Triples } from './triples.js';
 
-export const SENSOR_WORDS = { gyro: 'gyro', accel: 'accelerometer', mag: 'magnetometer' } as const;
-
-/** x, y and z of each row in turn. Single precision is finer than any sensor, and halves a long recording. */
-export type Triples = Float32Array;
+const STUCK_REPEATS = 64;
 
 /** One row for each gyro sample. A slower sensor holds its value between readings. */
 export interface Readings {
@@ -21,7 +21,7 @@ export interface Readings {
 }
 
 /** A whole input in memory: in the device's own axes, and without calibration. */
-export interface Recording extends Readings {
+export interface Capture extends Readings {
   /** NaN where a sample has no time. */
   timesS: Float64Array;
   /** On the host's clock, for a live source. */
@@ -65,7 +65,7 @@ class Column<Values extends Float32Array | Float64Array> {
   }
 }
 
-export class RecordingBuilder {
+export class CaptureBuilder {
   readonly #timesS = new Column<Float64Array>(Float64Array);
   readonly #arrivalsS = new Column<Float64Array>(Float64Array);
   readonly #gyro = new Column<Triples>(Float32Array);
@@ -82,7 +82,7 @@ export class RecordingBuilder {
   }
 
   /** What has come so far. A sensor that gave nothing but zeros is not there. */
-  build(): Recording {
+  build(): Capture {
     const present = (values: Triples): Triples | undefined =>
       values.some((value) => value !== 0) ? values : undefined;
     return {
@@ -95,17 +95,12 @@ export class RecordingBuilder {
   }
 }
 
-/** The same options, less those that change readings after they are decoded. */
-export function uncorrected<Options extends StreamOptions>(options: Options): Options {
-  return { ...options, mount: undefined, calibration: undefined };
-}
-
-export async function readRecording(
+export async function captureFile(
   path: string,
   options: StreamOptions,
   onNotice?: NoticeSink,
-): Promise<Recording> {
-  const builder = new RecordingBuilder();
+): Promise<Capture> {
+  const builder = new CaptureBuilder();
   const stream = new SampleStream(
     uncorrected(options),
     ({ timeS, gyro, hasAccel, accel, hasMag, mag }) =>
@@ -114,4 +109,14 @@ export async function readRecording(
   );
   const counts = await readInput(path, stream);
   return { ...builder.build(), counts, layout: stream.layout, files: stream.files };
+}
+
+/** The period by the stamps, leaving out where the clock stood still. NaN if they never rise. */
+export function stampedPeriodS({ timesS }: Capture): number {
+  return meanStep(timesS, STUCK_REPEATS);
+}
+
+/** By the stamps, or else as the reader found it. 0 if nothing tells. */
+export function rateOf(recording: Capture): number {
+  return 1 / stampedPeriodS(recording) || recording.counts?.rateHz || 0;
 }
