@@ -50,7 +50,7 @@ async function listen(
 ): Promise<Capture> {
   const builder = new CaptureBuilder();
   const startMs = performance.now();
-  const stop = (): void => void source.stop().catch(() => {});
+  const stop = source.requestStop;
   source.on('notice', (notice) => onNotice?.(notice));
   source.subscribe(({ timeS, gyro, accel, hasMag, mag, arrivalS }) =>
     builder.add(timeS, gyro, accel, hasMag ? mag : undefined, arrivalS),

@@ -1,12 +1,12 @@
 // Spoils recordings in each way, and counts what the doctor finds, what else it blames, and what its options mend.
 //   npm run bench:doctor -- [--only PATTERN] [--pairs] RECORDING...
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { diagnose, type Diagnosis } from '../api/analysis.js';
 import { tableText } from '../cli/messages.js';
 import { captureFile } from '../src/analysis/capture.js';
+import { scratchFolder } from './processes.js';
 import { csvOf, rowsOf, SPOILS, type Row } from './spoils.js';
 
 const PAIRS = [
@@ -37,7 +37,7 @@ const cases = (values.pairs ? PAIRS : [[], ...Object.keys(SPOILS).map((name) => 
     counts: [0, 0, 0, 0, 0],
   }))
   .filter(({ name }) => new RegExp(values.only ?? '').test(name));
-const folder = mkdtempSync(join(tmpdir(), 'plumbline-'));
+const folder = scratchFolder();
 const file = join(folder, 'spoilt.csv');
 
 function faultsOf({ findings }: Diagnosis): string[] {
@@ -67,7 +67,6 @@ for (const path of paths) {
       );
   }
 }
-rmSync(folder, { recursive: true });
 console.log(
   tableText([
     ['', 'recordings', 'found', 'undecided', 'blamed more', 'fix failed'],

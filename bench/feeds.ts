@@ -4,7 +4,6 @@ import { spawn } from 'node:child_process';
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 import { WebSocket } from 'ws';
 import { tableText } from '../cli/messages.js';
 import { SimulatedDevice } from '../firmware-sim/device.js';
@@ -15,6 +14,7 @@ import type { FeedStatus } from '../src/feeds/feeds.js';
 import type { FeedMessage } from '../src/feeds/message.js';
 import type { RunStatus } from '../src/runtime/live-source.js';
 import { machineText } from './machine.js';
+import { builtPath, MAIN } from './processes.js';
 
 const RATE_HZ = 1000;
 const ROUNDS = 2;
@@ -25,8 +25,7 @@ const CLIENTS = 50;
 /** Long enough to fill the system's buffers for the stalled client. */
 const CROWD_S = 25;
 const LONGEST_RATIO = 1.5;
-const MAIN = fileURLToPath(new URL('../cli/main.js', import.meta.url));
-const PEER = fileURLToPath(new URL('./feeds-peer.js', import.meta.url));
+const PEER = builtPath('./feeds-peer.js');
 
 function plumbline(path: string, feed: string): string[] {
   return [MAIN, 'run', `serial:${path}`, '--baud', '921600', '--feed', feed, '--quiet', '--json'];

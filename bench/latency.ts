@@ -2,8 +2,6 @@
 // --long adds ten minutes at 1 kHz. --only PATTERN runs the cases whose names match, and --seconds N shortens them.
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
@@ -14,6 +12,7 @@ import { percentiles, type Percentiles } from '../hil/percentiles.js';
 import { Player, playlistOf } from '../hil/player.js';
 import type { HostResult, HostSetup } from './latency-host.js';
 import { machineText } from './machine.js';
+import { scratchFolder } from './processes.js';
 import { spin } from './spin.js';
 
 interface Trial extends Pick<HostSetup, 'host' | 'rateHz' | 'blockMs'> {
@@ -119,9 +118,7 @@ function targetRows(figures: Partial<Record<string, Figures>>): string[][] {
 }
 
 console.log(machineText());
-const folder = mkdtempSync(join(tmpdir(), 'plumbline-bench-'));
-process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
-process.on('SIGINT', () => process.exit(130));
+const folder = scratchFolder();
 const floorS = Math.min(5, Number(flags.seconds ?? 5));
 const floor = await measureFloor(floorS);
 const blocking = setInterval(() => spin(blocked.blockMs), 1000);

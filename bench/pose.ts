@@ -1,9 +1,5 @@
 // Time to interpolate long tracks, beside three.js's keyframe interpolants, and the curves' errors on a swing.
-import { spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { CubicInterpolant, QuaternionLinearInterpolant } from 'three';
 import { tableText } from '../cli/messages.js';
 import { writePoses } from '../cli/pose-files.js';
@@ -20,12 +16,12 @@ import { POSE_METHODS, PoseCurve } from '../src/motion/pose/curve.js';
 import { collectPoses, type Poses } from '../src/motion/pose/track.js';
 import { evenTimes } from '../src/motion/times.js';
 import { machineText } from './machine.js';
+import { MAIN, measureProcess, scratchFolder } from './processes.js';
 
 const SIZES = [25_000, 100_000, 400_000];
 const KEY_RATE_HZ = 10;
 const OUTPUT_RATE_HZ = 20;
 const RUNS = 3;
-const MAIN = fileURLToPath(new URL('../cli/main.js', import.meta.url));
 
 function wander(timeS: number): DualQuaternion {
   const attitude = quaternionFromRotationVector(createQuaternion(), [
@@ -69,10 +65,7 @@ async function speedTable(folder: string): Promise<string[][]> {
   await writePoses(path, tracks[1], false);
   const command = (method: string): void => {
     const flags = ['--rate-hz', String(OUTPUT_RATE_HZ), '--method', method, '--out', join(folder, 'out.csv')];
-    const { status } = spawnSync(process.execPath, [MAIN, 'pose', 'interpolate', path, ...flags], {
-      stdio: 'ignore',
-    });
-    if (status !== 0) throw new Error(`pose interpolate exited with ${status}.`);
+    measureProcess(folder, [MAIN, 'pose', 'interpolate', path, ...flags]);
   };
   return [
     [
@@ -122,9 +115,5 @@ function swingTable(): string[][] {
   ];
 }
 
-const folder = mkdtempSync(join(tmpdir(), 'plumbline-bench-'));
-try {
-  console.log(`${machineText()}\n${tableText(await speedTable(folder))}\n${tableText(swingTable())}`);
-} finally {
-  rmSync(folder, { recursive: true });
-}
+const folder = scratchFolder();
+console.log(`${machineText()}\n${tableText(await speedTable(folder))}\n${tableText(swingTable())}`);

@@ -1,13 +1,13 @@
 // The errors of `reconstruct` on a simulated coning body, with and without each conditioning stage.
 import { tableText } from '../cli/messages.js';
-import { rigErrors, type RigErrors } from '../firmware-sim/rig-errors.js';
-import { coningBody } from '../firmware-sim/rig-motion.js';
+import { rigErrors, type RigErrors } from '../firmware-sim/rig/errors.js';
+import { coningBody } from '../firmware-sim/rig/motion.js';
 import {
   OFFSET_ACCELEROMETERS,
   simulateRig,
   type RigSimulation,
   type SimulatedRig,
-} from '../firmware-sim/rig.js';
+} from '../firmware-sim/rig/rig.js';
 import { significant } from '../src/math/rounding.js';
 import { mean } from '../src/math/statistics.js';
 import { reconstruct, type ReconstructOptions } from '../src/motion/reconstruct.js';

@@ -1,20 +1,16 @@
 // Rows a second and peak memory of `plumbline replay`, on a short and a long file, beside a plain Node script.
-import { spawnSync } from 'node:child_process';
-import { closeSync, mkdtempSync, openSync, readFileSync, rmSync, writeSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { closeSync, openSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { tableText } from '../cli/messages.js';
 import { simulate } from '../firmware-sim/device.js';
 import { machineText } from './machine.js';
+import { builtPath, MAIN, measureProcess, scratchFolder } from './processes.js';
 
 const BLOCK_ROWS = 100_000;
 const RATE_HZ = 250;
 const RUNS = 3;
-const MAIN = fileURLToPath(new URL('../cli/main.js', import.meta.url));
-const PEER = fileURLToPath(new URL('./replay-peer.js', import.meta.url));
-const PEAK_MEMORY = fileURLToPath(new URL('./peak-memory.js', import.meta.url));
+const PEER = builtPath('./replay-peer.js');
 
 /** One simulated block over and over, with the time running on. */
 function writeStream(path: string, rows: number): void {
@@ -36,37 +32,23 @@ function writeStream(path: string, rows: number): void {
 }
 
 function measure(name: string, rows: number, folder: string, command: string[]): string[] {
-  const report = join(folder, 'peak');
-  const runs = Array.from({ length: RUNS }, () => {
-    const startMs = performance.now();
-    const env = { ...process.env, PEAK_MEMORY_FILE: report };
-    const { status } = spawnSync(process.execPath, ['--import', PEAK_MEMORY, ...command], {
-      stdio: 'ignore',
-      env,
-    });
-    if (status !== 0) throw new Error(`${name} exited with ${status}.`);
-    return { seconds: (performance.now() - startMs) / 1000, megabytes: Number(readFileSync(report, 'utf8')) };
-  });
+  const runs = Array.from({ length: RUNS }, () => measureProcess(folder, command));
   const rate = rows / Math.min(...runs.map((run) => run.seconds));
-  return [name, String(rows), rate.toFixed(0), Math.max(...runs.map((run) => run.megabytes)).toFixed(0)];
+  return [name, String(rows), rate.toFixed(0), Math.max(...runs.map((run) => run.peakMb)).toFixed(0)];
 }
 
-const folder = mkdtempSync(join(tmpdir(), 'plumbline-bench-'));
-try {
-  const out = join(folder, 'out.csv');
-  const table = [[`best of ${RUNS}, start-up included`, 'rows', 'rows/s', 'peak MB']];
-  for (const [name, rows] of [
-    ['short.csv', 1e6],
-    ['short.csv.gz', 1e6],
-    ['long.csv', 5e6],
-  ] as const) {
-    const path = join(folder, name);
-    writeStream(path, rows);
-    table.push(measure(`plumbline replay ${name}`, rows, folder, [MAIN, 'replay', path, '--out', out]));
-    if (name === 'short.csv')
-      table.push(measure('readline + npm ahrs', rows, folder, [PEER, path, out, String(RATE_HZ)]));
-  }
-  console.log(`${machineText()}\n${tableText(table)}`);
-} finally {
-  rmSync(folder, { recursive: true });
+const folder = scratchFolder();
+const out = join(folder, 'out.csv');
+const table = [[`best of ${RUNS}, start-up included`, 'rows', 'rows/s', 'peak MB']];
+for (const [name, rows] of [
+  ['short.csv', 1e6],
+  ['short.csv.gz', 1e6],
+  ['long.csv', 5e6],
+] as const) {
+  const path = join(folder, name);
+  writeStream(path, rows);
+  table.push(measure(`plumbline replay ${name}`, rows, folder, [MAIN, 'replay', path, '--out', out]));
+  if (name === 'short.csv')
+    table.push(measure('readline + npm ahrs', rows, folder, [PEER, path, out, String(RATE_HZ)]));
 }
+console.log(`${machineText()}\n${tableText(table)}`);

@@ -1,14 +1,14 @@
 // How long `plumbline --help` takes beside a Node that does nothing.
 import { spawnSync } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
 import { tableText } from '../cli/messages.js';
 import { median } from '../src/math/statistics.js';
 import { machineText } from './machine.js';
+import { MAIN } from './processes.js';
 
 const RUNS = 41;
 const COMMANDS = {
   'node -e 0': ['-e', '0'],
-  'plumbline --help': [fileURLToPath(new URL('../cli/main.js', import.meta.url)), '--help'],
+  'plumbline --help': [MAIN, '--help'],
 };
 
 function elapsedMs(commandArguments: string[]): number {

@@ -19,8 +19,7 @@ export function writeLiveCsv(
   const output = new Output(path);
   const rows = new RowBuffer();
   const csv = new AttitudeCsv(rows, options);
-  // Whoever awaits `finished` reports its failure.
-  const stop = (): void => void source.stop().catch(() => {});
+  const stop = source.requestStop;
   let expected = 0;
   let fellBehind = false;
 

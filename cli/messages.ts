@@ -34,7 +34,3 @@ export function tableText(rows: readonly (readonly string[])[]): string {
     column === 0 ? cell.padEnd(widths[0]) : cell.padStart(widths[column]);
   return rows.map((row) => `${row.map(align).join('  ').trimEnd()}\n`).join('');
 }
-
-export function jsonText(value: unknown): string {
-  return `${JSON.stringify(value, undefined, 2)}\n`;
-}

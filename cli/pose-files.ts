@@ -2,8 +2,8 @@
 import { InputError } from '../src/errors.js';
 import { Flag } from '../src/estimator/flags.js';
 import { DEGREES_PER_RADIAN } from '../src/math/angles.js';
-import { eulerFromQuaternion } from '../src/math/euler.js';
 import { angleBetween, createQuaternion } from '../src/math/quaternion.js';
+import { rollPitchYawDeg } from '../src/math/readable.js';
 import { createVector } from '../src/math/vector.js';
 import type { TwistTrack } from '../src/motion/pose/propagate.js';
 import type { Poses, PoseTrack } from '../src/motion/pose/track.js';
@@ -62,14 +62,14 @@ export function writePoses(path: string | undefined, poses: Poses, withAngles: b
     ...(withAngles ? ANGLE_COLUMNS : []),
   ];
   const attitude = createQuaternion();
-  const yawPitchRoll = createVector();
+  const angles = createVector();
   return writeRows(path, header, timesS.length, (rows, row) => {
     rows.time(timesS[row]);
     for (const element of readRow(attitude, quaternions, row)) rows.fixed(element, 12);
     if (positionsM) for (let i = 0; i < 3; i++) rows.fixed(positionsM[3 * row + i], 9);
     if (!withAngles) return;
-    eulerFromQuaternion(yawPitchRoll, attitude);
-    for (let i = 2; i >= 0; i--) rows.fixed(yawPitchRoll[i] * DEGREES_PER_RADIAN, 6);
+    rollPitchYawDeg(attitude, angles);
+    for (let i = 0; i < 3; i++) rows.fixed(angles[i], 6);
     rows.fixed(angleBetween(attitude, NO_TURN) * DEGREES_PER_RADIAN, 6);
   });
 }

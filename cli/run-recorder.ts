@@ -75,8 +75,8 @@ export class RunRecorder implements DashboardRecorder {
   attach(source: LiveSource): void {
     const { record: path, force } = this.#flags;
     this.#source = source;
-    // A run that was started in order to record has no point without it. Whoever awaits the run reports its failure.
-    if (path !== undefined) this.#begin(path, force, () => void source.stop().catch(() => {}));
+    // A run that was started in order to record has no point without it.
+    if (path !== undefined) this.#begin(path, force, source.requestStop);
   }
 
   start(): void {

@@ -2,8 +2,8 @@
 //   npm run build && node dist/examples/coning-rig.js [FOLDER]
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { coningBody } from '../firmware-sim/rig-motion.js';
-import { OFFSET_ACCELEROMETERS, rigCsv, simulateRig } from '../firmware-sim/rig.js';
+import { coningBody } from '../firmware-sim/rig/motion.js';
+import { OFFSET_ACCELEROMETERS, rigCsv, simulateRig } from '../firmware-sim/rig/rig.js';
 import { STANDARD_GRAVITY } from '../src/sensors/units.js';
 
 const RANGES_G = [16, 16, 4];

@@ -3,6 +3,7 @@ import { readBytes } from '../src/logs/file-bytes.js';
 import { readInput } from '../src/logs/input.js';
 import { replaySetup } from '../src/logs/recording-settings.js';
 import type { RecordingPlayer } from '../src/logs/recording.js';
+import { SENSOR_COLUMNS } from '../src/protocols/column-layout.js';
 import { PROTOCOLS } from '../src/protocols/registry.js';
 import { uncorrected, type RunOptions } from '../src/runtime/options.js';
 import { feedStream, openStream } from '../src/runtime/resumption.js';
@@ -22,7 +23,6 @@ const AS_SAMPLE_CSV = {
   magUnit: undefined,
   topic: undefined,
 };
-const HEADER = 'time_s,gyr_x,gyr_y,gyr_z,acc_x,acc_y,acc_z,mag_x,mag_y,mag_z\n';
 /** A jump of a log's clock is played as a pause of at most this long. */
 const LONGEST_PAUSE_S = 2;
 
@@ -127,7 +127,7 @@ export async function fileScript(path: string, options: RunOptions, onNotice?: N
   const captured = isCapture ? await capturedSteps(path, options, rows) : undefined;
   if (captured) return { steps: captured, rows, options };
   const encoder = new TextEncoder();
-  lines[0] = HEADER + lines[0];
+  lines[0] = `${SENSOR_COLUMNS.join()}\n${lines[0]}`;
   const steps = lines.map((line, row) => packetOf(encoder.encode(line), rows, row));
   return { steps, rows, options: { ...options, ...AS_SAMPLE_CSV } };
 }

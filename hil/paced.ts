@@ -1,10 +1,10 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import { findTransport } from '../api/open-source.js';
 import type { DeviceOptions } from '../firmware-sim/device.js';
 import { simulatedHid } from '../firmware-sim/hid-stand-in.js';
 import type { RunOptions } from '../src/runtime/options.js';
 import type { Resumption } from '../src/runtime/resumption.js';
 import { monotonicS } from '../src/transports/monotonic.js';
-import { TRANSPORTS } from '../src/transports/registry.js';
 import { serialTransport } from '../src/transports/serial.js';
 import type { Transport } from '../src/transports/transport.js';
 import { fileScript } from './file-script.js';
@@ -117,8 +117,7 @@ export function runPaced(script: Script, expected: Trace, recordingPath: string)
 
 /** Reads a real device. Its recording then gives the samples and any attitude that the device sent. */
 export async function runDevice(address: string, options: RunOptions, recordingPath: string): Promise<Trace> {
-  const [kind, target] = address.split(/:(.*)/s);
-  const transport = TRANSPORTS.get(kind)?.create(target, options) as Transport;
+  const transport = findTransport(address, options) as Transport;
   const run = await WatchedRun.open(transport, options, recordingPath);
   await run.source.finished.finally(() => run.end());
   return run.trace(runUnpaced(await fileScript(recordingPath, {})));

@@ -32,3 +32,21 @@ export function suggest(word: string, choices: readonly string[]): string {
     ? `Did you mean "${choices[distances.indexOf(least)]}"?`
     : `Choose from: ${choices.join(', ')}.`;
 }
+
+/** Text made safe for an element or an attribute of HTML or XML. */
+export function escapeMarkup(text: string): string {
+  return text.replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/** Undefined for text that is not JSON. */
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+export function jsonText(value: unknown): string {
+  return `${JSON.stringify(value, undefined, 2)}\n`;
+}

@@ -5,7 +5,8 @@ import { mean } from '../../src/math/statistics.js';
 import type { ChartBlock, Report } from '../../src/reports/report.js';
 import { CONFIG_VERSION } from '../../src/runtime/config.js';
 import { STANDARD_GRAVITY } from '../../src/sensors/units.js';
-import { jsonText, tableText } from '../messages.js';
+import { jsonText } from '../../src/text.js';
+import { tableText } from '../messages.js';
 
 /** The units of data sheets, each with its factor from SI. */
 const UNITS = {

@@ -5,7 +5,7 @@ import { fitCalibration, type CalibrationResult } from '../../src/analysis/calib
 import { calibrationText } from '../../src/analysis/calibration/file.js';
 import { InputError } from '../../src/errors.js';
 import { SENSOR_NAMES, type SensorName } from '../../src/sensors/mounting.js';
-import { printable } from '../../src/text.js';
+import { jsonText, printable } from '../../src/text.js';
 import { calibrationGuide } from '../analysis/calibration-guide.js';
 import {
   addSourceFlags,
@@ -16,7 +16,6 @@ import {
 } from '../analysis/source.js';
 import { someOf } from '../flag-values.js';
 import { addInputFlags } from '../input-flags.js';
-import { jsonText } from '../messages.js';
 import { checkNotAnInput, writeTo } from '../output.js';
 import { clearProgress } from '../progress.js';
 

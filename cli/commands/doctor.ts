@@ -5,7 +5,7 @@ import { flagsOf } from '../../src/analysis/doctor/finding.js';
 import { vectorText } from '../../src/analysis/wording.js';
 import { significant } from '../../src/math/rounding.js';
 import type { Notice } from '../../src/sensors/notice.js';
-import { counted } from '../../src/text.js';
+import { counted, jsonText } from '../../src/text.js';
 import {
   addSourceFlags,
   captureOptions,
@@ -14,7 +14,7 @@ import {
   type SourceFlags,
 } from '../analysis/source.js';
 import { addInputFlags } from '../input-flags.js';
-import { jsonText, printNotice } from '../messages.js';
+import { printNotice } from '../messages.js';
 import { checkNotAnInput, writeTo } from '../output.js';
 import { clearProgress } from '../progress.js';
 

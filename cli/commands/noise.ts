@@ -4,6 +4,7 @@ import { capture, USUAL_DURATIONS_S } from '../../api/capture.js';
 import { analyseNoise } from '../../src/analysis/noise.js';
 import { InputError } from '../../src/errors.js';
 import { selfContainedPage } from '../../src/reports/page.js';
+import { jsonText } from '../../src/text.js';
 import { configText, noiseReport, noiseText } from '../analysis/noise-report.js';
 import {
   addSourceFlags,
@@ -13,7 +14,7 @@ import {
   type SourceFlags,
 } from '../analysis/source.js';
 import { addInputFlags } from '../input-flags.js';
-import { jsonText, printNotice } from '../messages.js';
+import { printNotice } from '../messages.js';
 import { checkNotAnInput, writeTo } from '../output.js';
 import { clearProgress, Progress } from '../progress.js';
 

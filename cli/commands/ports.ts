@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
-import { printable } from '../../src/text.js';
+import { jsonText, printable } from '../../src/text.js';
 import { listPorts, type PortListing } from '../../src/transports/ports.js';
-import { jsonText } from '../messages.js';
 
 const NOTHING_FOUND =
   'No serial or HID device was found. Check that the cable carries data and not only power. To try without a device: plumbline run sim';

@@ -13,9 +13,10 @@ import {
 } from '../../src/motion/reconstruct.js';
 import { layoutOf } from '../../src/motion/rig.js';
 import { Notices, type Notice } from '../../src/sensors/notice.js';
+import { jsonText } from '../../src/text.js';
 import { anyNumber, oneOf, wholeNumber } from '../flag-values.js';
 import { addInputFlags, optionsFromFlags } from '../input-flags.js';
-import { jsonText, printNotice } from '../messages.js';
+import { printNotice } from '../messages.js';
 import { checkNotAnInput, writeTo } from '../output.js';
 import { readReadings } from '../reconstruct/read-readings.js';
 import { motionReport } from '../reconstruct/report.js';

@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
-import { DEGREES_PER_RADIAN } from '../../src/math/angles.js';
-import { eulerFromQuaternion } from '../../src/math/euler.js';
 import { createQuaternion } from '../../src/math/quaternion.js';
+import { rollPitchYawDeg } from '../../src/math/readable.js';
 import { createVector } from '../../src/math/vector.js';
 import {
   attitudeCurve,
@@ -54,12 +53,12 @@ async function run(path: string, flags: Flags): Promise<void> {
   const timesS = await queryTimes(flags, table.timesS);
 
   const attitude = createQuaternion();
-  const yawPitchRoll = createVector();
+  const angles = createVector();
   const written = await writeRows(flags.out, HEADER, timesS.length, (rows, row) => {
-    eulerFromQuaternion(yawPitchRoll, curve(attitude, timesS[row]));
+    rollPitchYawDeg(curve(attitude, timesS[row]), angles);
     rows.time(timesS[row]);
     for (let i = 0; i < 4; i++) rows.fixed(attitude[i], 12);
-    for (let i = 2; i >= 0; i--) rows.fixed(yawPitchRoll[i] * DEGREES_PER_RADIAN, 6);
+    for (let i = 0; i < 3; i++) rows.fixed(angles[i], 6);
   });
   if (!written) return;
 

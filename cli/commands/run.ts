@@ -2,13 +2,14 @@ import type { Command } from 'commander';
 import { openSource, SOURCE_USAGE } from '../../api/open-source.js';
 import type { LinkState, LiveSource, RunStatus } from '../../src/runtime/live-source.js';
 import { DEFAULT_BUDGET_US } from '../../src/runtime/options.js';
+import { jsonText } from '../../src/text.js';
 import { addColumnFlags, addEstimatorFlags } from '../estimator-flags.js';
 import { positiveNumber, wholeNumber } from '../flag-values.js';
 import { addInputFlags, optionsFromFlags } from '../input-flags.js';
 import { interruptSignal } from '../interrupt.js';
 import { writeLiveCsv } from '../live-csv.js';
 import { addViewerFlags, feedsStandardOutput, LiveViewers, type ViewerFlags } from '../live-viewers.js';
-import { jsonText, noticeText } from '../messages.js';
+import { noticeText } from '../messages.js';
 import { checkNotAnInput } from '../output.js';
 import { addRecordFlags, checkRecordFlags, RunRecorder, type RecordFlags } from '../run-recorder.js';
 import { addSaveStateFlag, checkStatePath, writeStateFile, type SaveStateFlags } from '../state-file.js';
@@ -72,7 +73,7 @@ async function follow(
   for (const line of viewers.addresses()) status.print(line);
   const finishCsv = flags.out === undefined ? undefined : writeLiveCsv(source, flags.out, flags);
 
-  const stop = (): void => void source.stop().catch(() => {});
+  const stop = source.requestStop;
   interrupt.addEventListener('abort', stop);
   if (interrupt.aborted) stop();
 

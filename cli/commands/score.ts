@@ -3,10 +3,10 @@ import { scoreFile, type FileScore } from '../../src/analysis/score.js';
 import { InputError } from '../../src/errors.js';
 import type { FileOptions } from '../../src/analysis/estimate-file.js';
 import { mean } from '../../src/math/statistics.js';
-import { printable } from '../../src/text.js';
+import { jsonText, printable } from '../../src/text.js';
 import { addEstimatorFlags } from '../estimator-flags.js';
 import { addInputFlags, optionsFromFlags } from '../input-flags.js';
-import { countsText, jsonText, printNotice, tableText } from '../messages.js';
+import { countsText, printNotice, tableText } from '../messages.js';
 import { checkNotAnInput, writeTo } from '../output.js';
 
 const MEASURES = ['totalDeg', 'headingDeg', 'inclinationDeg'] as const;

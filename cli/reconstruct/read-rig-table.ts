@@ -3,7 +3,7 @@ import { readNamedColumns } from '../../src/logs/named-columns.js';
 import type { MotionReadings } from '../../src/motion/conditioning.js';
 import type { Channel } from '../../src/motion/time-base.js';
 import { checkTimes } from '../../src/motion/times.js';
-import { COLUMN_NAMES, unitFactors } from '../../src/protocols/column-layout.js';
+import { unitFactors } from '../../src/protocols/column-layout.js';
 import { STANDARD_GRAVITY } from '../../src/sensors/units.js';
 import { printable } from '../../src/text.js';
 import { RATE_COLUMNS } from '../attitude-file.js';
@@ -40,11 +40,8 @@ export async function readRigTable(
   }
 
   const factors = unitFactors(options);
-  const [timeFactor, gyroFactor, accelFactor] = (['time_s', 'gyr_x', 'acc_x'] as const).map(
-    (name) => factors[COLUMN_NAMES.indexOf(name)],
-  );
   const allTimesS =
-    columns.time_s?.map((time) => time * timeFactor) ??
+    columns.time_s?.map((time) => time * factors.time) ??
     new Float64Array(rows).map((_, row) => row / (rateHz ?? NaN));
   const keptRows = new Int32Array(rows).map((_, row) => row).filter((row) => isKept(allTimesS[row], options));
   if (keptRows.length === 0) throw nothingKept(path, allTimesS[0], allTimesS[rows - 1]);
@@ -66,7 +63,7 @@ export async function readRigTable(
     return {
       name: printable(name),
       timesS,
-      values: pick(values, own, index < 3 ? gyroFactor : accelFactor),
+      values: pick(values, own, index < 3 ? factors.gyro : factors.accel),
       range,
     };
   });

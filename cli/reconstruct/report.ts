@@ -1,4 +1,5 @@
 import { DEGREES_PER_RADIAN } from '../../src/math/angles.js';
+import { directionsOf } from '../../src/math/readable.js';
 import { significant } from '../../src/math/rounding.js';
 import { toBase64 } from '../../src/motion/gltf.js';
 import { keyframesOf } from '../../src/motion/keyframes.js';
@@ -17,7 +18,6 @@ const MOST_KEYS = 100_000;
 const MOST_POINTS = 6000;
 
 const XYZ = ['x', 'y', 'z'];
-const DIRECTIONS: Record<string, string> = { e: 'east', n: 'north', u: 'up', w: 'west', d: 'down' };
 
 function thinned(x: Points['x'], y: Points['y']): Points {
   const points = thinSeries(x, y, MOST_POINTS);
@@ -106,7 +106,7 @@ export function motionReport(
   summary: MotionSummary,
   notices: readonly Notice[],
 ): string {
-  const directions = [...motion.frame].map((letter) => DIRECTIONS[letter]);
+  const directions = directionsOf(motion.frame);
   const keys = keyframesOf(motion, MOST_KEYS);
   const pack = (values: number[]): string => toBase64(new Uint8Array(Float32Array.from(values).buffer));
   const remarks = notices.map(noticeText);

@@ -4,14 +4,10 @@ import { RADIANS_PER_DEGREE } from '../../src/math/angles.js';
 import { quaternionFromEuler } from '../../src/math/euler.js';
 import { createQuaternion } from '../../src/math/quaternion.js';
 import type { Rig } from '../../src/motion/rig.js';
-import { parseWith, readStructuredFile, suggestKeys } from '../../src/runtime/config-file.js';
+import { parseWith, readStructuredFile, strictKeys } from '../../src/runtime/config-file.js';
 import { printable } from '../../src/text.js';
 
 const RIG_VERSION = 1;
-
-function object<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
-  return z.strictObject(shape, suggestKeys(shape));
-}
 
 function numbers(count: number, form: string): z.ZodArray<z.ZodNumber> {
   const error = `give ${count} numbers, as ${form}`;
@@ -24,14 +20,14 @@ const direction = vector.refine(
   'a direction cannot be zero',
 );
 
-const ACCELEROMETER = object({
+const ACCELEROMETER = strictKeys({
   column: z.string({ error: "give the name of this sensor's column in the input" }).min(1),
   position: vector,
   axis: direction,
   rangeG: z.number().positive().optional(),
 });
 
-const RIG = object({
+const RIG = strictKeys({
   version: z.literal(RIG_VERSION).optional(),
   attitude: numbers(4, '[w, x, y, z]')
     .refine((values) => Math.hypot(...values) > 1e-6, 'the quaternion is zero, which is no rotation')

@@ -12,11 +12,11 @@ import {
 import { OrbitControls } from 'three/addons/controls/OrbitControls.js';
 import { CSS2DRenderer } from 'three/addons/renderers/CSS2DRenderer.js';
 import { FRAME_FROM_ENU, type WorldFrame } from '../../src/math/frames.js';
+import { directionsOf } from '../../src/math/readable.js';
 import { element } from './dom.js';
 import { createBoard, createBodyAxes, createWorldAxes } from './scene-models.js';
 import { COLORS } from './theme.js';
 
-const DIRECTIONS: Record<string, string> = { e: 'East', n: 'North', u: 'Up', w: 'West', d: 'Down' };
 /** From the south-south-east and above, so that east is to the right, north is away, and no axis hides another. */
 const VIEWPOINT = new Vector3(0.5, -1, 0.55).normalize();
 const FIELD_OF_VIEW_DEG = 30;
@@ -51,14 +51,12 @@ export class BodyScene {
   #model = this.#board;
   #drawPending = false;
 
-  /** `axisNames` replaces the compass directions, for a world that has none. */
-  constructor(
-    frame: WorldFrame = 'enu',
-    axisNames = [...frame].map((letter, axis) => `${DIRECTIONS[letter]} (${'XYZ'[axis]})`),
-  ) {
+  constructor(frame: WorldFrame) {
     const [w, x, y, z] = FRAME_FROM_ENU[frame];
     this.world.quaternion.set(x, y, z, w).invert();
-    this.#worldAxes = createWorldAxes(axisNames);
+    this.#worldAxes = createWorldAxes(
+      directionsOf(frame).map((word, axis) => `${word[0].toUpperCase()}${word.slice(1)} (${'XYZ'[axis]})`),
+    );
     // Under NED a level body has z down, and it should not look upside down.
     if (frame === 'ned') this.#board.rotation.x = Math.PI;
     this.#grid.rotation.x = Math.PI / 2;

@@ -1,3 +1,4 @@
+import { jsonText } from '../../src/text.js';
 import type { Results } from '../results.js';
 
 const REPORT_VERSION = 1;
@@ -10,5 +11,5 @@ export function jsonReport({ verdict, floor, cases }: Results): string {
     floor,
     cases: cases.map((result) => ({ ...result, charts: undefined })),
   };
-  return `${JSON.stringify(report, undefined, 2)}\n`;
+  return jsonText(report);
 }

@@ -1,4 +1,4 @@
-import { printable } from '../../src/text.js';
+import { escapeMarkup, printable } from '../../src/text.js';
 import type { CaseResult, Results } from '../results.js';
 import { caseText } from './text.js';
 import { failureLines } from './wording.js';
@@ -8,7 +8,7 @@ function escaped(text: string): string {
   const lines = text
     .split('\n')
     .map((line) => printable(line, Infinity).replace(/[\p{Cs}\uFFFE\uFFFF]/gu, '\uFFFD'));
-  return lines.join('\n').replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
+  return escapeMarkup(lines.join('\n'));
 }
 
 function tag(name: string, attributes: Record<string, string | number>, content = ''): string {

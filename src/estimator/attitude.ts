@@ -1,5 +1,4 @@
 import { quaternionFromRotationVector } from '../math/axis-angle.js';
-import { eulerFromQuaternion } from '../math/euler.js';
 import { FRAME_FROM_ENU, type WorldFrame } from '../math/frames.js';
 import {
   createQuaternion,
@@ -8,8 +7,8 @@ import {
   rotateVectorInverse,
   type Quaternion,
 } from '../math/quaternion.js';
+import { rollPitchYawDeg } from '../math/readable.js';
 import { addVectors, createVector, scaleVector, type Vector3 } from '../math/vector.js';
-import { DEGREES_PER_RADIAN } from '../math/angles.js';
 import { STANDARD_GRAVITY } from '../sensors/units.js';
 import { Flag } from './flags.js';
 
@@ -40,9 +39,7 @@ export class Attitude {
 
   /** Z-Y-X angles in degrees, in the order roll, pitch, yaw. */
   rollPitchYawDeg(out: Vector3 = createVector()): Vector3 {
-    eulerFromQuaternion(scratch, this.quaternion, 'ZYX');
-    for (let i = 0; i < 3; i++) out[i] = scratch[2 - i] * DEGREES_PER_RADIAN;
-    return out;
+    return rollPitchYawDeg(this.quaternion, out);
   }
 
   /** Acceleration without gravity, in body axes, m/s². */

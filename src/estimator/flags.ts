@@ -14,6 +14,9 @@ export const Flag = {
   stale: 64,
 } as const;
 
+/** These may last one sample, so whatever thins the attitudes has to carry them over. */
+export const BRIEF_FLAGS: number = Flag.gap | Flag.clipped;
+
 export type FlagName = keyof typeof Flag;
 
 export const FLAG_WORDS: Readonly<Record<FlagName, string>> = {

@@ -28,7 +28,7 @@ export interface FeedContext {
   mayHoldInput: boolean;
   onNotice: NoticeSink;
   /** The message that this run makes of an attitude. */
-  messageOf(attitude: LiveAttitude): FeedMessage;
+  toMessage(attitude: LiveAttitude): FeedMessage;
   /** Ends the run: quietly, or with this error. */
   endRun(error?: Error): void;
 }

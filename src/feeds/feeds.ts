@@ -63,11 +63,10 @@ export class Feeds {
       allowOrigins: allowOrigins.map(parseOrigin),
       mayHoldInput,
       onNotice,
-      messageOf: (attitude) => Object.assign(feedMessage(attitude), extraFields?.(attitude)),
+      toMessage: (attitude) => Object.assign(feedMessage(attitude), extraFields?.(attitude)),
       endRun: (error) => {
         this.#failure ??= error;
-        // Whoever awaits the source's `finished` reports its failure.
-        this.#source?.stop().catch(() => {});
+        this.#source?.requestStop();
       },
     };
   }
@@ -104,7 +103,7 @@ export class Feeds {
   }
 
   #sender(feed: Feed, rateHz: number | undefined): (attitude: LiveAttitude) => void {
-    const send = (attitude: LiveAttitude): void => feed.send(this.#context.messageOf(attitude), attitude);
+    const send = (attitude: LiveAttitude): void => feed.send(this.#context.toMessage(attitude), attitude);
     if (rateHz === undefined) return send;
     const grid = new FixedRate(rateHz, send);
     return (attitude) => grid.push(attitude);

@@ -1,9 +1,7 @@
-import { Flag } from '../estimator/flags.js';
+import { BRIEF_FLAGS, Flag } from '../estimator/flags.js';
 import { hermite } from '../motion/hermite.js';
 import { LiveAttitude } from '../runtime/output-ring.js';
 
-/** These may last one sample, which a slower grid would miss. */
-const BRIEF_FLAGS = Flag.gap | Flag.clipped;
 /** A sample this close before a grid time stands for it. */
 const ROUNDING_S = 1e-9;
 const INTERPOLATED = ['gyroBias', 'rate', 'specificForce', 'gyro', 'accel', 'mag'] as const;

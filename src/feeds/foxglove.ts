@@ -12,7 +12,7 @@ const DEFAULT_PORT = 8765;
 const LEAST_TRANSFORM_STEP_S = 0.0039;
 
 function createChannels({
-  messageOf,
+  toMessage,
 }: FeedContext): Record<'transform' | 'board' | 'attitude' | 'sample' | 'status', Channel> {
   const blank = new LiveAttitude();
   const counts = { samples: 0, skipped: 0, missing: 0, gaps: 0, dropped: 0, rateHz: 0 };
@@ -23,7 +23,7 @@ function createChannels({
   return {
     transform: { topic: '/tf', schemaName: 'foxglove.FrameTransform', example: bodyTransform(blank) },
     board: { topic: '/board', schemaName: 'foxglove.SceneUpdate', example: boardScene(0) },
-    attitude: { topic: '/attitude', schemaName: 'plumbline.Attitude', example: messageOf(blank) },
+    attitude: { topic: '/attitude', schemaName: 'plumbline.Attitude', example: toMessage(blank) },
     sample: { topic: '/sample', schemaName: 'plumbline.Sample', example: sampleMessage(blank) },
     status: { topic: '/status', schemaName: 'plumbline.Status', example: status },
   };

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import type { IncomingMessage } from 'node:http';
 import type { WebSocket } from 'ws';
+import { parseJson } from '../text.js';
 import { Outbox } from './outbox.js';
 
 /** One WebSocket message, encoded once however many clients get it. */
@@ -61,13 +62,5 @@ export class SocketClient {
     this.#webSocket.close(GOING_AWAY, 'The run has ended.');
     await once(this.#webSocket, 'close', { signal: AbortSignal.timeout(GOODBYE_MS) }).catch(() => {});
     this.#webSocket.terminate();
-  }
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
   }
 }

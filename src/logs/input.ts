@@ -1,7 +1,8 @@
 import { InputError } from '../errors.js';
+import { hasText } from '../protocols/bytes.js';
 import type { InputCounts, SampleStream } from '../runtime/sample-stream.js';
 import { fileOnDisk, isFolder, listFolder, readBundle } from './bundle.js';
-import { peek, startsWith } from './peek.js';
+import { peek } from './peek.js';
 import { progressChannel, ReadProgress } from './progress.js';
 import type { LogFile, LogReader, OpenLog, ReadJob } from './reader.js';
 import { isRecording } from './recording-mark.js';
@@ -11,7 +12,7 @@ import { readTable } from './tables/read-table.js';
 
 /** A reader for files that start with `magic`. It and its libraries are loaded only for such a file. */
 function container(magic: string, load: () => Promise<LogReader>): LogReader {
-  return async (log, job) => startsWith(log.head, magic) && (await load())(log, job);
+  return async (log, job) => hasText(log.head, 0, magic) && (await load())(log, job);
 }
 
 /** A kind of file that users will try, with the way to make it readable. */

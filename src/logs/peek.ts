@@ -16,10 +16,6 @@ export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
   return joined;
 }
 
-export function startsWith(bytes: Uint8Array, magic: string): boolean {
-  return [...magic].every((character, i) => bytes[i] === character.charCodeAt(0));
-}
-
 export async function peek(source: AsyncGenerator<Uint8Array>): Promise<Peeked> {
   const parts: Uint8Array[] = [];
   let whole = false;

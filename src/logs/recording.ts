@@ -5,6 +5,7 @@ import { feedStream, openStream } from '../runtime/resumption.js';
 import type { SampleStream } from '../runtime/sample-stream.js';
 import { Clock } from '../sensors/clock/clock.js';
 import type { Sample } from '../sensors/sample.js';
+import { parseJson } from '../text.js';
 import { readMcapRecords } from './containers/mcap-records.js';
 import type { OpenLog, ReadJob } from './reader.js';
 import { parseInput, parseRun, TOPICS, type RecordedRun } from './recording-format.js';
@@ -18,12 +19,8 @@ export interface RecordingTarget {
 
 export type RecordingPlayer = (run: RecordedRun) => RecordingTarget;
 
-function parseJson(data: Uint8Array): unknown {
-  try {
-    return JSON.parse(Buffer.from(data.buffer, data.byteOffset, data.length).toString());
-  } catch {
-    return undefined;
-  }
+function contentOf({ data }: { data: Uint8Array }): unknown {
+  return parseJson(Buffer.from(data.buffer, data.byteOffset, data.length).toString());
 }
 
 /** Decodes and times the samples as the live run did, and hands them on without its mounting and calibration. */
@@ -80,11 +77,11 @@ async function play({ file, chunks }: OpenLog, job: ReadJob, player: RecordingPl
       if (record.type !== 'Message') continue;
       const topic = topics.get(record.channelId);
       if (topic === TOPICS.run && !playing) {
-        const run = parseRun(parseJson(record.data), name);
+        const run = parseRun(contentOf(record), name);
         playing = { run, target: player(run) };
       }
       const input =
-        topic === TOPICS.bytes || topic === TOPICS.events ? parseInput(parseJson(record.data)) : undefined;
+        topic === TOPICS.bytes || topic === TOPICS.events ? parseInput(contentOf(record)) : undefined;
       if (!input || !playing) continue;
       if (record.sequence !== expected) {
         notices.warn(

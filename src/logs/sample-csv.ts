@@ -1,8 +1,6 @@
-import { COLUMN_NAMES } from '../protocols/column-layout.js';
+import { COLUMN_NAMES, SENSOR_COLUMNS } from '../protocols/column-layout.js';
 import type { Sample } from '../sensors/sample.js';
 import type { RowBuffer } from './row-buffer.js';
-
-const SENSOR_COLUMNS = 10;
 
 /** Writes sample CSV into a row buffer. Readings keep every bit, so the copy replays like the original. */
 export class SampleCsv {
@@ -17,8 +15,7 @@ export class SampleCsv {
 
   write(sample: Sample): void {
     const rows = this.#rows;
-    if (!this.#started)
-      rows.header(this.#withReference ? COLUMN_NAMES : COLUMN_NAMES.slice(0, SENSOR_COLUMNS));
+    if (!this.#started) rows.header(this.#withReference ? COLUMN_NAMES : SENSOR_COLUMNS);
     this.#started = true;
     rows.time(sample.timeS);
     this.#writeAll(sample.gyro, sample.hasGyro);

@@ -1,4 +1,5 @@
 import type { Numbers } from '../math/vector.js';
+import { STATED_MARGIN } from '../sensors/clipping.js';
 import { matchTemplate } from './clip-template.js';
 import { PolynomialFit } from './polynomial-fit.js';
 import type { Channel } from './time-base.js';
@@ -27,8 +28,6 @@ interface Stretch {
   end: number;
 }
 
-/** Readings this near a stated range count as clipped, as factory scaling moves the true limit a little. */
-const STATED_MARGIN = 0.98;
 const FLAT_SAMPLES = 3;
 /** A longer flat top may be steady motion, which a cubic would spoil. */
 const LONGEST_UNSTATED_S = 0.5;

@@ -7,12 +7,12 @@ import {
   createQuaternion,
   multiplyQuaternions,
 } from '../math/quaternion.js';
-import { medianStep } from '../math/statistics.js';
 import { createVector, vectorLength, type Numbers, type Vector3 } from '../math/vector.js';
 import type { Notices } from '../sensors/notice.js';
 import { counted } from '../text.js';
 import { windowStart } from './polynomial-fit.js';
 import { readRow } from './series.js';
+import { findGaps, GAP_STEPS } from './times.js';
 
 /** Checked times, continuous unit quaternions and, if they were measured, body rates. */
 export interface Knots {
@@ -26,7 +26,6 @@ const STENCIL = 5;
 /** Rotation vectors from one knot to the others bend too much for a polynomial once a step is larger than this. */
 const LARGE_STEP_RAD = 0.75;
 const NEARLY_AMBIGUOUS_RAD = (2 / 3) * Math.PI;
-const GAP_STEPS = 5;
 
 const first = createQuaternion();
 const second = createQuaternion();
@@ -142,15 +141,11 @@ function exceeding(
 }
 
 function warnOfGaps(timesS: Numbers, notices: Notices): void {
-  const { count, most, atS } = exceeding(
-    timesS,
-    GAP_STEPS * medianStep(timesS),
-    (row) => timesS[row + 1] - timesS[row],
-  );
+  const { count, longestS, row } = findGaps(timesS);
   if (count === 0) return;
   notices.warn(
     'knot-gap',
-    `The attitudes have ${counted(count, 'gap')} of over ${GAP_STEPS} usual steps, the longest ${most.toPrecision(3)} s from ${atS} s. Results there are guesses; --method slerp never overshoots.`,
+    `The attitudes have ${counted(count, 'gap')} of over ${GAP_STEPS} usual steps, the longest ${longestS.toPrecision(3)} s from ${timesS[row]} s. Results there are guesses; --method slerp never overshoots.`,
   );
 }
 

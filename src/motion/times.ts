@@ -1,5 +1,6 @@
 // The times of a series: checks, the even grid, and finding the interval that holds a time.
 import { InputError } from '../errors.js';
+import { medianStep } from '../math/statistics.js';
 import type { Numbers } from '../math/vector.js';
 import { counted } from '../text.js';
 
@@ -13,6 +14,7 @@ export interface SeriesSource {
 
 /** More rows than this is a mistyped rate or times in the wrong unit. */
 const MOST_GRID_TIMES = 1e8;
+export const GAP_STEPS = 5;
 
 /** "poses.csv, line 7", or the row's index where there are no lines. */
 export function placeOf({ name, lineNumbers }: SeriesSource, row: number): string {
@@ -101,4 +103,21 @@ export function intervalAt(timesS: Numbers, timeS: number): number {
 /** How far `timeS` is along the interval that starts at `row`, from 0 to 1. */
 export function shareOf(timesS: Numbers, row: number, timeS: number): number {
   return Math.min(1, Math.max(0, (timeS - timesS[row]) / (timesS[row + 1] - timesS[row])));
+}
+
+/** The steps of over `GAP_STEPS` usual ones that reach between two times, and the row before the longest. */
+export function findGaps(
+  timesS: Numbers,
+  fromS = -Infinity,
+  toS = Infinity,
+): { count: number; longestS: number; row: number } {
+  const limitS = GAP_STEPS * medianStep(timesS);
+  const gaps = { count: 0, longestS: 0, row: 0 };
+  for (let row = 0; row + 1 < timesS.length; row++) {
+    const stepS = timesS[row + 1] - timesS[row];
+    if (stepS <= limitS || timesS[row + 1] <= fromS || timesS[row] >= toS) continue;
+    gaps.count++;
+    if (stepS > gaps.longestS) [gaps.longestS, gaps.row] = [stepS, row];
+  }
+  return gaps;
 }

@@ -31,12 +31,15 @@ export const COLUMN_NAMES = [
   'movement',
 ] as const;
 
+/** Those that hold the time and the readings. */
+export const SENSOR_COLUMNS: readonly string[] = COLUMN_NAMES.slice(0, 10);
+
 /** What a line without a header holds, by its number of fields. */
 export const PLAIN_LAYOUTS = new Map<number, readonly string[]>([
   [6, COLUMN_NAMES.slice(1, 7)],
   [7, COLUMN_NAMES.slice(0, 7)],
   [9, COLUMN_NAMES.slice(1, 10)],
-  [10, COLUMN_NAMES.slice(0, 10)],
+  [10, SENSOR_COLUMNS],
   [14, COLUMN_NAMES.slice(0, 14)],
   [15, COLUMN_NAMES],
 ]);
@@ -77,14 +80,14 @@ function factorOf(flag: string, unit: string | undefined, units: UnitTable): num
   );
 }
 
-/** The factors to SI that the unit flags ask for, indexed like COLUMN_NAMES. */
-export function unitFactors(options: DecoderOptions): Float64Array {
-  return new Float64Array(COLUMN_NAMES.length)
-    .fill(1)
-    .fill(factorOf('--time-unit', options.timeUnit, TIME_UNITS), TIME, GYRO)
-    .fill(factorOf('--gyro-unit', options.gyroUnit, GYRO_UNITS), GYRO, ACCEL)
-    .fill(factorOf('--accel-unit', options.accelUnit, ACCEL_UNITS), ACCEL, MAG)
-    .fill(factorOf('--mag-unit', options.magUnit, MAG_UNITS), MAG, REFERENCE);
+/** The factors to SI that the unit flags ask for. */
+export function unitFactors(options: DecoderOptions): Record<'time' | 'gyro' | 'accel' | 'mag', number> {
+  return {
+    time: factorOf('--time-unit', options.timeUnit, TIME_UNITS),
+    gyro: factorOf('--gyro-unit', options.gyroUnit, GYRO_UNITS),
+    accel: factorOf('--accel-unit', options.accelUnit, ACCEL_UNITS),
+    mag: factorOf('--mag-unit', options.magUnit, MAG_UNITS),
+  };
 }
 
 /** Which field of a row holds what, and in which unit. */
@@ -95,12 +98,13 @@ export class ColumnLayout {
   readonly shortWidth: number;
 
   readonly #fieldOf = new Int32Array(COLUMN_NAMES.length).fill(-1);
-  readonly #factors: Float64Array;
+  readonly #factors = new Float64Array(COLUMN_NAMES.length);
 
   /** Names that are not known mark fields to ignore. Only one file of a log of several needs a gyro. */
   constructor(names: readonly string[], options: DecoderOptions, needsGyro = true) {
     this.width = names.length;
-    this.#factors = unitFactors(options);
+    const { time, gyro, accel, mag } = unitFactors(options);
+    this.#factors.fill(time, TIME).fill(gyro, GYRO).fill(accel, ACCEL).fill(mag, MAG).fill(1, REFERENCE);
     for (const [field, name] of names.entries()) {
       const column = findColumn(name);
       if (column < 0) continue;
@@ -157,4 +161,8 @@ export class ColumnLayout {
     if (numbers === out.length) return 'present';
     return empty === out.length ? 'absent' : 'bad';
   }
+}
+
+export function withoutTrailingBlanks(names: readonly string[]): string[] {
+  return names.slice(0, names.findLastIndex((name) => name.trim() !== '') + 1);
 }

@@ -1,5 +1,12 @@
 import { Sample } from '../sensors/sample.js';
-import { checkColumns, COLUMN_NAMES, ColumnLayout, findColumn, PLAIN_LAYOUTS } from './column-layout.js';
+import {
+  checkColumns,
+  COLUMN_NAMES,
+  ColumnLayout,
+  findColumn,
+  PLAIN_LAYOUTS,
+  withoutTrailingBlanks,
+} from './column-layout.js';
 import { Fields, MAXIMUM_FIELDS } from './fields.js';
 import { LineSplitter } from './line-splitter.js';
 import type { Decoder, DecoderContext, Protocol } from './protocol.js';
@@ -176,10 +183,6 @@ function withWholeTimeName(names: readonly string[]): readonly string[] {
   const isCut =
     names[0] !== '' && 'time_s'.endsWith(names[0]) && !names.some((name) => findColumn(name) === 0);
   return isCut ? ['time_s', ...names.slice(1)] : names;
-}
-
-function withoutTrailingBlanks(names: readonly string[]): string[] {
-  return names.slice(0, names.findLastIndex((name) => name.trim() !== '') + 1);
 }
 
 /** A stream joined within its first field looks whole, but its first time does not lead up to the next two. */

@@ -8,6 +8,7 @@ import { Fields } from './fields.js';
 import { GyroWatch } from './gyro-watch.js';
 import { LineDecoder } from './line-decoder.js';
 import type { Protocol } from './protocol.js';
+import { NOT_A_NUMBER } from './row-gate.js';
 import { hasLines } from './trial.js';
 
 const DOLLAR = 0x24,
@@ -68,7 +69,7 @@ class VectorNavDecoder extends LineDecoder {
     let whole = this.#fields.count >= first + 9;
     for (let i = 0; i < first + 9; i++) whole &&= Number.isFinite(this.#fields.values[i]);
     if (whole) this.#emit(first);
-    else this.skipLine('a value is missing or is not a number');
+    else this.skipLine(NOT_A_NUMBER);
   }
 
   #emit(first: number): void {

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { escapeMarkup } from '../text.js';
 
 const ICON =
   "data:image/svg+xml,%3Csvg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 16 16'%3E%3Cpath fill='%23f2b84b' d='M7.3 0h1.4v5L12 8l-4 8-4-8 3.3-3z'/%3E%3C/svg%3E";
@@ -9,10 +10,6 @@ const ICON =
 function readBundle(file: string): string {
   const root = dirname(createRequire(import.meta.url).resolve('plumbline/package.json'));
   return readFileSync(join(root, 'dist', 'pages', file), 'utf8');
-}
-
-function escapeHtml(text: string): string {
-  return text.replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
 /** With no "<" in it, no text in the data can end its element. */
@@ -40,9 +37,9 @@ export function selfContainedPage(name: string, title: string, data: unknown, co
 <html lang="en">
 <head>
 <meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="${escapeHtml(policy)}">
+<meta http-equiv="Content-Security-Policy" content="${escapeMarkup(policy)}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${escapeHtml(title)}</title>
+<title>${escapeMarkup(title)}</title>
 <link rel="icon" href="${ICON}">
 <style>${readBundle(`${name}.css`)}</style>
 </head>

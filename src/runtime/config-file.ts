@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import { parseDocument } from 'yaml';
-import type { z } from 'zod';
+import { z } from 'zod';
 import { fileError, InputError, messageOf } from '../errors.js';
 import { printable, suggest } from '../text.js';
 
@@ -47,14 +47,14 @@ export function readStructuredFile(path: string): unknown {
   }
 }
 
-/** For `z.strictObject`: names an unknown key and offers the one that was probably meant. */
-export function suggestKeys(shape: object): { error: z.core.$ZodErrorMap } {
-  return {
+/** An object that names a key it does not know, and offers the one that was probably meant. */
+export function strictKeys<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
+  return z.strictObject(shape, {
     error: (issue) =>
       issue.code === 'unrecognized_keys'
         ? `there is no key "${printable(issue.keys[0])}". ${suggest(issue.keys[0], Object.keys(shape))}`
         : undefined,
-  };
+  });
 }
 
 /** Checks a value against a schema, and names the key at fault. `origin` says where the value came from. */

@@ -4,15 +4,10 @@ import type { SavedState } from '../estimator/saved-state.js';
 import { SETTING_RULES, type SettingRule } from '../estimator/settings.js';
 import { WORLD_FRAMES } from '../math/frames.js';
 import { FIELD_TYPES } from '../protocols/hid/layout.js';
-import { parseWith, readStructuredFile, suggestKeys } from './config-file.js';
+import { parseWith, readStructuredFile, strictKeys } from './config-file.js';
 import type { RunOptions } from './options.js';
 
 export const CONFIG_VERSION = 1;
-
-/** An object that refuses keys it does not know. */
-export function strictKeys<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
-  return z.strictObject(shape, suggestKeys(shape));
-}
 
 /** A list, or one string that stands for a list. */
 function listOf(split: (text: string) => string[]): z.ZodType<string[]> {

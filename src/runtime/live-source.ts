@@ -145,10 +145,15 @@ export class LiveSource extends EventEmitter<LiveEvents> {
 
   /** Ends the run, after delivering what has been read. */
   stop(): Promise<RunStatus> {
-    this.#stoppedByUser ||= !this.#stopping.signal.aborted;
-    this.#stopping.abort();
+    this.requestStop();
     return this.finished;
   }
+
+  /** @internal For a consumer that ends the run, and leaves its outcome to whoever awaits `finished`. */
+  readonly requestStop = (): void => {
+    this.#stoppedByUser ||= !this.#stopping.signal.aborted;
+    this.#stopping.abort();
+  };
 
   async #run(link: Link): Promise<RunStatus> {
     const [exit, ...others] = await Promise.allSettled([

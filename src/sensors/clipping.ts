@@ -9,7 +9,7 @@ export interface SensorRanges {
 }
 
 /** Readings this near a stated range count as clipped, as factory scaling moves the true limit a little. */
-const STATED_MARGIN = 0.98;
+export const STATED_MARGIN = 0.98;
 const PLATEAU_SAMPLES = 3;
 /** A limit is met at speed. A smooth peak creeps up to its top by less than this share. */
 const ABRUPT_SHARE = 0.01;

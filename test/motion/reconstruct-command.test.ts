@@ -2,9 +2,9 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, it } from 'vitest';
-import { readRecording } from '../../cli/reconstruct/read-readings.js';
+import { readReadings } from '../../cli/reconstruct/read-readings.js';
 import { readRigFile } from '../../cli/reconstruct/rig-file.js';
-import { rigCsv, simulateRig } from '../../firmware-sim/rig.js';
+import { rigCsv, simulateRig } from '../../firmware-sim/rig/rig.js';
 import { describeInBrowser, newPage } from '../support/browser.js';
 import { parseCsv, plumbline, temporary } from '../support/cli.js';
 import { DEGREE, expectClose } from '../support/numbers.js';
@@ -76,8 +76,7 @@ describe('plumbline reconstruct', () => {
 
 describe('reading a recording', () => {
   it('names unsorted times, gaps and repeats in samples', async () => {
-    const read = (timesS, options = {}) =>
-      readRecording(samples(timesS), undefined, { ...quiet, ...options });
+    const read = (timesS, options = {}) => readReadings(samples(timesS), undefined, { ...quiet, ...options });
     await expect(read([...hundredths, ...hundredths])).rejects.toThrow(/not sorted: 0 s comes after 1.99 s/);
     await expect(read(hundredths.with(50, 0.51).with(51, 0.5))).rejects.toThrow(
       /not sorted: 0.5 s comes after 0.51 s/,
@@ -96,7 +95,7 @@ describe('reading a recording', () => {
   });
 
   const table = (rows, options = {}) =>
-    readRecording(
+    readReadings(
       temporary('rig.csv', `time_s,gyr_x,gyr_y,gyr_z,acc_1,acc_2,acc_3\n${rows}`),
       accelerometers,
       { ...quiet, ...options },
@@ -117,7 +116,7 @@ describe('reading a recording', () => {
     await expect(table('0,0,0,0,0,0,0\n1,0,0,0,0,0,0\n1,0,0,0,0,0,0\n')).rejects.toThrow(
       /line 4: the time 1 s is repeated/,
     );
-    await expect(readRecording(samples(hundredths), accelerometers, quiet)).rejects.toThrow(
+    await expect(readReadings(samples(hundredths), accelerometers, quiet)).rejects.toThrow(
       /lacks acc_1, acc_2, acc_3/,
     );
   });

@@ -3,9 +3,9 @@ import { AnimationMixer, Quaternion as PeerQuaternion, Vector3 as PeerVector } f
 import { GLTFLoader } from 'three/addons/loaders/GLTFLoader.js';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { motionGltf, reconstruct } from '../../api/motion.js';
-import { rigErrors } from '../../firmware-sim/rig-errors.js';
-import { coningBody } from '../../firmware-sim/rig-motion.js';
-import { OFFSET_ACCELEROMETERS, simulateRig } from '../../firmware-sim/rig.js';
+import { rigErrors } from '../../firmware-sim/rig/errors.js';
+import { coningBody } from '../../firmware-sim/rig/motion.js';
+import { OFFSET_ACCELEROMETERS, simulateRig } from '../../firmware-sim/rig/rig.js';
 import { quaternionFromEuler, rotateVector } from '../../src/math/index.js';
 import { keyframesOf } from '../../src/motion/keyframes.js';
 import { DEGREE, expectClose } from '../support/numbers.js';

@@ -1,16 +1,7 @@
 import { DEGREES_PER_RADIAN, RADIANS_PER_DEGREE } from '../../../src/math/angles.js';
-import { eulerFromQuaternion } from '../../../src/math/euler.js';
 import type { WorldFrame } from '../../../src/math/frames.js';
-import { createVector, type Numbers } from '../../../src/math/vector.js';
 
 export const ANGLE_NAMES = ['Roll', 'Pitch', 'Yaw'];
-
-export function rollPitchYawDeg(quaternion: Numbers): number[] {
-  return Array.from(
-    eulerFromQuaternion(createVector(), quaternion, 'ZYX'),
-    (angle) => angle * DEGREES_PER_RADIAN,
-  ).reverse();
-}
 
 /** The σ of roll, pitch and yaw, for a tilt error that is the same about both level axes. */
 export function angleSigmasDeg(pitchDeg: number, tiltSigmaRad: number, headingSigmaRad: number): number[] {
@@ -26,7 +17,7 @@ export function angleSigmasDeg(pitchDeg: number, tiltSigmaRad: number, headingSi
 
 /** As a pilot who looks along the body's x axis reads them: right wing down, nose up, and clockwise from north. */
 export function pilotAngles(
-  [roll, pitch, yaw]: number[],
+  [roll, pitch, yaw]: Float64Array,
   frame: WorldFrame,
 ): { bankDeg: number; climbDeg: number; headingDeg: number } {
   const heading = { enu: 90 - yaw, nwu: -yaw, ned: yaw }[frame];

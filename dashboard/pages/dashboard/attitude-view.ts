@@ -2,11 +2,12 @@ import { Flag } from '../../../src/estimator/flags.js';
 import type { Snapshot } from '../../../src/feeds/dashboard/messages.js';
 import type { WorldFrame } from '../../../src/math/frames.js';
 import { angleBetween, createQuaternion } from '../../../src/math/quaternion.js';
+import { rollPitchYawDeg } from '../../../src/math/readable.js';
 import { slerp } from '../../../src/motion/slerp.js';
 import { element } from '../../views/dom.js';
 import { BodyScene } from '../../views/scene.js';
 import { paletteColor } from '../../views/theme.js';
-import { ANGLE_NAMES, angleSigmasDeg, pilotAngles, rollPitchYawDeg, signed } from './angles.js';
+import { ANGLE_NAMES, angleSigmasDeg, pilotAngles, signed } from './angles.js';
 import { Horizon } from './horizon.js';
 
 /** The picture follows the newest attitude with this lag, which hides the uneven arrival of messages. */

@@ -1,4 +1,4 @@
-import { Flag, FLAG_WORDS, flagNames, type FlagName } from '../../../src/estimator/flags.js';
+import { BRIEF_FLAGS, Flag, FLAG_WORDS, flagNames, type FlagName } from '../../../src/estimator/flags.js';
 import type { Snapshot, Status } from '../../../src/feeds/dashboard/messages.js';
 import { DEGREES_PER_RADIAN } from '../../../src/math/angles.js';
 import type { Notice } from '../../../src/sensors/notice.js';
@@ -53,7 +53,7 @@ export class HealthView {
     const latest = history[history.length - 1];
     let flags = latest.flags | (stale ? Flag.stale : 0);
     for (const earlier of history)
-      if (earlier.toS > latest.toS - BRIEF_FLAG_S) flags |= earlier.flags & (Flag.gap | Flag.clipped);
+      if (earlier.toS > latest.toS - BRIEF_FLAG_S) flags |= earlier.flags & BRIEF_FLAGS;
     latest.gyroBias.forEach(
       (bias, axis) => (this.#bias.values[axis].textContent = signed(bias * DEGREES_PER_RADIAN, 3)),
     );

@@ -1,10 +1,10 @@
 import { Flag } from '../../../src/estimator/flags.js';
 import { WINDOW_S, type Snapshot } from '../../../src/feeds/dashboard/messages.js';
 import { DEGREES_PER_RADIAN } from '../../../src/math/angles.js';
+import { rollPitchYawDeg } from '../../../src/math/readable.js';
 import type { Points } from '../../../src/reports/report.js';
 import { Chart } from '../../views/chart.js';
 import { element } from '../../views/dom.js';
-import { rollPitchYawDeg } from './angles.js';
 
 const AXES = [0, 1, 2];
 /** In the order of a snapshot's extremes. */

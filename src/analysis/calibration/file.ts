@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { checkVersion, InputError } from '../../errors.js';
 import { determinant } from '../../math/matrix.js';
-import { parseWith, readStructuredFile } from '../../runtime/config-file.js';
-import { calibrationSchema, strictKeys } from '../../runtime/config.js';
+import { parseWith, readStructuredFile, strictKeys } from '../../runtime/config-file.js';
+import { calibrationSchema } from '../../runtime/config.js';
 import type { Calibration } from '../../sensors/calibration.js';
 
 const FORMAT = 'plumbline-calibration';

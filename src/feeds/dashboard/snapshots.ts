@@ -1,5 +1,5 @@
 import type { Attitude } from '../../estimator/attitude.js';
-import { Flag } from '../../estimator/flags.js';
+import { BRIEF_FLAGS, Flag } from '../../estimator/flags.js';
 import { rounded } from '../../math/rounding.js';
 import type { Numbers } from '../../math/vector.js';
 import type { Snapshot } from './messages.js';
@@ -7,7 +7,6 @@ import type { Snapshot } from './messages.js';
 const SNAPSHOTS_A_SECOND = 60;
 /** A gap is shown at its true length up to this, and so is a rewind. */
 const LONGEST_GAP_S = 1;
-const BRIEF_FLAGS = Flag.gap | Flag.clipped;
 
 /** The calibrated sample behind an attitude. */
 export interface Readings {

@@ -115,7 +115,7 @@ export class RosMessages {
     this.#stream = stream;
     this.#aligner = new Aligner(stream);
     this.#attitude = new LoggedAttitude(undefined, stream.notices);
-    const [, gyro, , , accel, , , mag] = unitFactors(stream.options);
+    const { gyro, accel, mag } = unitFactors(stream.options);
     this.#factors = { gyro, accel, mag: stream.options.magUnit ? mag : undefined };
   }
 

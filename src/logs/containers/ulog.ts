@@ -86,11 +86,7 @@ class Px4Messages {
   constructor(stream: SampleStream) {
     this.aligner = new Aligner(stream);
     this.#attitude = new LoggedAttitude('ned', stream.notices);
-    const [, gyro, , , accel, , , mag] = unitFactors({
-      ...stream.options,
-      magUnit: stream.options.magUnit ?? 'gauss',
-    });
-    this.#factors = { gyro, accel, mag };
+    this.#factors = unitFactors({ ...stream.options, magUnit: stream.options.magUnit ?? 'gauss' });
   }
 
   add(role: Role, message: Px4Message): void {

@@ -1,7 +1,8 @@
 import { InputError } from '../../errors.js';
+import { hasText } from '../../protocols/bytes.js';
 import type { Notices } from '../../sensors/notice.js';
 import { printable } from '../../text.js';
-import { peek, startsWith, type Peeked } from '../peek.js';
+import { peek, type Peeked } from '../peek.js';
 
 const UNMARKED_PROBE_BYTES = 64;
 
@@ -11,7 +12,7 @@ function isAsciiText(byte: number): boolean {
 
 /** The encoding that a file's first bytes give away. Binary data may start like a mark, so text must follow. */
 function unicodeEncodingOf(head: Uint8Array): string | undefined {
-  if (startsWith(head, '\xef\xbb\xbf')) return 'utf-8';
+  if (hasText(head, 0, '\xef\xbb\xbf')) return 'utf-8';
   const probe = head.subarray(0, 4096);
   const asciiShare = (low: number, size: number): number => {
     let units = 0;
@@ -23,7 +24,7 @@ function unicodeEncodingOf(head: Uint8Array): string | undefined {
     ['utf-16le', '\xff\xfe', 0],
     ['utf-16be', '\xfe\xff', 1],
   ] as const) {
-    if (startsWith(head, mark) && (head.length === 2 || asciiShare(low, probe.length) > 0.4)) return name;
+    if (hasText(head, 0, mark) && (head.length === 2 || asciiShare(low, probe.length) > 0.4)) return name;
     if (probe.length >= UNMARKED_PROBE_BYTES && asciiShare(low, probe.length) > 0.95) return name;
   }
   return undefined;

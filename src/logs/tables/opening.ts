@@ -1,4 +1,5 @@
 import { InputError } from '../../errors.js';
+import { withoutTrailingBlanks } from '../../protocols/column-layout.js';
 import type { Notices } from '../../sensors/notice.js';
 import { LONGEST_LINE_BYTES, MOST_COLUMNS } from '../limits.js';
 import type { Peeked } from '../peek.js';
@@ -40,10 +41,6 @@ export function headerCells(line: string, separator: string): string[] {
   const text = line.replace(/^\uFEFF/, '').replace(/^\s*(#+|%|\/\/) */, '');
   // Where blanks separate, a unit in brackets still belongs to the name before it.
   return splitCells(separator === ' ' ? text.replace(/ +(?=[([])/g, '') : text, separator);
-}
-
-function withoutTrailingBlanks(cells: readonly string[]): string[] {
-  return cells.slice(0, cells.findLastIndex((cell) => cell !== '') + 1);
 }
 
 /** Names under a row of groups, each of which stands over its first column only: "Gyro,,," over "x,y,z". */

@@ -1,7 +1,7 @@
 // Judges the first rows of a table whose header does not say what they are, to suggest the flags that would.
 import { significant } from '../../math/rounding.js';
 import { meanStep, median } from '../../math/statistics.js';
-import { PLAIN_LAYOUTS } from '../../protocols/column-layout.js';
+import { PLAIN_LAYOUTS, withoutTrailingBlanks } from '../../protocols/column-layout.js';
 import type { InputOptions } from '../../runtime/options.js';
 import { ACCEL_UNITS, STANDARD_GRAVITY, TIME_UNITS, unitFactor } from '../../sensors/units.js';
 import { printable } from '../../text.js';
@@ -92,7 +92,7 @@ export function unitFlags(
 
 /** The number of cells that most rows have, without empty ones at their ends. */
 export function usualWidth({ rows }: Opening): number {
-  const widths = rows.map((row) => row.findLastIndex((cell) => cell !== '') + 1);
+  const widths = rows.map((row) => withoutTrailingBlanks(row).length);
   const count = (width: number): number => widths.filter((other) => other === width).length;
   // A magnetometer that is slower than the gyro fills only some rows.
   return Math.max(

@@ -1,11 +1,10 @@
 // Brings two bodies, each with its own times, to one time base.
 import { InputError } from '../../errors.js';
 import { significant } from '../../math/rounding.js';
-import { medianStep } from '../../math/statistics.js';
 import type { Numbers } from '../../math/vector.js';
 import type { NoticeSink } from '../../sensors/notice.js';
 import { counted } from '../../text.js';
-import { checkTimes, evenTimes, isInside, placeOf, type SeriesSource } from '../times.js';
+import { checkTimes, evenTimes, findGaps, isInside, placeOf, type SeriesSource } from '../times.js';
 
 export interface TimeOptions {
   /** Gives results at this fixed rate, instead of at the times of body a. */
@@ -20,9 +19,6 @@ export interface Timeline {
   timesS: Numbers;
   source: SeriesSource;
 }
-
-/** A step this many times the usual one is a gap. */
-const GAP_STEPS = 5;
 
 type Body = Pick<Timeline, 'timesS'> & Partial<Timeline>;
 
@@ -71,20 +67,11 @@ export function sharedTimes(a: Timeline, b: Timeline, { rateHz, onNotice }: Time
 
 /** Warns of gaps in a body's rows between two times. */
 function warnOfGaps({ timesS, source }: Timeline, firstS: number, lastS: number, onNotice: NoticeSink): void {
-  const limitS = GAP_STEPS * medianStep(timesS);
-  let gaps = 0;
-  let longestS = 0;
-  let longestRow = 0;
-  for (let row = 1; row < timesS.length; row++) {
-    const stepS = timesS[row] - timesS[row - 1];
-    if (stepS <= limitS || timesS[row] <= firstS || timesS[row - 1] >= lastS) continue;
-    gaps++;
-    if (stepS > longestS) [longestS, longestRow] = [stepS, row];
-  }
-  if (gaps === 0) return;
+  const { count, longestS, row } = findGaps(timesS, firstS, lastS);
+  if (count === 0) return;
   onNotice({
     code: 'gap-bridged',
     level: 'warning',
-    message: `${placeOf(source, longestRow)}: nothing is known for ${significant(longestS)} s before this row (${counted(gaps, 'gap')} in all). The motion there is interpolated; split the file if that will not do.`,
+    message: `${placeOf(source, row + 1)}: nothing is known for ${significant(longestS)} s before this row (${counted(count, 'gap')} in all). The motion there is interpolated; split the file if that will not do.`,
   });
 }

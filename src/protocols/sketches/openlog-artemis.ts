@@ -5,6 +5,7 @@ import { ColumnLayout } from '../column-layout.js';
 import { Fields } from '../fields.js';
 import { LineDecoder } from '../line-decoder.js';
 import type { DecoderContext, Protocol } from '../protocol.js';
+import { NOT_A_NUMBER, WRONG_WIDTH } from '../row-gate.js';
 import { hasLines } from '../trial.js';
 import { NumberList } from './number-list.js';
 import { withUnits } from './shape.js';
@@ -42,10 +43,10 @@ class OpenLogDecoder extends LineDecoder {
     }
     fields.read(line);
     // Every line ends with a comma.
-    if (fields.count !== layout.width + 1) return this.skipLine('it has the wrong number of fields');
+    if (fields.count !== layout.width + 1) return this.skipLine(WRONG_WIDTH);
     if (this.#clockField >= 0) this.#readClock(line);
     if (layout.fill(this.#sample, fields.values, layout.width)) this.context.sink(this.#sample);
-    else this.skipLine('a value is missing or is not a number');
+    else this.skipLine(NOT_A_NUMBER);
   }
 
   #adopt(header: string): void {

@@ -1,6 +1,6 @@
-import { DEGREES_PER_RADIAN } from '../src/math/angles.js';
-import { angleBetween } from '../src/math/quaternion.js';
-import type { ReconstructedMotion } from '../src/motion/reconstruct.js';
+import { DEGREES_PER_RADIAN } from '../../src/math/angles.js';
+import { angleBetween } from '../../src/math/quaternion.js';
+import type { ReconstructedMotion } from '../../src/motion/reconstruct.js';
 import type { SimulatedRig } from './rig.js';
 
 export interface RigErrors {

@@ -1,4 +1,4 @@
-// Loaded with --import. Writes the process's peak resident memory, in MB, as it exits.
+// Loaded with --import. Writes the process's processor time and peak resident memory as it exits.
 import { readFileSync, writeFileSync } from 'node:fs';
 
 /** On Linux, resourceUsage includes the peak of the parent that forked this process. */
@@ -7,6 +7,8 @@ function peakKilobytes(): number {
   return Number(/VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))?.[1]);
 }
 
-process.on('exit', () =>
-  writeFileSync(process.env.PEAK_MEMORY_FILE ?? '', String((peakKilobytes() * 1024) / 1e6)),
-);
+process.on('exit', () => {
+  const { user, system } = process.cpuUsage();
+  const usage = { processorS: (user + system) / 1e6, peakMb: (peakKilobytes() * 1024) / 1e6 };
+  writeFileSync(process.env.USAGE_FILE ?? '', JSON.stringify(usage));
+});

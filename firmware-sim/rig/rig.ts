@@ -1,14 +1,14 @@
 // A rigid body with a gyro and single-axis accelerometers away from its centre of mass.
-import { RowBuffer } from '../src/logs/row-buffer.js';
-import { RADIANS_PER_DEGREE } from '../src/math/angles.js';
-import { createQuaternion, rotateVector, type Quaternion } from '../src/math/quaternion.js';
-import { createVector, dot, vectorLength, type Numbers, type Vector3 } from '../src/math/vector.js';
-import type { AccelerometerPlace } from '../src/motion/accelerometer-layout.js';
-import type { MotionReadings } from '../src/motion/conditioning.js';
-import type { Rig } from '../src/motion/rig.js';
-import { STANDARD_GRAVITY } from '../src/sensors/units.js';
-import { Random } from './random.js';
-import { coningBody, type RigMotion } from './rig-motion.js';
+import { RowBuffer } from '../../src/logs/row-buffer.js';
+import { RADIANS_PER_DEGREE } from '../../src/math/angles.js';
+import { createQuaternion, rotateVector, type Quaternion } from '../../src/math/quaternion.js';
+import { createVector, dot, vectorLength, type Numbers, type Vector3 } from '../../src/math/vector.js';
+import type { AccelerometerPlace } from '../../src/motion/accelerometer-layout.js';
+import type { MotionReadings } from '../../src/motion/conditioning.js';
+import type { Rig } from '../../src/motion/rig.js';
+import { STANDARD_GRAVITY } from '../../src/sensors/units.js';
+import { Random } from '../random.js';
+import { coningBody, type RigMotion } from './motion.js';
 
 export interface SimulatedAccelerometer extends AccelerometerPlace {
   /** In m/s². */

@@ -1,7 +1,7 @@
-import { RADIANS_PER_DEGREE } from '../src/math/angles.js';
-import { quaternionFromEuler } from '../src/math/euler.js';
-import type { Quaternion } from '../src/math/quaternion.js';
-import { createVector, setVector, type Vector3 } from '../src/math/vector.js';
+import { RADIANS_PER_DEGREE } from '../../src/math/angles.js';
+import { quaternionFromEuler } from '../../src/math/euler.js';
+import type { Quaternion } from '../../src/math/quaternion.js';
+import { createVector, setVector, type Vector3 } from '../../src/math/vector.js';
 
 /** Writes the attitude and the centre of mass's place in ENU. It must be smooth, and is asked for any time in any order. */
 export type RigMotion = (timeS: number, attitude: Quaternion, position: Vector3) => void;
