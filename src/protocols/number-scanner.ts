@@ -6,6 +6,7 @@ const EXACT_LIMIT = 9e14;
 const SPLITTER = 2 ** 27 + 1;
 
 const ZERO = 0x30,
+  NINE = 0x39,
   PLUS = 0x2b,
   MINUS = 0x2d,
   POINT = 0x2e,
@@ -26,20 +27,40 @@ export class NumberScanner {
    * A byte that is no part of a number must follow it.
    */
   scan(bytes: Uint8Array, start: number): number {
-    let i = start;
-    const negative = bytes[i] === MINUS;
-    if (negative || bytes[i] === PLUS) i++;
+    const negative = bytes[start] === MINUS;
+    const first = negative || bytes[start] === PLUS ? start + 1 : start;
+    let i = first;
+    let whole = 0;
+    for (; bytes[i] >= ZERO && bytes[i] <= NINE; i++) whole = (whole * 10 + bytes[i] - ZERO) | 0;
+    const wholeDigits = i - first;
+    let fraction = 0;
+    let decimals = 0;
+    if (bytes[i] === POINT) {
+      for (i++; bytes[i] >= ZERO && bytes[i] <= NINE; i++) fraction = (fraction * 10 + bytes[i] - ZERO) | 0;
+      decimals = i - first - wholeDigits - 1;
+    }
+    if (wholeDigits + decimals === 0) return start;
 
+    // Nearly every number is short enough for both parts to fit integers, and their digits together a double.
+    const isShort = wholeDigits <= 9 && decimals <= 9 && wholeDigits + decimals <= 15;
+    if (isShort && (bytes[i] | 0x20) !== LOWER_E)
+      this.value = (whole * POWERS[decimals] + fraction) / POWERS[decimals];
+    else i = this.#scanLong(bytes, first);
+    if (negative) this.value = -this.value;
+    return i;
+  }
+
+  /** Any number of digits and an exponent, without the sign. */
+  #scanLong(bytes: Uint8Array, start: number): number {
+    let i = start;
     let leading = 0;
     let trailing = 0;
     let trailingDigits = 0;
     let exponent = 0;
-    let digits = 0;
     let inFraction = false;
     for (; ; i++) {
       const digit = bytes[i] - ZERO;
       if (digit >= 0 && digit <= 9) {
-        digits++;
         if (leading < EXACT_LIMIT) leading = leading * 10 + digit;
         else if (trailingDigits < 8) {
           trailing = trailing * 10 + digit;
@@ -49,14 +70,13 @@ export class NumberScanner {
       } else if (bytes[i] === POINT && !inFraction) inFraction = true;
       else break;
     }
-    if (digits === 0) return start;
 
     if ((bytes[i] | 0x20) === LOWER_E) {
       const sign = bytes[i + 1];
       const first = sign === MINUS || sign === PLUS ? i + 2 : i + 1;
       let written = 0;
       let j = first;
-      for (; bytes[j] >= ZERO && bytes[j] <= ZERO + 9; j++)
+      for (; bytes[j] >= ZERO && bytes[j] <= NINE; j++)
         written = Math.min(written * 10 + bytes[j] - ZERO, 9999);
       if (j > first) {
         exponent += sign === MINUS ? 0 - written : written;
@@ -73,7 +93,6 @@ export class NumberScanner {
       this.#low += trailing;
       this.#scale(exponent);
     }
-    if (negative) this.value = -this.value;
     return i;
   }
 
