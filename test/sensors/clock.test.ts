@@ -204,6 +204,54 @@ describe('without device time', () => {
     expectSteady(steps.slice(501), 0.01, 0.005);
   });
 
+  /** A host that cannot read between two times, and then takes the backlog in reads that are `readS` apart. */
+  const stalled = (fromS: number, toS: number, readS: number, rateHz = 100) => {
+    let readAtS = 0;
+    return series(15 * rateHz, (index) => {
+      const sentS = index / rateHz;
+      if (sentS >= fromS && readAtS < toS) readAtS = toS;
+      else if (sentS > readAtS) readAtS = sentS;
+      else if (index % 110 === 0) readAtS += readS;
+      return { arrivalS: 50 + readAtS };
+    });
+  };
+
+  test.for([
+    [4, 1e-4, 100],
+    [4, 0.12, 100],
+    [0.9, 0.05, 400],
+    [0.85, 0, 2],
+  ])('a backlog of %s s, read in pieces %s s apart, does not spoil %s Hz', ([backlogS, readS, rateHz]) => {
+    const { steps, codes } = run(stalled(0, backlogS, readS, rateHz), { live: true });
+    expectSteady(steps.slice(1), 1 / rateHz, 0.01);
+    expect(codes).toEqual(['rate-measured']);
+  });
+
+  test('nor does a stall in mid-run', () => {
+    const { steps, codes } = run(stalled(0.6, 1, 0.01, 1000), { live: true });
+    expectSteady(steps.slice(1), 0.001, 0.01);
+    expect(codes).toEqual(['rate-measured']);
+  });
+
+  test.for([40, 250])('a change from 100 to %s Hz is followed, and told', (rateHz) => {
+    const { steps, codes } = run([...arrivals(1000, 100), ...arrivals(10 * rateHz, rateHz, 60)], {
+      live: true,
+    });
+    expectSteady(steps.slice(-5 * rateHz), 1 / rateHz, 0.01);
+    expect(codes).toEqual(['rate-measured', 'rate-changed']);
+  });
+
+  test('a link that delivers every 30 to 130 ms is still measured', () => {
+    const random = new Random(4);
+    let deliveryS = 0;
+    const inputs = series(3000, (index) => {
+      while (deliveryS < index / 100) deliveryS += random.between(0.03, 0.13);
+      return { arrivalS: deliveryS };
+    });
+    const { total, codes } = run(inputs, { live: true });
+    expect([total, codes]).toEqual([expect.closeTo(30, 1), ['rate-measured']]);
+  });
+
   test('a file poured into a live link has no rate to measure', () => {
     expect(() =>
       run(

@@ -59,7 +59,7 @@ export class Clock {
 
   push(sample: Sample): void {
     this.#countMissing(sample);
-    if (this.#live) this.#arrivals.observe(sample);
+    if (this.#live && this.#source !== 'stamps') this.#arrivals.observe(sample);
     if (this.#source === 'unknown') this.#hold(sample);
     else this.#pass(sample);
   }
@@ -180,6 +180,7 @@ export class Clock {
     sample.gap = silent || sample.stepS > Math.max(BRIDGE_S, BRIDGE_PERIODS * periodS);
     this.#periods += periods;
     sample.timeS = this.#statedPeriodS > 0 ? this.#periods * periodS : this.#timeS + sample.stepS;
+    if (this.#arrivals.formerPeriodS > 0 && this.#statedPeriodS === 0) this.#reportNewPace();
     if (sample.gap && this.#notices.isNew('clock-gap')) {
       this.#notices.warn(
         'clock-gap',
@@ -188,13 +189,22 @@ export class Clock {
     }
   }
 
+  #reportNewPace(): void {
+    const { periodS, formerPeriodS } = this.#arrivals;
+    if (Math.abs(periodS / formerPeriodS - 1) < 0.1 || !this.#notices.isNew('rate-changed')) return;
+    this.#notices.warn(
+      'rate-changed',
+      `The samples came at ${(1 / formerPeriodS).toPrecision(3)} Hz, and by ${this.#timeS.toFixed(1)} s at ${(1 / periodS).toPrecision(3)} Hz. The steps just before then were wrong. Send a time with each sample, or if the sensor's rate is fixed give --rate-hz.`,
+    );
+  }
+
   #reportJump(sample: Sample): void {
     const jumpS = this.#stamps.jumpS;
     if (this.#gapsInARow === 8 && this.#stamps.periodS === 0) {
       throw new InputError(
         jumpS < 0
           ? 'The time stamps run backwards. Sort the samples by time, or name the right time column with --columns.'
-          : `The time stamps are ${jumpS.toPrecision(3)} s apart, too far to integrate. If they are not in seconds, say so with --time-unit ms, us or ns.`,
+          : `The time stamps are ${jumpS.toPrecision(3)} s apart, too far to integrate. If they are not in seconds, say so with --time-unit ms, us or ns. plumbline doctor finds all such flags at once.`,
       );
     }
     const code = jumpS < 0 ? 'clock-rewind' : 'clock-gap';
