@@ -1,7 +1,7 @@
 import { quaternionFromRotationVector } from '../math/axis-angle.js';
 import { quaternionFromEuler } from '../math/euler.js';
 import { createQuaternion, multiplyQuaternions, rotateVector, type Quaternion } from '../math/quaternion.js';
-import { addVectors, createVector, type Vector3 } from '../math/vector.js';
+import { addVectors, createVector, dot, type Vector3 } from '../math/vector.js';
 import type { Sample } from '../sensors/sample.js';
 import { STANDARD_GRAVITY } from '../sensors/units.js';
 import { diagonal, LAYOUT, type State } from './state.js';
@@ -11,6 +11,10 @@ const { TILT, VELOCITY, EARTH_FIELD, HARD_IRON, HEADING } = LAYOUT;
 
 /** A weaker force has no direction worth having: the sensor is still starting, or falling. */
 const WEAKEST_FORCE = 0.05 * STANDARD_GRAVITY;
+/** A stronger one is a knock or a damaged value. It counts for its direction alone, or it would swamp the mean. */
+const STRONGEST_FORCE = 16 * STANDARD_GRAVITY;
+/** A first field that is this many times as long as the second was a spike, which nothing earlier could show. */
+const FIRST_SPIKE = 3;
 const LONGEST_S = 3;
 /** At the magnetic poles the field gives no heading. This keeps the arithmetic finite there. */
 const WEAKEST_NORTH = 0.01;
@@ -87,12 +91,13 @@ export class Alignment {
     if (!sample.hasAccel || squared < WEAKEST_FORCE ** 2) return;
     const attitude = this.#state.levelFromBody;
     if (this.forceCount++ === 0) levelFromForce(attitude, force, yawOf(attitude));
-    this.#forceSquares += squared;
+    const weight = squared > STRONGEST_FORCE ** 2 ? STANDARD_GRAVITY / Math.sqrt(squared) : 1;
+    this.#forceSquares += weight * weight * squared;
 
     const sum = rotateVector(this.#vector, attitude, force);
-    const x = sum[0],
-      y = sum[1],
-      z = sum[2] + this.#forceSum;
+    const x = weight * sum[0],
+      y = weight * sum[1],
+      z = weight * sum[2] + this.#forceSum;
     const horizontal = Math.sqrt(x * x + y * y);
     const factor = horizontal > 0 ? Math.atan2(horizontal, z) / horizontal : 0;
     this.#forceSum = Math.sqrt(horizontal * horizontal + z * z);
@@ -114,6 +119,10 @@ export class Alignment {
       field = this.#vector;
     for (let axis = 0; axis < 3; axis++)
       field[axis] = reading[axis] - state.values[HARD_IRON + axis] * state.fieldLength;
+    if (this.fieldCount === 1 && dot(sum, sum) > FIRST_SPIKE ** 2 * dot(field, field)) {
+      sum.fill(0);
+      this.fieldCount = 0;
+    }
     addVectors(sum, sum, rotateVector(field, state.levelFromBody, field));
     this.fieldCount++;
     state.values[HEADING] = Math.atan2(sum[0], sum[1]);

@@ -2,6 +2,7 @@ import { InputError } from '../errors.js';
 import { RADIANS_PER_DEGREE } from '../math/angles.js';
 import { copyVector, type Numbers } from '../math/vector.js';
 import { isUsableReading, Sample } from '../sensors/sample.js';
+import { printable } from '../text.js';
 import type { Attitude } from './attitude.js';
 import { Readout } from './readout.js';
 import { checkSavedState, exportState, type SavedState } from './saved-state.js';
@@ -23,6 +24,11 @@ export interface Reading {
 }
 
 const LONGEST_STEP_S = 2;
+const MISTYPED_SENSOR = /^(acc|accl|accel(eration|erometer)?|gyr(o|oscope)?|mag(n|neto|netometer)?)$/i;
+
+function intended(sensor: string): string {
+  return { a: 'accel', g: 'gyro' }[sensor[0].toLowerCase()] ?? 'mag';
+}
 
 /** Attitude from a gyro, an accelerometer and, if there is one, a magnetometer. */
 export class Estimator {
@@ -33,6 +39,7 @@ export class Estimator {
   readonly #summary: Summary;
   readonly #readout: Readout;
   readonly #sample = new Sample();
+  #keysChecked = false;
 
   constructor(settings?: EstimatorSettings);
   /** @internal For the tuning script. */
@@ -52,6 +59,7 @@ export class Estimator {
   update(reading: Reading): Attitude {
     const sample = this.#sample;
     const { stepS, gyro, accel, mag } = reading;
+    if (!this.#keysChecked) this.#checkKeys(reading);
     if (!(stepS >= 0 && stepS < Infinity && gyro && isUsableReading(copyVector(sample.gyro, gyro)))) {
       throw new InputError('A reading needs a stepS of 0 or more, and three finite gyro rates.');
     }
@@ -103,6 +111,14 @@ export class Estimator {
       this.#readout.anchorRad = saved.anchorRad;
     }
     this.#readout.refresh(this.#summary.update(this.#tracker.state));
+  }
+
+  /** A mistyped sensor would pass for an absent one. Only the first reading is looked at, as this allocates. */
+  #checkKeys(reading: Reading): void {
+    const slip = Object.keys(reading).find((key) => MISTYPED_SENSOR.test(key) && !(intended(key) in reading));
+    if (slip)
+      throw new InputError(`A reading has no "${printable(slip)}". Did you mean "${intended(slip)}"?`);
+    this.#keysChecked = true;
   }
 
   #refresh(): void {

@@ -96,3 +96,9 @@ test('the corrected rate, the accelerations and the prediction match the truth',
     angleBetween(last.attitude.quaternion, imu.truth.attitude),
   );
 });
+
+test("a mistyped sensor is refused, and keys of the caller's own are not", () => {
+  const reading = { stepS: 0.01, gyro: [0, 0, 0], temperature: 25 };
+  expect(() => new Estimator().update({ ...reading, acc: [0, 0, 9.8] })).toThrow('Did you mean "accel"?');
+  expect(new Estimator().update(reading).timeS).toBe(0.01);
+});

@@ -135,3 +135,16 @@ describe('rates', () => {
     expect(fly(device, 6, { settings: { sensorDelayMs: 10 } }).last.total).toBeCloseTo(2, 1);
   });
 });
+
+describe('one damaged value during the alignment', () => {
+  const device = { seed: 3, set: { restS: -5 } };
+  const sound = fly(device, 1.5).last.total;
+
+  test.for(['mag', 'accel'].flatMap((sensor) => [0, 1, 8].map((index) => [sensor, index] as const)))(
+    'of the %s in sample %i costs next to nothing',
+    ([sensor, index]) => {
+      const change = (sample) => sample.counter === index && (sample[sensor][0] = -17_248);
+      expect(fly(device, 1.5, { change }).last.total).toBeLessThan(sound + 1);
+    },
+  );
+});
