@@ -66,7 +66,7 @@ async function listen(
   });
   if (counts.samples === 0)
     throw new InputError('No sample arrived. Check that the device is powered and sending.');
-  return { ...builder.build(), counts };
+  return { ...builder.build(), counts, layout: source.layout };
 }
 
 /** Reads a file, or a live source for a time, into memory. */

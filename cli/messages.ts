@@ -18,13 +18,17 @@ export function countsText({
   format,
   rateHz,
   skipped,
+  skippedAtStart,
   firstSkipped,
   missing,
   gaps,
 }: InputCounts): string {
   const facts = [format, rateHz > 0 && `${rateHz.toFixed(1)} Hz`].filter(Boolean).join(', ');
   const line = `${counted(samples, 'sample')}${facts && ` (${facts})`}, ${skipped} skipped, ${missing} missing, ${counted(gaps, 'gap')}`;
-  return firstSkipped ? `${line}\nwarning: ${skipped} skipped, the first at ${firstSkipped}.` : line;
+  if (!firstSkipped) return line;
+  return skipped === skippedAtStart
+    ? `${line}\nnote: ${skipped} skipped before the first sample, the first at ${firstSkipped}.`
+    : `${line}\nwarning: ${skipped} skipped, the first at ${firstSkipped}.`;
 }
 
 /** Rows as aligned text: the first column to the left, the others to the right. */

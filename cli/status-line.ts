@@ -15,7 +15,7 @@ function microseconds(value: number): string {
 }
 
 function statusText(source: LiveSource, feedDrops: number, width: number): string {
-  const { link, samples, rateHz, latency, skipped, missing, dropped } = source.status();
+  const { link, samples, rateHz, latency, skipped, skippedAtStart = 0, missing, dropped } = source.status();
   if (samples === 0) return link === 'lost' ? 'link lost, retrying' : 'waiting for samples';
   const [roll, pitch, yaw] = Array.from(source.latest.rollPitchYawDeg(), (angle) =>
     angle.toFixed(1).padStart(6),
@@ -24,7 +24,7 @@ function statusText(source: LiveSource, feedDrops: number, width: number): strin
     flagNames(source.latest.flags)
       .map((name) => FLAG_WORDS[name])
       .join(', ') || 'ok';
-  const drops = `drops ${skipped + missing + dropped}${feedDrops > 0 ? `, feeds ${feedDrops}` : ''}`;
+  const drops = `drops ${skipped - skippedAtStart + missing + dropped}${feedDrops > 0 ? `, feeds ${feedDrops}` : ''}`;
   const rate = `${rateHz.toFixed(0)} Hz`;
   const tick = `tick ${microseconds(latency.medianUs)}`;
   const wide = `roll ${roll}°  pitch ${pitch}°  yaw ${yaw}° | ${rate} | ${tick} µs, p99 ${microseconds(latency.p99Us)}, ${latency.overruns} late | ${drops} | ${flags}`;

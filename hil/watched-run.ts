@@ -97,11 +97,12 @@ export class WatchedRun {
       ticks.push({ ...expected.ticks[index], ...seen, wireUs: sentS && (publishedS - sentS) * 1e6 });
       next = index + 1;
     }
-    const { format, samples, skipped, firstSkipped, missing, gaps, rateHz } = this.source.status();
+    const { format, samples, skipped, skippedAtStart, firstSkipped, missing, gaps, rateHz } =
+      this.source.status();
     return {
       rows: expected.rows,
       ticks,
-      counts: { format, samples, skipped, firstSkipped, missing, gaps, rateHz },
+      counts: { format, samples, skipped, skippedAtStart, firstSkipped, missing, gaps, rateHz },
       notices: this.#notices,
       live: { collectionsMs: await this.source.collectionsMs(), reopenings: this.reopenings },
     };

@@ -98,6 +98,22 @@ export const SKETCHES: Readonly<Record<string, SimulatedFormat>> = {
   i2cdevlib: sketch(({ accel, gyro }) => [
     ['a/g:', ...counts(accel, ONE_G / 16384), ...counts(gyro, ONE_DEGREE / 131)].join('\t'),
   ]),
+  'mpu6050-short': sketch(({ accel, gyro }) => {
+    const named = (stem: string, values: number[]): string[] =>
+      values.map((value, axis) => `${stem}${'XYZ'[axis]} = ${value}`);
+    return [
+      [
+        ...named('Ac', counts(accel, ONE_G / 16384)),
+        'Tmp = 25.00',
+        ...named('Gy', counts(gyro, ONE_DEGREE / 131)),
+      ].join(' | '),
+    ];
+  }),
+  labelled: sketch(({ accel, gyro }) => [
+    `Accelerometer (mg): ${decimals(inUnits(accel, ONE_G / 1000), 1).join(', ')}`,
+    `Gyroscope ${labelled(inUnits(gyro, ONE_DEGREE), (axis) => `${axis} = `).join(' ')} deg/s`,
+    'Temperature: 25.0 C',
+  ]),
   'openlog-artemis': sketch(
     (sample) => [openLogLine(sample)],
     ['rtcDate,rtcTime,aX,aY,aZ,gX,gY,gZ,mX,mY,mZ,imu_degC,output_Hz,'],

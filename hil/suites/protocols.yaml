@@ -34,6 +34,8 @@ cases:
   - { name: motioncal, source: { format: motioncal } }
   - { name: adafruit-ahrs, source: { format: adafruit-ahrs } }
   - { name: i2cdevlib, source: { format: i2cdevlib } }
+  - { name: mpu6050-short, source: { format: mpu6050-short } }
+  - { name: labelled, source: { format: labelled } }
   - { name: openlog-artemis, source: { format: openlog-artemis } }
   - { name: razor-m0, source: { format: razor-m0 } }
   - { name: razor-ahrs, source: { format: razor-ahrs } }

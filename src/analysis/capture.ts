@@ -1,12 +1,8 @@
 import { readInput } from '../logs/input.js';
 import { meanStep } from '../math/statistics.js';
+import type { InputLayout } from '../protocols/protocol.js';
 import { uncorrected } from '../runtime/options.js';
-import {
-  SampleStream,
-  type InputCounts,
-  type StreamOptions,
-  type TableLayout,
-} from '../runtime/sample-stream.js';
+import { SampleStream, type InputCounts, type StreamOptions } from '../runtime/sample-stream.js';
 import type { Numbers } from '../math/vector.js';
 import type { NoticeSink } from '../sensors/notice.js';
 import type { Triples } from './triples.js';
@@ -27,7 +23,7 @@ export interface Capture extends Readings {
   /** On the host's clock, for a live source. */
   arrivalsS?: Float64Array;
   counts?: InputCounts;
-  layout?: TableLayout;
+  layout?: InputLayout;
   /** The files of a folder that were read. */
   files?: string[];
 }

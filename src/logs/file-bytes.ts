@@ -60,12 +60,15 @@ export async function* unpackedBytes(
     }
   } catch (error) {
     const code = codeOf(error);
-    if (code === 'Z_BUF_ERROR')
-      notices.warn('file-cut', `${path} is cut short. Everything before the cut was read.`);
+    if (code === 'Z_BUF_ERROR') warnOfCut(path, notices);
     else if (code?.startsWith('Z_'))
       throw new InputError(`Cannot read ${path}: its packed data is damaged. Copy or pack it again.`);
     else throw fileError('read', path, error);
   } finally {
     file?.destroy();
   }
+}
+
+export function warnOfCut(name: string, notices: Notices): void {
+  notices.warn('file-cut', `${name} is cut short. Everything before the cut was read.`);
 }

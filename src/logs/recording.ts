@@ -28,6 +28,7 @@ function relayTo(stream: SampleStream, run: RecordedRun): RecordingTarget {
   const { notices } = stream;
   const [options, setup] = replaySetup(run, stream.options);
   const relay = (sample: Sample): void => {
+    if (stream.samples === 0) Object.assign(stream.layout, input.layout);
     if (sample.gap) stream.clock.interrupt();
     sample.hasTime = true;
     sample.timeWrapS = 0;
@@ -41,7 +42,7 @@ function relayTo(stream: SampleStream, run: RecordedRun): RecordingTarget {
     if (untimed) clock.push(sample);
     else relay(sample);
   };
-  const input = openStream(uncorrected(options), take, {
+  const input: SampleStream = openStream(uncorrected(options), take, {
     ...setup,
     onNotice: ({ level, code, message }) => notices[level === 'info' ? 'inform' : 'warn'](code, message),
   });

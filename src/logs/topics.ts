@@ -1,4 +1,5 @@
 import { InputError } from '../errors.js';
+import type { DecoderOptions, InputLayout } from '../protocols/protocol.js';
 import type { Notices } from '../sensors/notice.js';
 import { printable, suggest } from '../text.js';
 
@@ -22,4 +23,10 @@ export function sharedStart(first: string, second: string): number {
   let length = 0;
   while (length < first.length && first[length] === second[length]) length++;
   return length;
+}
+
+/** Of a log of topics whose gyro and accelerometer are in SI, unless the flags say otherwise. */
+export function topicLayout(options: DecoderOptions, usualMagUnit: string): InputLayout {
+  const { gyroUnit = 'rad/s', accelUnit = 'm/s2', magUnit = usualMagUnit } = options;
+  return { gyroUnit, accelUnit, magUnit, hasTopics: true };
 }

@@ -10,7 +10,7 @@ import {
   type UnitTable,
 } from '../sensors/units.js';
 import { printable, suggest } from '../text.js';
-import type { DecoderOptions } from './protocol.js';
+import type { DecoderOptions, Units } from './protocol.js';
 
 /** The columns of sample CSV, in their usual order. */
 export const COLUMN_NAMES = [
@@ -71,12 +71,12 @@ export function checkColumns(names: readonly string[]): void {
   }
 }
 
-function factorOf(flag: string, unit: string | undefined, units: UnitTable): number {
+function factorOf(flag: string, unit: string | undefined, units: UnitTable, counts = ''): number {
   const factor = unit === undefined ? 1 : unitFactor(unit, units);
   if (factor !== undefined) return factor;
+  const advice = counts && ` For raw counts, add the counts per unit, as in ${counts}.`;
   throw new InputError(
-    `${flag} has no unit "${printable(unit ?? '')}". Choose from: ${Object.keys(units).join(', ')}. ` +
-      'For raw counts, add the counts per unit, as in deg/s/131 or g/16384.',
+    `${flag} has no unit "${printable(unit ?? '')}". ${suggest(unit ?? '', Object.keys(units))}${advice}`,
   );
 }
 
@@ -84,8 +84,8 @@ function factorOf(flag: string, unit: string | undefined, units: UnitTable): num
 export function unitFactors(options: DecoderOptions): Record<'time' | 'gyro' | 'accel' | 'mag', number> {
   return {
     time: factorOf('--time-unit', options.timeUnit, TIME_UNITS),
-    gyro: factorOf('--gyro-unit', options.gyroUnit, GYRO_UNITS),
-    accel: factorOf('--accel-unit', options.accelUnit, ACCEL_UNITS),
+    gyro: factorOf('--gyro-unit', options.gyroUnit, GYRO_UNITS, 'deg/s/131'),
+    accel: factorOf('--accel-unit', options.accelUnit, ACCEL_UNITS, 'g/16384'),
     mag: factorOf('--mag-unit', options.magUnit, MAG_UNITS),
   };
 }
@@ -96,6 +96,9 @@ export class ColumnLayout {
   readonly width: number;
   /** A row may stop after this many fields: what follows is optional. */
   readonly shortWidth: number;
+
+  /** Of the quantities that a row holds. */
+  readonly units: Units;
 
   readonly #fieldOf = new Int32Array(COLUMN_NAMES.length).fill(-1);
   readonly #factors = new Float64Array(COLUMN_NAMES.length);
@@ -124,6 +127,14 @@ export class ColumnLayout {
         `The columns lack ${absent.join(', ')}. Add them to the header, or name the fields with --columns.`,
       );
     }
+    const unitAt = (column: number, unit: string): string | undefined =>
+      this.#fieldOf[column] >= 0 ? unit : undefined;
+    this.units = {
+      timeUnit: unitAt(TIME, options.timeUnit ?? 's'),
+      gyroUnit: unitAt(GYRO, options.gyroUnit ?? 'rad/s'),
+      accelUnit: unitAt(ACCEL, options.accelUnit ?? 'm/s2'),
+      magUnit: unitAt(MAG, options.magUnit ?? 'uT'),
+    };
     this.shortWidth = Math.max(...this.#fieldOf.subarray(TIME, MAG)) + 1;
   }
 
@@ -165,4 +176,15 @@ export class ColumnLayout {
 
 export function withoutTrailingBlanks(names: readonly string[]): string[] {
   return names.slice(0, names.findLastIndex((name) => name.trim() !== '') + 1);
+}
+
+/** The input's own units, except where the user has named one. */
+export function withUnits(options: DecoderOptions, units: Units): DecoderOptions {
+  const {
+    timeUnit = units.timeUnit,
+    gyroUnit = units.gyroUnit,
+    accelUnit = units.accelUnit,
+    magUnit = units.magUnit,
+  } = options;
+  return { ...options, timeUnit, gyroUnit, accelUnit, magUnit };
 }

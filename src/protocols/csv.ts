@@ -1,7 +1,6 @@
 import { Sample } from '../sensors/sample.js';
 import {
   checkColumns,
-  COLUMN_NAMES,
   ColumnLayout,
   findColumn,
   PLAIN_LAYOUTS,
@@ -9,6 +8,7 @@ import {
 } from './column-layout.js';
 import { Fields, MAXIMUM_FIELDS } from './fields.js';
 import { LineSplitter } from './line-splitter.js';
+import { columnsOf, NamedFields } from './named-fields.js';
 import type { Decoder, DecoderContext, Protocol } from './protocol.js';
 import { NOT_A_NUMBER, RowGate, WRONG_WIDTH } from './row-gate.js';
 import { countSamples } from './trial.js';
@@ -16,6 +16,8 @@ import { countSamples } from './trial.js';
 /** Without a header, this many rows in a row must agree before their shape is believed. */
 const AGREEING_ROWS = 3;
 const COMMENT = 0x23;
+/** A number that stands by itself. Lines with two are no header, and are spared the search of their names. */
+const VALUES = /(?:^|[\s,;:=])[-+]?\d[\d.]*(?=$|[\s,;])/g;
 
 interface HeldRow {
   values: Float64Array;
@@ -34,8 +36,11 @@ function separatorOf(line: string): string {
 /** The names in a line, if it is a header: one that names a gyro or accelerometer axis. */
 function headerOf(line: string): string[] | undefined {
   const names = line.split(separatorOf(line));
-  const axes = names.filter((name) => /^(gyr|acc)/.test(COLUMN_NAMES[findColumn(name)] ?? ''));
-  return axes.length >= 2 && names.length <= MAXIMUM_FIELDS ? names : undefined;
+  const axes =
+    names.length > MAXIMUM_FIELDS || (line.match(VALUES)?.length ?? 0) > 1
+      ? []
+      : columnsOf(names).filter((name) => /^(gyr|acc)/.test(name));
+  return axes.length >= 2 ? names : undefined;
 }
 
 /** Sample CSV, with or without a header line. */
@@ -43,6 +48,7 @@ class CsvDecoder implements Decoder {
   readonly #context: DecoderContext;
   readonly #lines: LineSplitter;
   readonly #fields = new Fields();
+  readonly #named: NamedFields;
   readonly #sample = new Sample();
   readonly #gate = new RowGate();
   #layout: ColumnLayout | undefined;
@@ -55,6 +61,7 @@ class CsvDecoder implements Decoder {
   constructor(context: DecoderContext) {
     checkColumns(context.options.columns ?? []);
     this.#context = context;
+    this.#named = new NamedFields(context);
     this.#lines = new LineSplitter(context.damage, () =>
       this.#layout ? this.#readRow(this.#layout) : this.#readOpening(),
     );
@@ -68,6 +75,7 @@ class CsvDecoder implements Decoder {
     this.#gate.ending = true;
     this.#lines.end();
     if (this.#held.length > 0) this.#settleWithoutHeader();
+    this.#named.end();
   }
 
   interrupt(): void {
@@ -83,7 +91,7 @@ class CsvDecoder implements Decoder {
     if (filled === 0) return;
     const count = fields.count > layout.width && filled <= layout.width ? layout.width : fields.count;
     const fault = this.#gate.admit(layout, this.#sample, fields.values, count);
-    if (fault === undefined) this.#context.sink(this.#sample);
+    if (fault === undefined) this.#named.pass(this.#sample);
     else if (!this.#repeatsHeader()) this.#skip(fault);
   }
 
@@ -123,7 +131,7 @@ class CsvDecoder implements Decoder {
     }
     const header = this.#names && (options.columns ?? withoutTrailingBlanks(this.#names));
     if (header && values.findLastIndex(Number.isFinite) < header.length) {
-      this.#layout = new ColumnLayout(options.columns ?? withWholeTimeName(header), options);
+      this.#layout = this.#named.layOut(options.columns ?? withWholeTimeName(header), values, this.#names);
       this.#readRow(this.#layout);
       return;
     }
@@ -154,12 +162,12 @@ class CsvDecoder implements Decoder {
   }
 
   #settleWithoutHeader(): void {
-    const { options, notices, damage, sink } = this.#context;
+    const { options, notices, damage } = this.#context;
     const rows = this.#held.splice(0);
     const names = options.columns ?? PLAIN_LAYOUTS.get(fullWidth(rows[0].values.length)) ?? [];
     const seen = names.slice(0, Math.max(...rows.map((row) => row.values.length)));
     this.#gate.sawShortRow = rows.slice(-2).some((row) => row.values.length < names.length);
-    const layout = (this.#layout = new ColumnLayout(names, options));
+    const layout = (this.#layout = this.#named.layOut(names));
     if (!options.columns) notices.inform('columns-assumed', assumedColumnsText(seen));
     const firstIsCut =
       findColumn(names[0]) === 0 &&
@@ -168,7 +176,7 @@ class CsvDecoder implements Decoder {
     for (const [index, { values, lineNumber }] of rows.entries()) {
       if (index === 0 && firstIsCut)
         damage.add('the line starts in the middle of its time stamp', 'line', lineNumber);
-      else if (layout.fill(this.#sample, values, values.length)) sink(this.#sample);
+      else if (layout.fill(this.#sample, values, values.length)) this.#named.pass(this.#sample);
       else damage.add(NOT_A_NUMBER, 'line', lineNumber);
     }
   }

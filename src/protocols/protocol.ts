@@ -19,6 +19,16 @@ export interface DecoderOptions {
   hidLayout?: HidLayout;
 }
 
+export type Units = Pick<DecoderOptions, 'timeUnit' | 'gyroUnit' | 'accelUnit' | 'magUnit'>;
+
+/** How an input is read, in the terms of the flags that would read it otherwise. What no flag can change is absent. */
+export interface InputLayout extends Units, Pick<DecoderOptions, 'columns'> {
+  /** Nothing names the columns, and only the doctor reads on. */
+  guessed?: boolean;
+  /** The input may hold several IMUs, among which `topic` chooses. */
+  hasTopics?: boolean;
+}
+
 /** The count of what a decoder had to skip, and the story of the first case. */
 export class Damage {
   /** Lines, frames, or runs of bytes between frames. */
@@ -40,6 +50,8 @@ export interface DecoderContext {
   sink: SampleSink;
   notices: Notices;
   damage: Damage;
+  /** Says which options this input heeds, and the values in use. */
+  onLayout?(layout: InputLayout): void;
   /** The device has made itself known, or has restarted and must be asked again. */
   onPeer?(peer: Peer): void;
 }

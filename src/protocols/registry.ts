@@ -5,6 +5,7 @@ import { csvProtocol } from './csv.js';
 import { HID_PROTOCOLS } from './hid/hid.js';
 import { mavlinkProtocol } from './mavlink/mavlink.js';
 import type { Protocol } from './protocol.js';
+import { labelledProtocol } from './sketches/labelled.js';
 import { openLogProtocol } from './sketches/openlog-artemis.js';
 import { numbersProtocol, plotterProtocol } from './sketches/plotter.js';
 import { SKETCH_PROTOCOLS } from './sketches/shapes.js';
@@ -25,6 +26,7 @@ export const PROTOCOLS: readonly Protocol[] = [
   ...SKETCH_PROTOCOLS,
   openLogProtocol,
   plotterProtocol,
+  labelledProtocol,
   csvProtocol,
   numbersProtocol,
 ];

@@ -1,5 +1,7 @@
+import { fromText, hasText } from '../protocols/bytes.js';
 import type { DecoderOptions, Protocol } from '../protocols/protocol.js';
 import { PROTOCOLS } from '../protocols/registry.js';
+import { NumberList } from '../protocols/sketches/number-list.js';
 import { counted, printable } from '../text.js';
 import { CappedLines } from '../transports/capped-lines.js';
 
@@ -13,6 +15,9 @@ export const MOST_PROBE_BYTES = 256 * 1024;
 /** Up to this size the protocols are asked at every line end and every few bytes. Then less often, to stay linear. */
 const EAGER_BYTES = 1024;
 const GROWTH = 1.125;
+const RECENT_LINES = 12;
+/** Of gzip, zip, MCAP, a ROS bag and a ULog. */
+const FILE_STARTS = ['\x1f\x8b', 'PK\x03\x04', '\x89MCAP', '#ROSBAG', 'ULog'];
 const LINE_FEED = 0x0a;
 
 function nextAskingSize(size: number): number {
@@ -76,16 +81,32 @@ export class Detection {
     const bytes = this.#seen.subarray(0, this.#seenSize);
     const isText = countNonText(bytes) < 0.1 * bytes.length;
     const opening = `No known format in ${counted(bytes.length, 'byte')}.`;
-    if (isText) {
-      const line =
-        this.#lines[Math.min(2, this.#lines.length - 1)] ?? Buffer.from(bytes.subarray(0, 100)).toString();
-      return `${opening} It is text, such as "${printable(line)}". Name the numbers of a line with --columns, as in --columns time_s,ax,ay,az,gx,gy,gz.`;
-    }
+    if (FILE_STARTS.some((magic) => hasText(bytes, 0, magic)))
+      return `${opening} It is a packed file or a log, not a device's stream. Read it with plumbline replay.`;
+    if (isText) return `${opening} ${this.#describeText()}`;
     const start = Array.from(bytes.subarray(0, 24), (byte) => byte.toString(16).padStart(2, '0')).join(' ');
     const advice = live
       ? 'A wrong baud rate looks like this: give the right one with --baud. Or name the protocol with --format.'
       : 'Check the file, or name its format with --format.';
     return `${opening} It is not text, and starts ${start}. ${advice} --help lists the formats.`;
+  }
+
+  /** Shows a line from well after any banner, and names that would fit it. */
+  #describeText(): string {
+    const numbers = new NumberList();
+    const countOf = (line: string): number => (numbers.read(fromText(`${line}\n`)), numbers.count);
+    const recent = this.#lines.slice(-RECENT_LINES);
+    const line =
+      recent.toSorted((a, b) => countOf(a) - countOf(b)).at(-1) ??
+      new TextDecoder().decode(this.#seen.subarray(0, Math.min(100, this.#seenSize)));
+    const count = countOf(line);
+    const shown = `It is text, such as "${printable(line)}".`;
+    const given = this.#options.columns?.length;
+    if (given !== undefined && given !== count)
+      return `${shown} That line has ${counted(count, 'number')}, and --columns names ${given}. Name each once, with _ for one to skip.`;
+    const names = ['ax', 'ay', 'az', 'gx', 'gy', 'gz', ...Array<string>(Math.max(0, count - 6)).fill('_')];
+    const need = count < 6 ? 'A sample needs three gyro and three accelerometer readings. ' : '';
+    return `${shown} ${need}Name the numbers of a line in their order, as in --columns ${names.slice(0, 20).join()}; time_s is a time, and _ skips one.`;
   }
 
   #see(piece: Uint8Array): void {

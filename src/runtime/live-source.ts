@@ -3,6 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputError } from '../errors.js';
 import { Flag } from '../estimator/flags.js';
 import type { SavedState } from '../estimator/saved-state.js';
+import type { InputLayout } from '../protocols/protocol.js';
 import type { Notice } from '../sensors/notice.js';
 import type { Link, Transport } from '../transports/transport.js';
 import type { Journal } from './journal.js';
@@ -51,6 +52,9 @@ export class LiveSource extends EventEmitter<LiveEvents> {
   /** Resolves when the run is over and every attitude is delivered. Rejects if the input was unusable. */
   readonly finished: Promise<RunStatus>;
 
+  /** @internal How the input is read, once it has given a sample. */
+  layout: InputLayout = {};
+
   readonly #transport: Transport;
   readonly #loop: LoopThread;
   readonly #stopping = new AbortController();
@@ -78,6 +82,7 @@ export class LiveSource extends EventEmitter<LiveEvents> {
     this.#transport = transport;
     this.#loop = new LoopThread(options, extras)
       .on('format', ({ name }) => (this.#format = name))
+      .on('layout', ({ layout }) => (this.layout = layout))
       .on('notice', ({ notice }) => this.emit('notice', notice))
       .on('silence', ({ silent }) => this.#setLink(silent ? 'silent' : 'connected'))
       .on('exit', () => this.#stopping.abort());

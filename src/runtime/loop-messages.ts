@@ -1,7 +1,7 @@
 // What the main thread and the loop's thread say to each other. All of it is rare: data goes by shared memory.
 import type { MessagePort } from 'node:worker_threads';
 import type { SavedState } from '../estimator/saved-state.js';
-import type { Peer } from '../protocols/protocol.js';
+import type { InputLayout, Peer } from '../protocols/protocol.js';
 import type { Notice } from '../sensors/notice.js';
 import type { DeviceAddress } from '../transports/transport.js';
 import type { RunOptions } from './options.js';
@@ -58,6 +58,8 @@ export type LoopRequest =
 export type LoopEvent =
   | { type: 'ready' }
   | { type: 'format'; name: string }
+  /** Sent with the first sample. */
+  | { type: 'layout'; layout: InputLayout }
   | { type: 'peer'; peer: Peer }
   | { type: 'notice'; notice: Notice }
   | { type: 'silence'; silent: boolean }

@@ -34,6 +34,7 @@ export class Loop {
   readonly #stamp: JournalStamp = { timeS: 0.5, published: 0 };
   readonly #last = { timeS: 0.5, arrivalS: 0.5 };
   #formatKnown = false;
+  #layoutKnown = false;
   #silent = false;
 
   constructor(
@@ -103,6 +104,7 @@ export class Loop {
     this.pipeline = this.#createPipeline(resumption);
     const { input } = this.pipeline;
     input.samples = before.samples;
+    input.skippedAtStart = before.skippedAtStart;
     Object.assign(input.damage, before.damage);
     input.clock.missing = before.clock.missing;
     input.clock.gaps = before.clock.gaps;
@@ -153,6 +155,10 @@ export class Loop {
     if (!this.#formatKnown && decoder.protocol) {
       this.#formatKnown = true;
       this.#report({ type: 'format', name: decoder.protocol.name });
+    }
+    if (!this.#layoutKnown && samples > 0) {
+      this.#layoutKnown = true;
+      this.#report({ type: 'layout', layout: this.pipeline.input.layout });
     }
     const quietS = this.#timing.startS - this.#timing.endS;
     const silent =

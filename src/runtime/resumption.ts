@@ -58,7 +58,12 @@ export function openStream(options: InputOptions, sink: SampleSink, setup: Resum
   );
   for (const input of lead) feedStream(stream, input);
   leading = false;
-  stream.samples = stream.damage.skipped = stream.clock.missing = stream.clock.gaps = 0;
+  stream.samples =
+    stream.skippedAtStart =
+    stream.damage.skipped =
+    stream.clock.missing =
+    stream.clock.gaps =
+      0;
   stream.damage.first = '';
   return stream;
 }

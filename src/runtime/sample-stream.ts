@@ -1,6 +1,6 @@
 import { InputError } from '../errors.js';
 import { checkColumns, unitFactors } from '../protocols/column-layout.js';
-import { Damage } from '../protocols/protocol.js';
+import { Damage, type InputLayout } from '../protocols/protocol.js';
 import { BodyCorrection } from '../sensors/calibration.js';
 import { ClippingDetector } from '../sensors/clipping.js';
 import { Clock } from '../sensors/clock/clock.js';
@@ -9,6 +9,7 @@ import { SensorMerger } from '../sensors/merger.js';
 import { parseMounting } from '../sensors/mounting.js';
 import { Notices, type NoticeSink } from '../sensors/notice.js';
 import { isUsableReading, type Sample, type SampleSink } from '../sensors/sample.js';
+import { warnOfIdleOptions } from './idle-options.js';
 import type { InputOptions } from './options.js';
 import { StreamDecoder } from './stream-decoder.js';
 
@@ -23,15 +24,6 @@ export interface StreamOptions extends InputOptions {
   asSent?: boolean;
 }
 
-/** How a table was read, in the terms of the flags that would read it otherwise. */
-export interface TableLayout extends Pick<
-  InputOptions,
-  'columns' | 'timeUnit' | 'gyroUnit' | 'accelUnit' | 'magUnit'
-> {
-  /** Nothing names the columns, and only the doctor reads on. */
-  guessed?: boolean;
-}
-
 /** What became of an input. */
 export interface InputCounts {
   /** The protocol or log family, once known. */
@@ -39,6 +31,8 @@ export interface InputCounts {
   samples: number;
   /** Lines, frames or runs of bytes that could not be used. */
   skipped: number;
+  /** Those of them that came before the first sample, as a banner or half a frame does. */
+  skippedAtStart?: number;
   /** Where the first was, and why. */
   firstSkipped?: string;
   /** Samples that never came, by the counter or the clock. */
@@ -56,18 +50,20 @@ export class SampleStream {
   readonly decoder: StreamDecoder;
   readonly clock: Clock;
   samples = 0;
+  skippedAtStart = 0;
   /** For a reader that hands over samples itself to name its log family. */
   format: string | undefined;
   /** The files of a folder that a reader has chosen, so that no output is written over them. */
   readonly files: string[] = [];
-  /** Filled in by a reader of tables. */
-  readonly layout: TableLayout = {};
+  /** Filled in by the decoder or the reader, before the first sample. */
+  readonly layout: InputLayout = {};
 
   readonly #live: boolean;
   readonly #clipping: ClippingDetector;
   readonly #merger = new SensorMerger();
   readonly #correction: BodyCorrection;
   readonly #sink: SampleSink;
+  #begun = false;
   #sentS = 0;
   #wrappedS = 0;
 
@@ -84,13 +80,15 @@ export class SampleStream {
     const watch = new GrossWatch(this.notices);
     this.clock = new Clock({ rateHz: options.rateHz, live }, this.notices, (sample) => {
       this.samples++;
-      watch.observe(sample);
       sink(sample);
+      // Afterwards, so that it delays no attitude.
+      watch.observe(sample);
     });
     this.decoder = new StreamDecoder(options.format, live, {
       options,
       notices: this.notices,
       damage: this.damage,
+      onLayout: (layout) => void Object.assign(this.layout, layout),
       sink: (sample) => {
         sample.arrivalS = this.decoder.arrivalS;
         this.pushSample(sample);
@@ -119,10 +117,18 @@ export class SampleStream {
       this.#merger.hold(sample);
       return;
     }
+    if (!this.#begun) this.#begin();
     this.#merger.mergeInto(sample);
     this.#correction.apply(sample);
     if (this.options.asSent) this.#passAsSent(sample);
     else this.clock.push(sample);
+  }
+
+  /** By the first gyro sample it is known how the input is read. */
+  #begin(): void {
+    this.#begun = true;
+    this.skippedAtStart = this.damage.skipped;
+    warnOfIdleOptions(this.options, this.layout, this.counts().format, this.notices);
   }
 
   /** Only the wrap of a short counter is undone, as that belongs to the protocol and is no fault. */
@@ -165,6 +171,7 @@ export class SampleStream {
       format: this.format ?? this.decoder.protocol?.name,
       samples: this.samples,
       skipped: this.damage.skipped,
+      skippedAtStart: this.skippedAtStart,
       firstSkipped: this.damage.first || undefined,
       missing: this.clock.missing,
       gaps: this.clock.gaps,

@@ -8,7 +8,8 @@ const SAMPLES = 0,
   RATE = 4,
   BYTES = 5,
   NON_TEXT = 6,
-  UNDERSTOOD = 7;
+  UNDERSTOOD = 7,
+  SKIPPED_AT_START = 8;
 
 /** What has arrived before the stream made sense. */
 export interface Hearing {
@@ -23,7 +24,7 @@ export class SharedCounts {
 
   readonly #cells: Float64Array;
 
-  constructor(memory = new SharedArrayBuffer(8 * 8)) {
+  constructor(memory = new SharedArrayBuffer(9 * 8)) {
     this.memory = memory;
     this.#cells = new Float64Array(memory);
   }
@@ -31,6 +32,7 @@ export class SharedCounts {
   write(input: SampleStream): void {
     this.#cells[SAMPLES] = input.samples;
     this.#cells[SKIPPED] = input.damage.skipped;
+    this.#cells[SKIPPED_AT_START] = input.skippedAtStart;
     this.#cells[MISSING] = input.clock.missing;
     this.#cells[GAPS] = input.clock.gaps;
     this.#cells[RATE] = input.clock.rateHz;
@@ -53,6 +55,7 @@ export class SharedCounts {
     return {
       samples: cells[SAMPLES],
       skipped: cells[SKIPPED],
+      skippedAtStart: cells[SKIPPED_AT_START],
       missing: cells[MISSING],
       gaps: cells[GAPS],
       rateHz: cells[RATE],

@@ -12,6 +12,9 @@ const WEIGHTLESS_WINDOWS = 8;
 const FROZEN_WINDOWS = 6;
 /** In rad/s, this is beyond the range of nearly every gyro. */
 const FASTEST_RATE = 70;
+/** In m/s², and in g. */
+const GRAVITIES = Float64Array.of(STANDARD_GRAVITY, 1);
+
 const ASK_DOCTOR = 'plumbline doctor gives the evidence and the flags that mend it.';
 
 const MESSAGES = {
@@ -140,16 +143,17 @@ export class GrossWatch {
   #judgeTurn(): void {
     const count = this.#count;
     const force = this.#forceSum / count;
-    const isCalm =
-      Math.abs(force / STANDARD_GRAVITY - 1) < 0.08 && this.#forceSquares / count < 1.01 * force * force;
+    // An accelerometer in g still shows how the body turns, and its gyro is usually in another unit too.
+    const gravity = GRAVITIES[this.#inG > this.#normal ? 1 : 0];
+    const isCalm = Math.abs(force / gravity - 1) < 0.08 && this.#forceSquares / count < 1.01 * force * force;
     let claimed = 0,
       seen = 0,
       missed = 0;
     for (let i = 0; i < 3; i++) {
       const mean = this.#sums[i + 3] / count,
         meanTurned = this.#turnedSum[i] / count;
-      const claimedChange = (this.#restBefore[i] + meanTurned) / STANDARD_GRAVITY;
-      const seenChange = (mean - this.#meanBefore[i]) / STANDARD_GRAVITY;
+      const claimedChange = (this.#restBefore[i] + meanTurned) / gravity;
+      const seenChange = (mean - this.#meanBefore[i]) / gravity;
       claimed += claimedChange * claimedChange;
       seen += seenChange * seenChange;
       missed += (claimedChange - seenChange) * (claimedChange - seenChange);

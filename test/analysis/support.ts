@@ -5,6 +5,7 @@ import type { Motion } from '../../firmware-sim/truth.js';
 import { CaptureBuilder } from '../../src/analysis/capture.js';
 import { quaternionFromRotationVector } from '../../src/math/axis-angle.js';
 import { createQuaternion, multiplyQuaternions } from '../../src/math/quaternion.js';
+import { SENSOR_COLUMNS } from '../../src/protocols/column-layout.js';
 import { temporary } from '../support/cli.js';
 
 export function simulated(durationS: number, options: ImuOptions = {}) {
@@ -26,7 +27,8 @@ export function recordingOf(rows: Row[]) {
   const builder = new CaptureBuilder();
   for (const row of rows)
     builder.add(row[0], row.slice(1, 4), row.slice(4, 7), row.length > 7 ? row.slice(7) : undefined);
-  return builder.build();
+  const columns = SENSOR_COLUMNS.slice(0, rows[0]?.length);
+  return { ...builder.build(), layout: { columns, timeUnit: 's', gyroUnit: 'rad/s', accelUnit: 'm/s2' } };
 }
 
 /** Rests for 2.5 s before each of these turns about body axes, in quarter turns, and after the last. */

@@ -292,7 +292,9 @@ test('a ULog joins its topics, also when it is cut', async () => {
       data(0, timeUs, [1, 2, 3, 0, 0, -9.75]),
     ]),
   ]);
-  const { samples } = await readText(bytes.subarray(0, -5));
+  const { samples, said } = await readText(bytes.subarray(0, -5));
+  expect(said).toContain('is cut short');
+  expect((await readText(bytes)).said).not.toContain('cut');
   const { timeS, gyro, accel, mag, reference } = samples[10];
   expect([samples.length, timeS, ...gyro, accel[2], ...mag]).toEqual([19, 1.04, 1, 2, 3, -9.75, 25, 0, 50]);
   expect([...reference].map(Math.abs)).toEqual(near([0, Math.SQRT1_2, Math.SQRT1_2, 0]));

@@ -13,7 +13,7 @@ import { convert, fileOptions, FORMS, truthOf } from '../support/devices.js';
 import { DEGREE, expectClose } from '../support/numbers.js';
 
 const WITH_REFERENCE = /^(csv|witmotion|mavlink|xsens|ximu3|vectornav [yq]|adafruit-ahrs)/;
-const WITHOUT_MAG = /^(witmotion 2|plotter|adafruit-mpu|i2cdevlib|numbers|dual|switch)/;
+const WITHOUT_MAG = /^(witmotion 2|plotter|adafruit-mpu|i2cdevlib|mpu6050|labelled|numbers|dual|switch)/;
 const chunkings = fc.array(fc.integer({ min: 1, max: 300 }), { minLength: 1 });
 const digest = (samples: Sample[]) =>
   samples.map((sample) =>

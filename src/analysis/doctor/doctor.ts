@@ -58,14 +58,15 @@ function checkInput(examination: Examination): void {
       ...mendWith({ columns: layout.columns }),
     });
   }
-  const { skipped = 0, firstSkipped } = recording.counts ?? {};
+  const { skipped = 0, skippedAtStart = 0, firstSkipped } = recording.counts ?? {};
   const share = skipped / (skipped + recording.timesS.length);
-  if (skipped === 0) return;
+  // A banner, or the half frame with which a port is joined, is no damage.
+  if (skipped === skippedAtStart && share < 0.05) return;
   examination.add({
     code: 'input-damaged',
     level: share > 0.05 && skipped > 10 ? 'fault' : 'remark',
     evidence: `${skipped} lines or frames (${percent(share)}) were skipped, the first at ${firstSkipped}.`,
-    fix: 'A few are usual where a capture starts. If there are many, check the cable, the baud rate and --columns.',
+    fix: 'If there are many, check the cable, the baud rate and --columns.',
   });
 }
 

@@ -1,18 +1,15 @@
+import type { InputLayout } from '../../protocols/protocol.js';
 import type { PipelineOptions } from '../../runtime/options.js';
-import type { TableLayout } from '../../runtime/sample-stream.js';
 import type { SensorName } from '../../sensors/mounting.js';
 import type { Readings, Capture } from '../capture.js';
 import type { Finding } from './finding.js';
-
-/** Formats whose numbers are SI until a unit flag says otherwise. */
-const OPEN_UNITS = /^(csv|numbers|plotter|ros-bag|ros-mcap|px4-ulog)$/;
 
 /** What the checks share. Each mends `readings` as it advises, so that one fault neither hides nor feigns another. */
 export class Examination {
   readonly findings: Finding[] = [];
   readonly readings: Readings;
   /** How the input was read. A unit is undefined where no flag can change it. */
-  readonly layout: TableLayout;
+  readonly layout: InputLayout;
   /** Sensors with a fault that nothing can mend, which later checks must not go by. */
   readonly unusable = new Set<SensorName>();
 
@@ -20,24 +17,9 @@ export class Examination {
     readonly recording: Capture,
     readonly options: PipelineOptions,
   ) {
-    const { gyro, accel, mag, counts, timesS, layout = {} } = recording;
+    const { gyro, accel, mag, layout } = recording;
     this.readings = { gyro, accel, mag: options.useMagnetometer === false ? undefined : mag };
-    const format = counts?.format ?? 'csv';
-    const isOpen = OPEN_UNITS.test(format);
-    const isLines = format === 'csv' && layout.gyroUnit === undefined;
-    const usualColumns = [
-      Number.isNaN(timesS[0]) ? '' : 'time_s,',
-      'gx,gy,gz,ax,ay,az',
-      mag ? ',mx,my,mz' : '',
-    ];
-    this.layout = {
-      guessed: layout.guessed,
-      columns: options.columns ?? layout.columns ?? (isLines ? usualColumns.join('').split(',') : undefined),
-      timeUnit: layout.timeUnit ?? options.timeUnit ?? (isLines ? 's' : undefined),
-      gyroUnit: layout.gyroUnit ?? options.gyroUnit ?? (isOpen ? 'rad/s' : undefined),
-      accelUnit: layout.accelUnit ?? options.accelUnit ?? (isOpen ? 'm/s2' : undefined),
-      magUnit: layout.magUnit ?? options.magUnit,
-    };
+    this.layout = { ...layout };
   }
 
   add(finding: Finding): void {

@@ -1,6 +1,7 @@
 import { significant } from '../../math/rounding.js';
 import type { PipelineOptions } from '../../runtime/options.js';
 import { unitFactor, type UnitTable } from '../../sensors/units.js';
+import { flagOf } from '../../text.js';
 
 /** The options that a finding can change. A `mount` comes on top of those already given. */
 export type Mend = Pick<
@@ -24,9 +25,7 @@ export function flagsOf(mend: Mend): string[] {
   const { mount = [], useMagnetometer, ...plain } = mend;
   return [
     ...Object.entries(plain).flatMap(([key, value]) =>
-      value === undefined
-        ? []
-        : [`--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`, String(value)],
+      value === undefined ? [] : [flagOf(key), String(value)],
     ),
     ...mount.flatMap((axes) => ['--mount', axes]),
     ...(useMagnetometer === false ? ['--no-mag'] : []),

@@ -5,6 +5,7 @@ import { InputError, messageOf } from '../../errors.js';
 import type { Damage } from '../../protocols/protocol.js';
 import type { Notices } from '../../sensors/notice.js';
 import { printable } from '../../text.js';
+import { warnOfCut } from '../file-bytes.js';
 import { checkChunkSize } from '../limits.js';
 import { joinBytes } from '../peek.js';
 import { COMPRESSIONS, unpack } from './unpack.js';
@@ -131,6 +132,6 @@ export async function* readMcapRecords(
 
   const last: TypedMcapRecord[] = [];
   parse(joinBytes(parts).subarray(at), false, last);
-  notices.warn('file-cut', `${name} is cut short. Everything before the cut was read.`);
+  warnOfCut(name, notices);
   yield last;
 }

@@ -8,7 +8,7 @@ import { printable } from '../../text.js';
 import { Aligner } from '../aligner.js';
 import { LoggedAttitude } from '../logged-attitude.js';
 import { unitOfRosField } from '../tables/sample-table.js';
-import { sharedStart, unknownTopic, warnOfOtherTopics } from '../topics.js';
+import { sharedStart, topicLayout, unknownTopic, warnOfOtherTopics } from '../topics.js';
 
 /** The part of a parsed message definition that is needed here. The first of a list is the message's own. */
 export interface Definition {
@@ -115,6 +115,7 @@ export class RosMessages {
     this.#stream = stream;
     this.#aligner = new Aligner(stream);
     this.#attitude = new LoggedAttitude(undefined, stream.notices);
+    Object.assign(stream.layout, topicLayout(stream.options, 'T'));
     const { gyro, accel, mag } = unitFactors(stream.options);
     this.#factors = { gyro, accel, mag: stream.options.magUnit ? mag : undefined };
   }

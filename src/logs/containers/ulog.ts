@@ -4,15 +4,20 @@ import { unitFactors } from '../../protocols/column-layout.js';
 import type { SampleStream } from '../../runtime/sample-stream.js';
 import { Sample } from '../../sensors/sample.js';
 import { Aligner } from '../aligner.js';
+import { warnOfCut } from '../file-bytes.js';
 import { LoggedAttitude } from '../logged-attitude.js';
 import type { OpenLog, ReadJob } from '../reader.js';
-import { unknownTopic } from '../topics.js';
-import { damagedFile, guarded, withSeekable } from './seekable.js';
+import { topicLayout, unknownTopic } from '../topics.js';
+import { damagedFile, guarded, withSeekable, type Seekable } from './seekable.js';
 
 const COMBINED = 'sensor_combined';
 /** A relative time stamp that marks its reading as absent. */
 const INVALID = 0x7fffffff;
 const MESSAGES_BETWEEN_PAUSES = 2000;
+const FILE_HEADER_BYTES = 16;
+/** Two bytes of size and one of type. */
+const MESSAGE_HEADER_BYTES = 3;
+const BLOCK_BYTES = 1 << 20;
 
 /** The fields used, of all the topics that are read. */
 interface Px4Message {
@@ -86,7 +91,7 @@ class Px4Messages {
   constructor(stream: SampleStream) {
     this.aligner = new Aligner(stream);
     this.#attitude = new LoggedAttitude('ned', stream.notices);
-    this.#factors = unitFactors({ ...stream.options, magUnit: stream.options.magUnit ?? 'gauss' });
+    this.#factors = unitFactors(Object.assign(stream.layout, topicLayout(stream.options, 'gauss')));
   }
 
   add(role: Role, message: Px4Message): void {
@@ -127,6 +132,21 @@ class Px4Messages {
   }
 }
 
+/** The library stops at a broken last message without a word, so the messages' sizes are added up here. */
+async function isCut(file: Seekable, ulog: ULog): Promise<boolean> {
+  // What PX4 appends after a crash starts at an offset of its own.
+  const end = Math.min(Number(ulog.header?.flagBits?.appendedOffsets[0] || Infinity), file.size());
+  let at = FILE_HEADER_BYTES;
+  while (at + MESSAGE_HEADER_BYTES <= end) {
+    const block = await file.read(at, Math.min(BLOCK_BYTES, end - at));
+    let next = 0;
+    while (next + MESSAGE_HEADER_BYTES <= block.length)
+      next += MESSAGE_HEADER_BYTES + block[next] + 256 * block[next + 1];
+    at += next;
+  }
+  return at !== end;
+}
+
 export async function readUlog(log: OpenLog, job: ReadJob): Promise<boolean> {
   const { name } = log.file;
   const { stream, progress } = job;
@@ -147,6 +167,7 @@ export async function readUlog(log: OpenLog, job: ReadJob): Promise<boolean> {
       if (++progress.done % MESSAGES_BETWEEN_PAUSES === 0) await job.pause();
     }
     messages.aligner.end();
+    if (await isCut(file, ulog)) warnOfCut(name, stream.notices);
   });
   return true;
 }

@@ -1,6 +1,6 @@
 // What the programs that write tables leave unsaid in their headers.
 import type { WorldFrame } from '../../math/frames.js';
-import type { Group, Heading } from './headings.js';
+import type { Group, Heading } from '../../protocols/headings.js';
 
 export interface Family {
   /** Shown in the summary. */

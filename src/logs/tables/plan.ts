@@ -4,7 +4,7 @@ import type { DecoderOptions } from '../../protocols/protocol.js';
 import type { Notices } from '../../sensors/notice.js';
 import { printable } from '../../text.js';
 import { findFamily, PLAIN_TABLE, type Family } from './families.js';
-import { findGroups, readHeading, type Group, type Quantity } from './headings.js';
+import { checkUnit, findGroups, readHeading, type Group, type Quantity } from '../../protocols/headings.js';
 import type { HeaderTest, Opening } from './opening.js';
 import { numbersOf, triplesAt, unitFlags } from './plausibility.js';
 
@@ -82,8 +82,6 @@ export function sampleNames(plan: TablePlan, timeField: number | undefined): str
   return names;
 }
 
-const EXAMPLES = { gyro: 'deg/s, or deg/s/131 for counts', accel: 'g, or g/16384 for counts' };
-
 /** Each sensor's unit: by its flag, else its header, else the family. What is left is taken as SI, and said. */
 export function chooseUnits(
   plan: TablePlan,
@@ -101,10 +99,7 @@ export function chooseUnits(
         `${sensor}-unit-overridden`,
         `--${sensor}-unit ${printable(flag)} overrides the header's ${group.unit}.`,
       );
-    if (!flag && group?.strangeUnit && sensor !== 'mag')
-      throw new InputError(
-        `The header gives the ${sensor} in "${printable(group.strangeUnit)}", which is not a known unit of it. Name the unit, as in --${sensor}-unit ${EXAMPLES[sensor]}.`,
-      );
+    if (!flag) checkUnit(sensor, group);
     return flag ?? group?.unit ?? family.units?.[sensor];
   };
   const units = { gyroUnit: unitOf('gyro'), accelUnit: unitOf('accel'), magUnit: unitOf('mag') };

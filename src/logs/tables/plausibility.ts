@@ -2,12 +2,12 @@
 import { significant } from '../../math/rounding.js';
 import { meanStep, median } from '../../math/statistics.js';
 import { PLAIN_LAYOUTS, withoutTrailingBlanks } from '../../protocols/column-layout.js';
+import { likelyTimeUnit } from '../../protocols/time-unit.js';
 import type { InputOptions } from '../../runtime/options.js';
 import { ACCEL_UNITS, STANDARD_GRAVITY, TIME_UNITS, unitFactor } from '../../sensors/units.js';
 import { printable } from '../../text.js';
 import { numberText } from './cells.js';
 import type { Opening } from './opening.js';
-import { likelyTimeUnit } from './time-column.js';
 
 type Triples = number[][];
 

@@ -13,7 +13,7 @@ import { printable } from '../../text.js';
 import { LoggedAttitude } from '../logged-attitude.js';
 import { unknownTopic, warnOfOtherTopics } from '../topics.js';
 import { PLAIN_TABLE } from './families.js';
-import { readHeading, type Group } from './headings.js';
+import { readHeading, type Group } from '../../protocols/headings.js';
 import { describeOpening, rowsAboveHeader } from './opening.js';
 import { accelGroup, chooseUnits, sampleNames, type TablePlan } from './plan.js';
 import { findTimeColumn, type Origin, type TimeColumn } from './time-column.js';
@@ -114,6 +114,7 @@ export class SampleTable {
     this.#loggedAttitude = new LoggedAttitude(family.frame, notices);
     this.#deviceField = plan.names.findIndex((name) => family.device?.test(readHeading(name).bare));
 
+    stream.layout.hasTopics ||= this.#deviceField >= 0;
     const numeric = [
       ...names.flatMap((name, field) =>
         name === '_' || (name === 'time_s' && !this.#time?.numeric) ? [] : [field],

@@ -10,7 +10,7 @@ import { sharedStart, unknownTopic } from '../topics.js';
 import { splitCells } from './cells.js';
 import { asUtf8 } from './encoding.js';
 import { PLAIN_TABLE } from './families.js';
-import type { Quantity } from './headings.js';
+import type { Quantity } from '../../protocols/headings.js';
 import { readOpening } from './opening.js';
 import { headerTestFor, planTable, type TablePlan } from './plan.js';
 import { warnOfMissingGravity } from './read-table.js';
@@ -219,6 +219,7 @@ export async function readSensorFiles(
   const isApple = await hasAppleSigns(files, parts, stream);
   if (isApple) parts = adaptToApple(parts, stream);
   describeParts(parts, stream);
+  stream.layout.hasTopics = true;
   stream.format = parts[0].plan.family.name;
   stream.files.push(...parts.flatMap(({ file }) => file.path ?? []));
   progress.expect(parts.reduce((sum, { file }) => sum + file.size, 0));

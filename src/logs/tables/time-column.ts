@@ -1,25 +1,17 @@
-import { significant } from '../../math/rounding.js';
 import { meanStep, median } from '../../math/statistics.js';
 import type { DecoderOptions } from '../../protocols/protocol.js';
+import { assumeTimeUnit, statedTimeUnit, TIME_NAMES, wrapOfUnitS } from '../../protocols/time-unit.js';
 import { HIGHEST_RATE_HZ } from '../../sensors/clock/limits.js';
 import type { Notices } from '../../sensors/notice.js';
 import { TIME_UNITS, unitFactor } from '../../sensors/units.js';
 import { printable } from '../../text.js';
 import { numberText, type Dialect } from './cells.js';
 import type { Family } from './families.js';
-import { readHeading, type Heading } from './headings.js';
+import { readHeading, type Heading } from '../../protocols/headings.js';
 import type { Opening } from './opening.js';
 import type { TableRows } from './rows.js';
 import { DAY_S, stampOfClock, stampOfNumber, type DateOrder, type Stamp } from './stamps.js';
 
-/** Bare names of time columns, the best first. */
-const TIME_NAMES = [
-  /^(chiptime|片上时间)$/,
-  /^(t|times?|timestamps?)$/,
-  /^(t|time|timestamp|elapsed)?(s|secs?|seconds|ms|millis|milliseconds|us|usec|micros|microseconds|ns|nanos|nanoseconds)$/,
-  /^(ts|(sample|sensor|device|elapsed|relative|unix|utc|rtc|up|date)time(stamp)?|time(elapsed|utc)|elapsed|stamp|epoch|clock|zeit|temps|tiempo|tempo|时间)$/,
-  /^date$/,
-];
 /** A time from here on counts from 1970. */
 const EPOCH_S = 1e8;
 /** A double holds no more digits than these. */
@@ -42,18 +34,6 @@ export interface TimeColumn {
   stepS?: number;
   /** Leaves the row's time in its place in `rows.values`, in seconds. */
   read(rows: TableRows): void;
-}
-
-/** By the size of a time since 1970, or else by the step, for a rate between 2 Hz and a few kHz. */
-export function likelyTimeUnit(times: readonly number[]): keyof typeof TIME_UNITS {
-  const step = meanStep(times);
-  const units = ['s', 'ms', 'us', 'ns'] as const;
-  const sinceEpoch = units.find(
-    (unit) => Math.abs(median(times) * TIME_UNITS[unit] - 2e9) < 1.1e9 && !(step * TIME_UNITS[unit] > 2),
-  );
-  if (sinceEpoch && !(step * TIME_UNITS[sinceEpoch] < 1e-5)) return sinceEpoch;
-  if (!(step >= 0.5) || (step < 0.9 && !times.every(Number.isInteger))) return 's';
-  return step < 240 ? 'ms' : step < 240e3 ? 'us' : 'ns';
 }
 
 function scaledColumn(field: number, factor: number, wrapS = 0): TimeColumn {
@@ -144,23 +124,13 @@ function unitOfColumn(
   field: number,
   times: readonly number[],
 ): string {
+  if (options.timeUnit) return options.timeUnit;
   const { bare, unit, measures } = readHeading(names[field]);
-  const inName = readHeading(`t (${/^(?:timestamp|time|t|elapsed)?(.*)$/.exec(bare)?.[1]})`);
   const stated =
-    (measures === 'time' ? unit : undefined) ??
-    family.times?.[bare] ??
-    (inName.measures === 'time' && !/^(ts|timestamps)$/.test(bare) ? inName.unit : undefined);
+    (measures === 'time' ? unit : undefined) ?? family.times?.[bare] ?? statedTimeUnit(names[field]);
   // No clock in seconds reads this much, whatever its name says.
-  if (options.timeUnit ?? (stated && !(stated === 's' && median(times) > 1e11)))
-    return options.timeUnit ?? (stated as string);
-  const likely = likelyTimeUnit(times);
-  const rateHz = 1 / (meanStep(times) * TIME_UNITS[likely]);
-  const result = rateHz > 0 ? `, which gives ${significant(rateHz, 4)} Hz` : '';
-  notices.inform(
-    'time-unit-assumed',
-    `"${printable(names[field])}" is taken to be in ${likely}${result}. If that is wrong, give --time-unit s, ms, us or ns.`,
-  );
-  return likely;
+  const isBelieved = stated && !(stated === 's' && median(times) > 1e11);
+  return isBelieved ? stated : assumeTimeUnit(names[field], times, notices);
 }
 
 /** Chooses the best time column that holds times which move, and works out how to read it. */
@@ -210,7 +180,7 @@ export function findTimeColumn(setting: TimeSetting): TimeColumn | undefined {
   const first = texts.find((text) => Number(text) * factor > EPOCH_S);
   const stepS = meanStep(texts.map(Number)) * factor;
   if (!first || !(isLong || origin.stamp) || Math.abs(factor / 10 ** exponent - 1) > 1e-9)
-    return { ...scaledColumn(field, factor), stepS, unit };
+    return { ...scaledColumn(field, factor, wrapOfUnitS(unit)), stepS, unit };
   origin.stamp ??= stampOfNumber(first, exponent);
   announce(`${first} ${unit}`);
   return { ...epochColumn(field, exponent, opening.dialect, origin), stepS, unit };

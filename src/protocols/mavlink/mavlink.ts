@@ -44,6 +44,7 @@ class MavlinkDecoder extends MavlinkFramer {
   readonly #rawAccelFactors: Float64Array;
   #autopilot = -1;
   #announced = false;
+  #described = false;
   #beatsWithoutReadings = 0;
   #hasQuaternions = false;
   #timeS = 0;
@@ -161,6 +162,16 @@ class MavlinkDecoder extends MavlinkFramer {
     sample.hasMag = !isZero(sample.mag);
   }
 
+  /** RAW_IMU alone leaves its units open. */
+  #describe(): void {
+    const { gyroUnit = 'mrad/s', accelUnit = 'mg' } = this.#context.options;
+    this.#described = true;
+    this.#context.onLayout?.({
+      hasTopics: true,
+      ...(this.#choice.messageId === RAW_IMU && { gyroUnit, accelUnit }),
+    });
+  }
+
   #emit(sample: Sample): void {
     const { notices, options, sink } = this.#context;
     // After a restart the autopilot has forgotten the request.
@@ -168,6 +179,7 @@ class MavlinkDecoder extends MavlinkFramer {
     this.#stepS = this.#timeS > 0 ? Math.max(0, sample.timeS - this.#timeS) : 0;
     this.#timeS = sample.timeS;
     this.#beatsWithoutReadings = 0;
+    if (!this.#described) this.#describe();
     const foreign = this.#autopilot >= 0 && this.#autopilot !== ARDUPILOT;
     if (
       foreign &&

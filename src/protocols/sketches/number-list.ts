@@ -1,14 +1,15 @@
 import { hasText } from '../bytes.js';
 import { NumberScanner } from '../number-scanner.js';
 
-const MOST_NUMBERS = 64;
+export const MOST_NUMBERS = 64;
 const LINE_FEED = 0x0a,
   MINUS = 0x2d,
   CARET = 0x5e,
   LOWER_S = 0x73;
 
+export const DELIMITERS = ' \t,;:=|()[]{}<>"\n';
 const IS_DELIMITER = new Uint8Array(256);
-for (const character of ' \t,;:=|()[]{}<>"\n') IS_DELIMITER[character.charCodeAt(0)] = 1;
+for (const character of DELIMITERS) IS_DELIMITER[character.charCodeAt(0)] = 1;
 
 /** What Arduino prints in place of a number. */
 function isLostNumber(line: Uint8Array, start: number, end: number): boolean {

@@ -1,14 +1,13 @@
 // SparkFun's OpenLog Artemis: CSV in milli-g and °/s, with the time of day.
 import { Sample } from '../../sensors/sample.js';
 import { hasText } from '../bytes.js';
-import { ColumnLayout } from '../column-layout.js';
+import { ColumnLayout, withUnits } from '../column-layout.js';
 import { Fields } from '../fields.js';
 import { LineDecoder } from '../line-decoder.js';
 import type { DecoderContext, Protocol } from '../protocol.js';
 import { NOT_A_NUMBER, WRONG_WIDTH } from '../row-gate.js';
 import { hasLines } from '../trial.js';
 import { NumberList } from './number-list.js';
-import { withUnits } from './shape.js';
 
 /** For a stream that is joined after its header. */
 const FACTORY_HEADER = 'rtcDate,rtcTime,aX,aY,aZ,gX,gY,gZ,mX,mY,mZ,imu_degC,output_Hz,';
@@ -57,6 +56,7 @@ class OpenLogDecoder extends LineDecoder {
       names.map((name) => (name === clock ? 'time_s' : /^[agm][XYZ]$/.test(name) ? name : '_')),
       { ...options, timeUnit: clock === 'micros' ? 'us' : 's' },
     );
+    this.context.onLayout?.({ ...this.#layout.units, timeUnit: undefined });
     this.#clockField = clock === 'micros' ? -1 : names.indexOf(clock);
     this.#sample.timeWrapS = clock === 'micros' ? 2 ** 32 / 1e6 : 86_400;
   }

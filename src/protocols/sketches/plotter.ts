@@ -1,8 +1,9 @@
 // Lines of numbers whose meaning comes from labels, as for the Arduino Serial Plotter, or from --columns.
 import { InputError } from '../../errors.js';
 import { Sample } from '../../sensors/sample.js';
-import { COLUMN_NAMES, ColumnLayout, findColumn } from '../column-layout.js';
+import { ColumnLayout } from '../column-layout.js';
 import { LineDecoder } from '../line-decoder.js';
+import { columnsOf, NamedFields, noteAssumedUnits } from '../named-fields.js';
 import type { DecoderContext, Protocol } from '../protocol.js';
 import { countSamples } from '../trial.js';
 import { NumberList } from './number-list.js';
@@ -11,12 +12,18 @@ const LABELLED = /([A-Za-z][\w ]{0,23}?)"?\s*[:=]\s*(?:[-+]?\.?\d[\d.]*(?:e[-+]?
 /** After this many lines in a row that do not fit, the labels are read afresh. */
 const MOST_MISFITS = 4;
 
+/** The labels that were last found wanting. A stream repeats them on every line. */
+let refused = '';
+
 /** The names, if they give each axis of the gyro and the accelerometer once, and no sensor in part. */
 function ifComplete(names: string[]): string[] | undefined {
-  const found = names.map((name) => COLUMN_NAMES[findColumn(name)]).filter(Boolean);
+  if (names.length < 6 || names.join() === refused) return undefined;
+  const found = columnsOf(names).filter((name) => name !== '_');
   const count = (sensor: string): number => found.filter((name) => name.startsWith(sensor)).length;
   const whole = count('gyr') === 3 && count('acc') === 3 && count('mag') % 3 === 0 && count('ref') % 4 === 0;
-  return whole && new Set(found).size === found.length ? names : undefined;
+  if (whole && new Set(found).size === found.length) return names;
+  refused = names.join();
+  return undefined;
 }
 
 function labelsOf(line: string): string[] | undefined {
@@ -33,6 +40,7 @@ function headerOf(line: string): string[] | undefined {
 class PlotterDecoder extends LineDecoder {
   readonly #numbers = new NumberList();
   readonly #sample = new Sample();
+  readonly #named = new NamedFields(this.context);
   #layout: ColumnLayout | undefined;
   /** The wording of the lines that the layout is for, or −1 for any. */
   #wording = -1;
@@ -40,7 +48,12 @@ class PlotterDecoder extends LineDecoder {
 
   constructor(context: DecoderContext, columns?: readonly string[]) {
     super(context);
-    if (columns) this.#layout = new ColumnLayout(columns, context.options);
+    if (columns) this.#layout = this.#named.layOut(columns);
+  }
+
+  override end(): void {
+    super.end();
+    this.#named.end();
   }
 
   protected readLine(line: Uint8Array): void {
@@ -55,25 +68,19 @@ class PlotterDecoder extends LineDecoder {
       layout && numbers.count === layout.width && (this.#wording < 0 || numbers.wording === this.#wording);
     this.#misfits = fits ? 0 : (this.#misfits % MOST_MISFITS) + 1;
     if (!fits) this.skipLine('it has other labels, or the wrong number of values');
-    else if (layout.fill(this.#sample, numbers.values, numbers.count)) this.context.sink(this.#sample);
+    else if (layout.fill(this.#sample, numbers.values, numbers.count)) this.#named.pass(this.#sample);
     else this.skipLine('a value is not a number');
   }
 
   /** Takes the layout from the line's labels, if it has them. True if it is a header, with no values. */
   #learn(): boolean {
-    const { options, notices } = this.context;
     const text = this.lines.text();
     const header = headerOf(text);
     const names = header ?? labelsOf(text);
     if (!names || (!header && names.length !== this.#numbers.count)) return false;
-    this.#layout = new ColumnLayout(names, options);
+    this.#layout = this.#named.layOut(names);
     this.#wording = header ? -1 : this.#numbers.wording;
-    if (!options.gyroUnit && !options.accelUnit) {
-      notices.inform(
-        'units-assumed',
-        'The labels name no units, so m/s2 and rad/s are assumed. If that is wrong, give --accel-unit and --gyro-unit.',
-      );
-    }
+    noteAssumedUnits(names, this.context);
     return header !== undefined;
   }
 }

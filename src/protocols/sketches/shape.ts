@@ -1,14 +1,12 @@
 // The decoder for a sketch that prints each sample as one or more lines of a fixed shape.
 import { Sample } from '../../sensors/sample.js';
 import { fromText, hasText, isZero, readValues } from '../bytes.js';
-import { ColumnLayout } from '../column-layout.js';
+import { ColumnLayout, withUnits } from '../column-layout.js';
 import { DeviceAttitude } from '../device-attitude.js';
 import { GyroWatch } from '../gyro-watch.js';
 import { LineDecoder } from '../line-decoder.js';
-import type { DecoderContext, DecoderOptions, Probe, Protocol } from '../protocol.js';
+import type { DecoderContext, Probe, Protocol, Units } from '../protocol.js';
 import { NumberList } from './number-list.js';
-
-export type Units = Pick<DecoderOptions, 'timeUnit' | 'gyroUnit' | 'accelUnit' | 'magUnit'>;
 
 export interface Shape {
   name: string;
@@ -30,17 +28,6 @@ export interface Shape {
   /** A command that makes the sketch print its readings until it restarts. */
   request?: string;
   example: string;
-}
-
-/** The sketch's units, except where the user has named one. */
-export function withUnits(options: DecoderOptions, units: Units): DecoderOptions {
-  const {
-    timeUnit = units.timeUnit,
-    gyroUnit = units.gyroUnit,
-    accelUnit = units.accelUnit,
-    magUnit = units.magUnit,
-  } = options;
-  return { ...options, timeUnit, gyroUnit, accelUnit, magUnit };
 }
 
 class ShapeDecoder extends LineDecoder {
@@ -65,6 +52,7 @@ class ShapeDecoder extends LineDecoder {
     this.#others = shape.others ?? [];
     this.#printsGravity = shape.printsGravity ?? false;
     this.#layout = new ColumnLayout(shape.columns.split(','), options);
+    context.onLayout?.(this.#layout.units);
     this.#watch = new GyroWatch(context.notices, shape.advice ?? 'Check the sketch and --format.');
     this.#sample.timeWrapS = shape.timeWrapS ?? 0;
     context.notices.inform(

@@ -75,6 +75,15 @@ const SHAPES: readonly Shape[] = [
     example: 'a/g:\t200\t-518\t16356\t9\t-16\t2\r\n',
   },
   {
+    name: 'mpu6050-short',
+    description: "the Arduino Playground's short MPU-6050 sketch",
+    recognises: (probe) => hasLines(probe, /^(Ac[XYZ] = -?\d+ \| ){3}Tmp = \S+( \| Gy[XYZ] = -?\d+){3}$/, 1),
+    lines: [{ start: 'AcX =', count: 7 }],
+    columns: 'ax,ay,az,_,gx,gy,gz',
+    units: { accelUnit: 'g/16384', gyroUnit: 'deg/s/131' },
+    example: 'AcX = 200 | AcY = -518 | AcZ = 16356 | Tmp = 24.53 | GyX = 9 | GyY = -16 | GyZ = 2\r\n',
+  },
+  {
     name: 'razor-m0',
     description: "SparkFun's 9DoF Razor M0 firmware",
     recognises: (probe) => hasLines(probe, RAZOR_M0_LINE) && probe.lines.some(isRazorM0),

@@ -1,5 +1,8 @@
 // What the name of a column says: its quantity, its axis and its unit.
-import { COLUMN_NAMES, findColumn } from '../../protocols/column-layout.js';
+import { InputError } from '../errors.js';
+import type { SensorName } from '../sensors/mounting.js';
+import { printable } from '../text.js';
+import { COLUMN_NAMES, findColumn } from './column-layout.js';
 
 /** "linear" is acceleration with gravity removed. */
 export type Sensor = 'gyro' | 'accel' | 'linear' | 'gravity' | 'mag';
@@ -40,11 +43,11 @@ const UNITS: [RegExp, Heading['measures'], string][] = [
 
 const STEMS: [RegExp, Quantity][] = [
   [
-    /^(g|gyro?|gyros(cope)?|gyrorad|w|wrss|omega|as|ang(ular)?(vel(ocity)?|rate|speed)|rotationrate|角速度)$/,
+    /^(g|gy|gyro?|gyros(cope)?|gyrorad|w|wrss|omega|as|ang(ular)?(vel(ocity)?|rate|speed)|rotationrate|角速度)$/,
     'gyro',
   ],
   [/^(lin(ear)?|free|user)acc(el(eration|erometer)?)?$/, 'linear'],
-  [/^(a|accl?|accel|(total)?acceleration|accelerometer(ms2)?|arss|gf|gforce|加速度)$/, 'accel'],
+  [/^(a|ac|accl?|accel|accelero|(total)?acceleration|accelerometer(ms2)?|arss|gf|gforce|加速度)$/, 'accel'],
   [/^grav(ity)?$/, 'gravity'],
   [/^(m|magn?|magneto(meter(ga)?)?|mag(netic)?field|magnetic|compass|b|h|磁场)$/, 'mag'],
   [/^(q|quat(ernion)?q?|orientation|qrs|四元数)$/, 'quaternion'],
@@ -53,7 +56,7 @@ const STEMS: [RegExp, Quantity][] = [
 /** A column that has a sensor's unit but not its readings. */
 const DERIVED = /bias|offset|drift|std|sigma|var|err|world|earth|setpoint|^b[wa]/;
 
-function unitOf(text: string): Pick<Heading, 'unit' | 'measures'> | undefined {
+export function unitOf(text: string): Pick<Heading, 'unit' | 'measures'> | undefined {
   // A degree sign may have been through the wrong code page.
   const spelled = text
     .replace(/[\s_^*·â]/g, '')
@@ -116,9 +119,14 @@ function quantityOfFile(fileName: string): Quantity | undefined {
   return hints.find(([pattern]) => pattern.test(name))?.[1];
 }
 
+/** What a word such as "gyro" or "acceleration" names. */
+export function quantityNamed(stem: string): Quantity | undefined {
+  return STEMS.find(([pattern]) => pattern.test(stem))?.[1];
+}
+
 function quantityOf(stem: string, { measures }: Heading, fileName: string): [Quantity | undefined, number] {
   const byUnit = measures === 'time' ? undefined : measures;
-  const byName = STEMS.find(([pattern]) => pattern.test(stem))?.[1];
+  const byName = quantityNamed(stem);
   // One letter says less than a unit: "gx (g)" is an acceleration.
   if (byName) return [stem === 'g' && byUnit ? byUnit : byName, 1];
   const byFile = stem === '' ? quantityOfFile(fileName) : undefined;
@@ -177,4 +185,14 @@ export function findGroups(names: readonly string[], fileName: string): Group[] 
         (size(group) === 2 && group.doubt === 1 && group.fields.length === 3),
     )
     .sort((a, b) => lack(a) - lack(b) || a.doubt - b.doubt);
+}
+
+const UNIT_EXAMPLES = { gyro: 'deg/s, or deg/s/131 for counts', accel: 'g, or g/16384 for counts' };
+
+/** Refuses a unit that the header gives and that is not known. The magnetometer's does not matter. */
+export function checkUnit(sensor: SensorName, group: Group | undefined): void {
+  if (!group?.strangeUnit || sensor === 'mag') return;
+  throw new InputError(
+    `The header gives the ${sensor} in "${printable(group.strangeUnit)}", which is not a known unit of it. Name the unit, as in --${sensor}-unit ${UNIT_EXAMPLES[sensor]}.`,
+  );
 }
