@@ -6,7 +6,7 @@ import type { NoiseResult } from '../src/analysis/noise.js';
 import type { SensorName } from '../src/sensors/mounting.js';
 import { capture, USUAL_DURATIONS_S, type CaptureOptions } from './capture.js';
 
-export { readCalibration } from '../src/analysis/calibration/file.js';
+export { readCalibration } from '../src/runtime/calibration-file.js';
 export type { Finding } from '../src/analysis/doctor/finding.js';
 export type { CalibrationResult, Diagnosis, NoiseResult };
 
@@ -28,6 +28,7 @@ export async function calibrate(
   return fitCalibration(
     await capture(input, options, { usualDurationS: USUAL_DURATIONS_S.calibrate }),
     sensors,
+    options.useMagnetometer,
   );
 }
 

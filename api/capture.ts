@@ -4,10 +4,10 @@ import { InputError } from '../src/errors.js';
 import { checkOptions } from '../src/runtime/config.js';
 import { LiveSource } from '../src/runtime/live-source.js';
 import { uncorrected, type RunOptions } from '../src/runtime/options.js';
-import type { StreamOptions } from '../src/runtime/sample-stream.js';
+import { NO_SAMPLE_ARRIVED, type StreamOptions } from '../src/runtime/sample-stream.js';
 import type { NoticeSink } from '../src/sensors/notice.js';
 import { TRANSPORTS } from '../src/transports/registry.js';
-import { findTransport, openSource } from './open-source.js';
+import { findTransport, openSource, unknownSource } from './open-source.js';
 
 const WATCH_EVERY_MS = 500;
 /** For how long a live source is read, unless a duration is given. */
@@ -64,8 +64,7 @@ async function listen(
     clearInterval(timer);
     signal?.removeEventListener('abort', stop);
   });
-  if (counts.samples === 0)
-    throw new InputError('No sample arrived. Check that the device is powered and sending.');
+  if (counts.samples === 0) throw new InputError(NO_SAMPLE_ARRIVED);
   return { ...builder.build(), counts, layout: source.layout };
 }
 
@@ -73,6 +72,7 @@ async function listen(
 export async function capture(input: string, given: CaptureOptions, setup: CaptureSetup): Promise<Capture> {
   const { onNotice, signal, ...rest } = given;
   const options = checkOptions(rest);
+  if (!isLive(input, options) && /^[a-z]{2,}:/i.test(input) && !existsSync(input)) throw unknownSource(input);
   if (!isLive(input, options)) return captureFile(input, { ...options, asSent: setup.asSent }, onNotice);
   const live = { ...uncorrected(options), durationS: options.durationS ?? setup.usualDurationS };
   return listen(await (setup.asSent ? openAsSent : openSource)(input, live), { onNotice, signal }, setup);

@@ -5,7 +5,7 @@ import { InputError } from '../src/errors.js';
 import { checkOptions } from '../src/runtime/config.js';
 import { LiveSource } from '../src/runtime/live-source.js';
 import type { RunOptions } from '../src/runtime/options.js';
-import { printable } from '../src/text.js';
+import { nearest, printable } from '../src/text.js';
 import { TRANSPORTS } from '../src/transports/registry.js';
 import { standardInputTransport } from '../src/transports/standard-input.js';
 import type { Transport } from '../src/transports/transport.js';
@@ -16,13 +16,18 @@ export const SOURCE_USAGE: string = [
   '-',
 ].join(', ');
 
-function unknownSource(source: string): InputError {
+export function unknownSource(source: string): InputError {
   const shown = printable(source);
   if (/^(\/dev\/|COM\d)/i.test(source))
     return new InputError(`A port needs its kind in front: serial:${shown}.`);
   if (existsSync(source))
     return new InputError(`${shown} is a file, not a live source. Use plumbline replay ${shown}.`);
-  return new InputError(`"${shown}" is not a source. Choose from: ${SOURCE_USAGE}.`);
+  const [kind, target] = splitSource(source);
+  const [meant] = nearest(kind, ['sim', ...TRANSPORTS.keys()]).filter((near) => near !== kind);
+  const advice = meant
+    ? `Did you mean "${meant}${target && `:${printable(target)}`}"?`
+    : `Choose from: ${SOURCE_USAGE}.`;
+  return new InputError(`"${shown}" is not a source. ${advice}`);
 }
 
 function splitSource(source: string): [kind: string, target: string] {

@@ -1,8 +1,10 @@
 import type { Command } from 'commander';
+import type { FileRules } from './file-checks.js';
 
 /** What cli/commands/NAME.ts exports. */
 export interface CommandModule {
-  define(command: Command): void;
+  define: (command: Command) => void;
+  fileRules?: FileRules;
 }
 
 /** Every command, with its line in `plumbline --help`. */

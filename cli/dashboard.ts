@@ -8,7 +8,7 @@ import type { Endpoint } from '../src/feeds/feed-url.js';
 import type { NoticeSink } from '../src/sensors/notice.js';
 import { repeated } from './flag-values.js';
 import { interruptSignal } from './interrupt.js';
-import { countsText, printNotice } from './messages.js';
+import { countsText, printNotice, printSummary } from './messages.js';
 
 export interface DashboardFlags {
   dashboard?: boolean;
@@ -66,7 +66,7 @@ export async function playOnDashboard(
     );
     const interrupt = interruptSignal();
     dashboard.show(new Playback(dashboard, timeline));
-    console.error(flags.json ? JSON.stringify(timeline.counts) : countsText(timeline.counts));
+    printSummary(timeline.counts, countsText(timeline.counts), flags, false);
     console.error(
       `note: The dashboard is at ${dashboard.url}\nnote: It plays when you open it. Ctrl-C stops.`,
     );

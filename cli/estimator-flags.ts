@@ -2,8 +2,9 @@ import type { Command } from 'commander';
 import { FILTERS, GYRO_SAMPLINGS } from '../src/estimator/settings.js';
 import { PRESETS } from '../src/estimator/tuning.js';
 import { EXTRA_OUTPUTS } from '../src/logs/attitude-csv.js';
-import { anyNumber, oneOf, someOf } from './flag-values.js';
-import { readStateFile } from './state-file.js';
+import { anyNumber, numberWithin, oneOf, someOf } from './flag-values.js';
+
+const LONGEST_PREDICTION_MS = 10_000;
 
 /** The flags of every command that estimates attitude. */
 export function addEstimatorFlags(command: Command): Command {
@@ -27,16 +28,16 @@ export function addEstimatorFlags(command: Command): Command {
       'instant, or mean if a sample averages the step before it',
       oneOf(GYRO_SAMPLINGS),
     )
-    .option(
-      '--initial-state <file>',
-      'start from what --save-state kept: bias, hard iron, tare',
-      readStateFile,
-    );
+    .option('--initial-state <file>', 'start from what --save-state kept: bias, hard iron, tare');
 }
 
 /** The flags that add columns to attitude CSV. */
 export function addColumnFlags(command: Command): Command {
   return command
     .option('--outputs <names>', `more columns: ${EXTRA_OUTPUTS.join(', ')}`, someOf(EXTRA_OUTPUTS))
-    .option('--predict-ms <time>', 'add the attitude predicted this far ahead', anyNumber);
+    .option(
+      '--predict-ms <time>',
+      'add the attitude predicted this far ahead',
+      numberWithin(LONGEST_PREDICTION_MS),
+    );
 }

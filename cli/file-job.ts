@@ -1,13 +1,12 @@
 import { RowBuffer } from '../src/logs/row-buffer.js';
 import type { InputCounts, SampleStream } from '../src/runtime/sample-stream.js';
-import { countsText } from './messages.js';
-import { checkNotAnInput, writeTo } from './output.js';
+import { checkNotInputs } from './file-checks.js';
+import { countsText, printSummary } from './messages.js';
+import { writeTo } from './output.js';
 import { showReadProgress } from './progress.js';
 
 export interface FileJobFlags {
   out?: string;
-  config?: string;
-  /** The summary on standard error is one line of JSON. */
   json?: boolean;
 }
 
@@ -17,21 +16,21 @@ export type FileWork = (
   flush: (input: SampleStream) => Promise<void>,
 ) => Promise<InputCounts>;
 
-/** Writes the rows that `work` produces from a file, and sums up. */
-export async function runFileJob(input: string, flags: FileJobFlags, work: FileWork): Promise<void> {
-  checkNotAnInput(flags.out, [input, flags.config]);
+/** Writes the rows that `work` produces from a file, and sums up. False if the reader went away first. */
+export async function runFileJob(flags: FileJobFlags, work: FileWork): Promise<boolean> {
   // Rows on the terminal are progress enough.
   if ((flags.out ?? '-') === '-' && process.stdout.isTTY) showReadProgress(false);
   const rows = new RowBuffer();
   const counts = await writeTo(flags.out, async (output) => {
     const result = await work(rows, (stream) => {
       // Which files of a folder are inputs is known only once the reading has begun.
-      if (stream.files.length > 0) checkNotAnInput(flags.out, stream.files.splice(0));
+      if (stream.files.length > 0) checkNotInputs(flags, stream.files.splice(0));
       output.write(rows.take());
       return output.ready();
     });
     output.write(rows.take());
     return result;
   });
-  if (counts) console.error(flags.json ? JSON.stringify(counts) : countsText(counts));
+  if (counts) printSummary(counts, countsText(counts), flags);
+  return counts !== undefined;
 }

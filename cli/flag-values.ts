@@ -15,6 +15,14 @@ export function positiveNumber(text: string): number {
   return value;
 }
 
+export function numberWithin(limit: number): (text: string) => number {
+  return (text) => {
+    const value = anyNumber(text);
+    if (Math.abs(value) > limit) throw new InvalidArgumentError(`Give a number from -${limit} to ${limit}.`);
+    return value;
+  };
+}
+
 export function wholeNumber(text: string): number {
   const value = anyNumber(text);
   if (!Number.isInteger(value) || value < 0) throw new InvalidArgumentError('Give a whole number.');

@@ -1,11 +1,17 @@
+import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import { readCalibration } from '../src/analysis/calibration/file.js';
+import { InputError } from '../src/errors.js';
+import { readCalibration } from '../src/runtime/calibration-file.js';
 import { WORLD_FRAMES } from '../src/math/frames.js';
 import { PROTOCOLS } from '../src/protocols/registry.js';
-import { checkOptions, OPTION_KEYS, readConfig } from '../src/runtime/config.js';
+import { parseWith } from '../src/runtime/config-file.js';
+import { OPTION_KEYS, optionsSchema, readConfig, readStateFile } from '../src/runtime/config.js';
 import type { RunOptions } from '../src/runtime/options.js';
+import { flagOf, printable } from '../src/text.js';
 import { oneOf, positiveNumber, repeated } from './flag-values.js';
 import { showReadProgress } from './progress.js';
+
+export const BAUD_HELP = 'of a serial port (default: found by trying the usual rates)';
 
 /** The flags of every command that reads samples. Such a command also shows the progress of a long read. */
 export function addInputFlags(command: Command): Command {
@@ -39,14 +45,38 @@ export function addInputFlags(command: Command): Command {
       'the world frame of attitudes: enu, ned or nwu (default: enu)',
       oneOf(WORLD_FRAMES),
     )
-    .option('--config <file>', 'settings in JSON or YAML; flags override them');
+    .option(
+      '--config <file>',
+      'settings in JSON or YAML; a later file overrides them, and so do flags',
+      repeated,
+    );
 }
 
-/** The config file's settings, overridden by the flags that were given. */
+/** For a command that reads files alone. */
+export function refuseLiveSources(command: Command): Command {
+  return command.hook('preAction', ({ args }) => {
+    const live = args.find((input) => /^(sim$|(sim|serial|hid|tcp):)/.test(input) && !existsSync(input));
+    if (live === undefined) return;
+    throw new InputError(
+      `${printable(live)} is a live source, and ${command.name()} reads files. Use plumbline run, with --record to keep a file.`,
+    );
+  });
+}
+
+interface FileFlags {
+  config?: string[];
+  calibration?: string;
+  initialState?: string;
+  mag?: boolean;
+}
+
+/** The config files' settings, overridden by the flags that were given. */
 export function optionsFromFlags(flags: object): RunOptions {
-  const { config, calibration, mag } = flags as { config?: string; calibration?: string; mag?: boolean };
+  const { config = [], calibration, initialState, mag } = flags as FileFlags;
   const given = Object.fromEntries(Object.entries(flags).filter(([key]) => OPTION_KEYS.includes(key)));
   if (calibration !== undefined) given.calibration = readCalibration(calibration);
+  if (initialState !== undefined) given.initialState = readStateFile(initialState);
   if (mag === false) given.useMagnetometer = false;
-  return { ...(config === undefined ? {} : readConfig(config)), ...checkOptions(given, 'The flags') };
+  const flagged = parseWith(optionsSchema, given, ([key]) => flagOf(String(key)));
+  return Object.assign({}, ...config.map(readConfig), flagged) as RunOptions;
 }

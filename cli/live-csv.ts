@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { InputError } from '../src/errors.js';
 import { AttitudeCsv, type AttitudeCsvOptions } from '../src/logs/attitude-csv.js';
 import { RowBuffer } from '../src/logs/row-buffer.js';
@@ -23,8 +24,11 @@ export function writeLiveCsv(
   let expected = 0;
   let fellBehind = false;
 
-  csv.writeHeader();
-  output.write(rows.take());
+  // An earlier file stays as it is until there is a first row, so that a device that never speaks costs nothing.
+  if (path === '-' || !statSync(path, { throwIfNoEntry: false })?.size) {
+    csv.writeHeader();
+    output.write(rows.take());
+  }
   output.onEnd = stop;
   source.paceInputBy(() => output.drained());
   source.subscribe((attitude) => {

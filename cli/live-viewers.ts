@@ -1,13 +1,11 @@
 import type { Command } from 'commander';
 import { InputError } from '../src/errors.js';
-import type { Attitude } from '../src/estimator/attitude.js';
 import { showLive, type DashboardRecorder } from '../src/feeds/dashboard/live.js';
 import type { Dashboard } from '../src/feeds/dashboard/server.js';
 import { isStandardOutput } from '../src/feeds/feed-url.js';
 import { Feeds, type FeedStatus } from '../src/feeds/feeds.js';
 import { FEED_USAGE } from '../src/feeds/registry.js';
-import { EXTRAS, type AttitudeCsvOptions } from '../src/logs/attitude-csv.js';
-import { rounded } from '../src/math/rounding.js';
+import { extraFields, type AttitudeCsvOptions } from '../src/logs/attitude-csv.js';
 import type { LiveSource } from '../src/runtime/live-source.js';
 import type { NoticeSink } from '../src/sensors/notice.js';
 import { addDashboardFlags, openDashboard, type DashboardFlags } from './dashboard.js';
@@ -32,23 +30,6 @@ export function addViewerFlags(command: Command): Command {
 
 export function feedsStandardOutput({ feed = [] }: ViewerFlags): boolean {
   return feed.some(isStandardOutput);
-}
-
-/** What --outputs and --predict-ms add to the CSV, under the same names. */
-function extraFields({
-  outputs = [],
-  predictMs,
-}: AttitudeCsvOptions): (attitude: Attitude) => Record<string, number> {
-  return (attitude) => {
-    const fields: Record<string, number> = {};
-    for (const { stem, of } of outputs.map((name) => EXTRAS[name]))
-      of(attitude).forEach((value, axis) => (fields[`${stem}_${'xyz'[axis]}`] = rounded(value, 9)));
-    if (predictMs !== undefined)
-      attitude
-        .predict(predictMs / 1000)
-        .forEach((value, index) => (fields[`predicted_q${'wxyz'[index]}`] = rounded(value, 12)));
-    return fields;
-  };
 }
 
 /** The feeds and the dashboard of one run. */

@@ -3,10 +3,21 @@ import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { InputError, messageOf } from '../src/errors.js';
 import { COMMANDS, type CommandModule } from './commands.js';
+import { Exit } from './exit-codes.js';
 
-const EXIT_BAD_INPUT = 2;
-/** A fault in Plumbline itself, kept apart from a failed check (1) and from bad input (2). */
-const EXIT_INTERNAL = 70;
+async function load(command: Command): Promise<void> {
+  const [{ define, fileRules }, { checkFiles }, { checkValues, suggestFlags }] = await Promise.all([
+    import(`./commands/${command.name()}.js`) as Promise<CommandModule>,
+    import('./file-checks.js'),
+    import('./usage.js'),
+  ]);
+  command.hook('preAction', async (_, acting) => {
+    checkValues(acting.opts());
+    await checkFiles(acting, fileRules);
+  });
+  define(command);
+  suggestFlags(command);
+}
 
 async function main(): Promise<void> {
   const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
@@ -24,24 +35,27 @@ async function main(): Promise<void> {
   const asked = first === 'help' ? second : first;
   for (const [name, summary] of Object.entries(COMMANDS)) {
     const command = program.command(name).description(summary);
-    if (name === asked) ((await import(`./commands/${name}.js`)) as CommandModule).define(command);
+    if (name === asked) await load(command);
   }
+  // Commander would answer "help" for an unknown command with the general help, and no word of the mistake.
+  if (first === 'help' && second !== undefined && !second.startsWith('-') && !Object.hasOwn(COMMANDS, second))
+    return void (await program.parseAsync([second], { from: 'user' }));
   await program.parseAsync();
 }
 
 function fail(error: unknown): void {
   if (error instanceof CommanderError) {
-    process.exitCode = error.exitCode === 0 ? 0 : EXIT_BAD_INPUT;
+    process.exitCode = error.exitCode === 0 ? 0 : Exit.badInput;
   } else if (error instanceof InputError) {
     console.error(`error: ${error.message}`);
-    process.exitCode = EXIT_BAD_INPUT;
+    process.exitCode = Exit.badInput;
   } else {
     console.error(
       process.env.PLUMBLINE_DEBUG
         ? error
         : `internal error: ${messageOf(error)}\nPlease report it. PLUMBLINE_DEBUG=1 shows where it happened.`,
     );
-    process.exitCode = EXIT_INTERNAL;
+    process.exitCode = Exit.internal;
   }
 }
 

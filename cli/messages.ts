@@ -1,6 +1,6 @@
 import type { InputCounts } from '../src/runtime/sample-stream.js';
 import type { Notice } from '../src/sensors/notice.js';
-import { counted } from '../src/text.js';
+import { counted, jsonText } from '../src/text.js';
 import { clearProgress } from './progress.js';
 
 export function noticeText({ level, message }: Notice): string {
@@ -10,6 +10,29 @@ export function noticeText({ level, message }: Notice): string {
 export function printNotice(notice: Notice): void {
   clearProgress();
   console.error(noticeText(notice));
+}
+
+export function printNote(message: string): void {
+  printNotice({ code: 'note', level: 'info', message });
+}
+
+/** For a flag that was given and changes nothing. */
+export function warnOfIdleFlag(flag: string, condition: string): void {
+  printNotice({ code: 'flag-idle', level: 'warning', message: `${flag} has no effect ${condition}.` });
+}
+
+/**
+ * Sums up a command that writes data. JSON goes to standard output where the data leaves that free, and
+ * else on one line to standard error, so that it is the last line there.
+ */
+export function printSummary(
+  summary: object,
+  text: string,
+  { json, out = '-' }: { json?: boolean; out?: string },
+  dataOnStandardOutput: boolean = out === '-',
+): void {
+  if (json && !dataOnStandardOutput) process.stdout.write(jsonText(summary));
+  else console.error(json ? JSON.stringify(summary) : text);
 }
 
 /** "2000 samples (csv, 200.0 Hz), 1 skipped, ..." and, on a second line, where the first skip was. */

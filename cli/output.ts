@@ -1,8 +1,20 @@
-import { createWriteStream, statSync } from 'node:fs';
+import {
+  accessSync,
+  constants,
+  createWriteStream,
+  existsSync,
+  lstatSync,
+  realpathSync,
+  renameSync,
+  statSync,
+} from 'node:fs';
+import { dirname } from 'node:path';
 import type { Writable } from 'node:stream';
 import { finished, pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import { codeOf, fileError, InputError } from '../src/errors.js';
+import { exitOnInterrupt } from './interrupt.js';
+import { printNote } from './messages.js';
 
 /** A writer that can wait is held back once this much is queued. */
 const COMFORTABLE_BYTES = 1 << 20;
@@ -10,19 +22,24 @@ const COMFORTABLE_BYTES = 1 << 20;
 /** Thrown by `ready` once nobody reads standard output any more. */
 class ReaderGone extends Error {}
 
-/** Refuses to write over a file that is being read. */
-export function checkNotAnInput(path: string | undefined, inputs: readonly (string | undefined)[]): void {
-  const identify = (file: string | undefined): string | undefined => {
-    try {
-      const status = statSync(file ?? '', { bigint: true });
-      return status.isFile() ? `${status.dev}:${status.ino}` : undefined;
-    } catch {
-      return undefined;
-    }
-  };
-  const target = identify(path);
-  if (target && inputs.some((input) => identify(input) === target)) {
-    throw new InputError(`--out ${path} would overwrite an input. Choose another name.`);
+/** Where a file's new contents wait until they are complete. */
+export function draftOf(path: string): string {
+  return `${path}.partial`;
+}
+
+/** The regular file that a path means, if a draft beside it can take its place. Pipes and devices cannot be replaced. */
+function replaceableFile(path: string): { target: string; mode?: number } | undefined {
+  try {
+    const exists = lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+    const target = exists ? realpathSync(path) : path;
+    const status = exists ? statSync(target) : undefined;
+    accessSync(dirname(target), constants.W_OK);
+    const isPlain =
+      !status || (status.isFile() && status.nlink === 1 && !/^\/(dev\/(std|fd)|proc)/.test(path));
+    return isPlain ? { target, mode: status?.mode } : undefined;
+  } catch {
+    // Opening it will name the cause.
+    return undefined;
   }
 }
 
@@ -37,13 +54,20 @@ export class Output {
   onEnd: () => void = () => {};
 
   readonly #path: string;
+  readonly #draft: { path: string; mode?: number } | undefined;
   #stream: Writable | undefined;
   #fileClosed: Promise<void> | undefined;
   #lastWrite: Promise<void> = Promise.resolve();
   #failure: InputError | undefined;
 
-  constructor(path = '-') {
+  /** With a `draft`, that file is written in the place of `path`. */
+  constructor(path = '-', draft?: { path: string; mode?: number }) {
     this.#path = path;
+    this.#draft = draft;
+  }
+
+  get isOpen(): boolean {
+    return this.#stream !== undefined;
   }
 
   get queuedBytes(): number {
@@ -83,7 +107,7 @@ export class Output {
 
   #open(): Writable {
     if (this.#path === '-') return process.stdout;
-    const file = createWriteStream(this.#path);
+    const file = createWriteStream(this.#draft?.path ?? this.#path, { mode: this.#draft?.mode });
     const packer = this.#path.endsWith('.gz') ? createGzip() : undefined;
     const done = packer ? pipeline(packer, file) : finished(file);
     this.#fileClosed = done.catch((error: unknown) => this.#fail(error));
@@ -98,18 +122,43 @@ export class Output {
   }
 }
 
-/** Runs `produce` and closes the output. Gives undefined if the reader went away first, which is no fault. */
+/**
+ * Runs `produce` and closes the output. A file takes its name only once it is complete, so that an earlier one outlives
+ * a failure. Gives undefined if the reader went away first, which is no fault.
+ */
 export async function writeTo<Result>(
   path: string | undefined,
   produce: (output: Output) => Promise<Result>,
 ): Promise<Result | undefined> {
-  const output = new Output(path);
+  const file = path === undefined || path === '-' ? undefined : replaceableFile(path);
+  const draft = file && { path: draftOf(file.target), mode: file.mode };
+  const output = new Output(path, draft);
+  const mentionDraft = (): void => {
+    if (draft && output.isOpen && existsSync(draft.path))
+      printNote(`The unfinished result is in ${draft.path}.`);
+  };
+  const stopWatching = exitOnInterrupt(mentionDraft);
   try {
-    return await produce(output);
+    const result = await produce(output).finally(() => output.close());
+    if (file && output.isOpen) rename(draftOf(file.target), file.target);
+    return result;
   } catch (error) {
     if (error instanceof ReaderGone) return undefined;
+    mentionDraft();
     throw error;
   } finally {
-    await output.close();
+    stopWatching();
   }
+}
+
+function rename(draft: string, target: string): void {
+  try {
+    renameSync(draft, target);
+  } catch (error) {
+    throw fileError('write', target, error);
+  }
+}
+
+export async function writeText(path: string | undefined, text: string): Promise<void> {
+  await writeTo(path, async (output) => output.write(text));
 }

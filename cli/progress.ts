@@ -3,7 +3,7 @@ import { progressChannel, type ReadProgress } from '../src/logs/progress.js';
 /** A job that ends sooner shows nothing. */
 const FIRST_AFTER_MS = 1000;
 const EVERY_MS = 200;
-const CLEAR_LINE = '\r\x1b[K';
+export const CLEAR_LINE = '\r\x1b[K';
 
 type Terminal = Pick<NodeJS.WriteStream, 'isTTY' | 'columns' | 'write'>;
 

@@ -6,7 +6,7 @@ import { checkInside, evenTimes, isInside, placeOf } from '../src/motion/times.j
 import { counted } from '../src/text.js';
 import { readTimedTable } from './attitude-file.js';
 import { positiveNumber } from './flag-values.js';
-import { printNotice } from './messages.js';
+import { printNotice, warnOfIdleFlag } from './messages.js';
 
 export interface QueryFlags {
   rateHz?: number;
@@ -31,6 +31,7 @@ export async function queryTimes(
   { rateHz, at, skipOutside }: QueryFlags,
   timesS: Numbers,
 ): Promise<Float64Array> {
+  if (skipOutside && at === undefined) warnOfIdleFlag('--skip-outside', 'without --at');
   if (rateHz !== undefined) return evenTimes(timesS[0], timesS[timesS.length - 1], rateHz);
   if (at === undefined) throw new InputError('Say at which times you want results: give --rate-hz or --at.');
   const { timesS: askedS, source } = await readTimedTable(at);

@@ -1,5 +1,4 @@
 import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { InputError, messageOf } from '../src/errors.js';
 import type { DashboardRecorder } from '../src/feeds/dashboard/live.js';
@@ -7,6 +6,7 @@ import type { RecorderState } from '../src/feeds/dashboard/messages.js';
 import type { record, Recording, RecordingSummary } from '../src/recording/recorder.js';
 import type { LiveSource } from '../src/runtime/live-source.js';
 import { counted, printable } from '../src/text.js';
+import { warnOfIdleFlag } from './messages.js';
 import { printOverStatus } from './status-line.js';
 
 export interface RecordFlags {
@@ -14,9 +14,6 @@ export interface RecordFlags {
   force?: boolean;
   dashboard?: boolean;
   json?: boolean;
-  out?: string;
-  config?: string;
-  saveState?: string;
 }
 
 export function addRecordFlags(command: Command): Command {
@@ -25,14 +22,10 @@ export function addRecordFlags(command: Command): Command {
     .option('--force', 'let --record write over a file that exists');
 }
 
-export function checkRecordFlags({ record: path, out, config, saveState }: RecordFlags): void {
-  if (path === undefined) return;
-  if (path === '-' || path.endsWith('.gz'))
+export function checkRecordFlags({ record: path, force }: RecordFlags): void {
+  if (path === undefined && force) warnOfIdleFlag('--force', 'without --record');
+  if (path === '-' || path?.endsWith('.gz'))
     throw new InputError('--record needs a plain file, such as rig.mcap. It can be gzipped afterwards.');
-  for (const [flag, other] of Object.entries({ out, config, 'save-state': saveState })) {
-    if (other !== undefined && resolve(other) === resolve(path))
-      throw new InputError(`--record and --${flag} name the same file. Choose another name.`);
-  }
 }
 
 /** As in plumbline-20260131-142501.mcap, by the local time. */

@@ -1,10 +1,9 @@
-import { accessSync, constants, existsSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import { fileError, InputError } from '../src/errors.js';
-import { checkSavedState, type SavedState } from '../src/estimator/saved-state.js';
+import { InputError } from '../src/errors.js';
+import type { SavedState } from '../src/estimator/saved-state.js';
 import { replaceFile } from '../src/logs/replace-file.js';
-import { readStructuredFile } from '../src/runtime/config-file.js';
+import { readStateFile } from '../src/runtime/config.js';
 
 export interface SaveStateFlags {
   saveState?: string;
@@ -14,14 +13,10 @@ export function addSaveStateFlag(command: Command): Command {
   return command.option('--save-state <file>', 'at the end, keep what was learnt, for --initial-state');
 }
 
-/** Says before a run, not after it, that the state cannot go there. Only an earlier state is ever overwritten. */
+/** Only an earlier state is ever overwritten. */
 export function checkStatePath(path: string | undefined): void {
   if (path === undefined) return;
-  try {
-    accessSync(dirname(path), constants.W_OK);
-  } catch (error) {
-    throw fileError('write', path, error);
-  }
+  if (path === '-') throw new InputError('--save-state needs a file, such as state.json.');
   try {
     if (existsSync(path)) readStateFile(path);
   } catch {
@@ -29,10 +24,6 @@ export function checkStatePath(path: string | undefined): void {
       `--save-state would overwrite ${path}, which is not a state that this release can read. Choose another name.`,
     );
   }
-}
-
-export function readStateFile(path: string): SavedState {
-  return checkSavedState(readStructuredFile(path), path);
 }
 
 export function writeStateFile(path: string, state: SavedState): void {

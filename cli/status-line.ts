@@ -4,11 +4,11 @@ import type { LatencySummary } from '../src/runtime/latency-histogram.js';
 import type { LiveSource, RunStatus } from '../src/runtime/live-source.js';
 import { counted } from '../src/text.js';
 import { countsText } from './messages.js';
+import { CLEAR_LINE } from './progress.js';
 
 const TERMINAL_INTERVAL_MS = 100;
 /** In a log or a pipe, a line now and then shows that the run is alive. */
 const LOG_INTERVAL_MS = 2000;
-const CLEAR_LINE = '\r\x1b[K';
 
 function microseconds(value: number): string {
   return value.toFixed(value < 10 ? 1 : 0);
@@ -72,17 +72,9 @@ export class StatusLine {
     if (shown) this.#timer = setInterval(draw, this.#inPlace ? TERMINAL_INTERVAL_MS : LOG_INTERVAL_MS);
   }
 
-  print(message: string): void {
-    this.#erase();
-    console.error(message);
-  }
-
   close(): void {
     clearInterval(this.#timer);
-    this.#erase();
-  }
 
-  #erase(): void {
     if (this.#inPlace && this.#timer) process.stderr.write(CLEAR_LINE);
   }
 }

@@ -2,7 +2,7 @@ import { InputError } from '../src/errors.js';
 import { RADIANS_PER_DEGREE } from '../src/math/angles.js';
 import { rotateVectorInverse } from '../src/math/quaternion.js';
 import { addVectors, createVector, type Vector3 } from '../src/math/vector.js';
-import { Sample } from '../src/sensors/sample.js';
+import { isUsableReading, Sample } from '../src/sensors/sample.js';
 import { STANDARD_GRAVITY } from '../src/sensors/units.js';
 import { Random } from './random.js';
 import { choose, DEFAULT_SCENARIO, SCENARIOS, type Parameters } from './scenarios.js';
@@ -144,6 +144,10 @@ export class SimulatedImu {
       );
       this.mag.measure(addVectors(sample.mag, sample.mag, truth.bodyField));
     }
+    if (!(timeS >= 0 && timeS < Infinity && [sample.gyro, sample.accel, sample.mag].every(isUsableReading)))
+      throw new InputError(
+        "The simulator's settings give readings or times that are no numbers. Bring them nearer to their defaults.",
+      );
     return sample;
   }
 }

@@ -5,7 +5,7 @@ import { FaultyLink, type LinkFaults } from '../firmware-sim/link-faults.js';
 import { Random } from '../firmware-sim/random.js';
 import { checkVersion, InputError } from '../src/errors.js';
 import { parseWith, readStructuredFile } from '../src/runtime/config-file.js';
-import { readConfig } from '../src/runtime/config.js';
+import { filesOfConfig, readConfig } from '../src/runtime/config.js';
 import type { RunOptions } from '../src/runtime/options.js';
 import { Pipeline } from '../src/runtime/pipeline.js';
 import { printable } from '../src/text.js';
@@ -32,6 +32,8 @@ export interface Case {
   options: RunOptions;
   checks: Checks;
   goldenFile: string;
+  /** @internal Every file that it reads. */
+  inputFiles: string[];
 }
 
 export interface Suite {
@@ -139,6 +141,7 @@ function expand(
   const faults = { ...defaults.faults, ...written.faults };
   const config = written.config ?? defaults.config;
   const configured = config === undefined ? {} : at('config', () => readConfig(resolve(folder, config)));
+  const configFiles = config === undefined ? [] : filesOfConfig(resolve(folder, config));
   const options = { ...configured, ...defaults.options, ...written.options };
   const checks = mergeChecks(defaults.checks, written.checks, at);
   checkFaults(faults, sources[0], at);
@@ -148,7 +151,8 @@ function expand(
     const name =
       source.type === 'file' && isPattern ? `${written.name} ${basename(source.path)}` : written.name;
     const goldenFile = resolve(folder, checks.golden?.file ?? `golden/${fileStem(name)}.json`);
-    return { name, source, faults, options, checks, goldenFile };
+    const inputFiles = [goldenFile, ...configFiles, ...(source.type === 'file' ? [source.path] : [])];
+    return { name, source, faults, options, checks, goldenFile, inputFiles };
   });
 }
 

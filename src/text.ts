@@ -23,14 +23,27 @@ function editDistance(first: string, second: string): number {
   return row[second.length];
 }
 
-/** A sentence that offers the choice nearest to a mistyped word, or lists them all when none is near. */
+/** The choices that a mistyped or shortened word may stand for, the likeliest first. */
+export function nearest(word: string, choices: readonly string[]): string[] {
+  const bare = (text: string): string => text.toLowerCase().replace(/^-+/, '').slice(0, 64);
+  const typed = bare(word);
+  const ranked = choices
+    .map((choice) => ({ choice, name: bare(choice), distance: editDistance(typed, bare(choice)) }))
+    .sort((first, second) => first.distance - second.distance);
+  const related = ranked.filter(
+    ({ name }) =>
+      Math.min(name.length, typed.length) >= 3 && (name.startsWith(typed) || typed.startsWith(name)),
+  );
+  const [best] = ranked;
+  const reach = related.length > 0 ? 1 : Math.max(2, typed.length / 2.5);
+  const found = best?.distance === 0 ? [best] : best?.distance <= reach ? [best, ...related] : related;
+  return [...new Set(found)].slice(0, 3).map(({ choice }) => choice);
+}
+
+/** A sentence that offers the choices nearest to a mistyped word, or lists them all when none is near. */
 export function suggest(word: string, choices: readonly string[]): string {
-  const typed = word.toLowerCase().slice(0, 64);
-  const distances = choices.map((choice) => editDistance(typed, choice.toLowerCase()));
-  const least = Math.min(...distances);
-  return least <= Math.max(2, typed.length / 2.5)
-    ? `Did you mean "${choices[distances.indexOf(least)]}"?`
-    : `Choose from: ${choices.join(', ')}.`;
+  const found = nearest(word, choices);
+  return found.length > 0 ? `Did you mean "${found.join('" or "')}"?` : `Choose from: ${choices.join(', ')}.`;
 }
 
 /** Text made safe for an element or an attribute of HTML or XML. */

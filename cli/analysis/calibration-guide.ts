@@ -21,6 +21,7 @@ function statusText({ gyro, accel, mag }: CalibrationResult['fits']): string {
 /** A watcher for `capture` that says what to do next, shows the coverage, and has enough once every fit is good. */
 export function calibrationGuide(
   sensors: readonly SensorName[] | undefined,
+  useMagnetometer?: boolean,
   say: (line: string) => void = console.error,
 ): (recording: Capture) => boolean {
   const progress = new Progress('Calibrating');
@@ -29,7 +30,7 @@ export function calibrationGuide(
   return (recording) => {
     const startMs = performance.now();
     if (recording.timesS.length < 10 || startMs < nextMs) return false;
-    const { fits } = fitCalibration(recording, sensors);
+    const { fits } = fitCalibration(recording, sensors, useMagnetometer);
     nextMs = startMs + IDLE_RATIO * (performance.now() - startMs);
     const [name, next] = Object.entries(fits).find(([, { advice }]) => advice !== undefined) ?? [];
     const line = next

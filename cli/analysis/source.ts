@@ -1,19 +1,15 @@
 // What doctor, calibrate and noise share: each takes a recording or a live source.
-import { accessSync, constants, existsSync } from 'node:fs';
-import { dirname } from 'node:path';
 import type { Command } from 'commander';
 import { isLive, type CaptureOptions } from '../../api/capture.js';
 import { SOURCE_USAGE } from '../../api/open-source.js';
-import { fileError } from '../../src/errors.js';
 import { positiveNumber, wholeNumber } from '../flag-values.js';
-import { optionsFromFlags } from '../input-flags.js';
+import { BAUD_HELP, optionsFromFlags } from '../input-flags.js';
 import { interruptSignal } from '../interrupt.js';
-import { printNotice } from '../messages.js';
+import { printNotice, warnOfIdleFlag } from '../messages.js';
 import { Progress } from '../progress.js';
 
 export interface SourceFlags {
-  config?: string;
-  calibration?: string;
+  durationS?: number;
   out?: string;
   json?: boolean;
 }
@@ -21,7 +17,7 @@ export interface SourceFlags {
 export function addSourceFlags(command: Command, usualDurationS: number): Command {
   return command
     .argument('<input>', `a recording, or a live source: ${SOURCE_USAGE}`)
-    .option('--baud <rate>', 'of a serial port (default: 115200)', wholeNumber)
+    .option('--baud <rate>', BAUD_HELP, wholeNumber)
     .option(
       '--duration-s <time>',
       `read a live source this long at most (default: ${usualDurationS})`,
@@ -33,7 +29,10 @@ export function addSourceFlags(command: Command, usualDurationS: number): Comman
 /** For a live source, `instruction` is printed and Ctrl-C ends the reading but not the command. */
 export function captureOptions(input: string, flags: SourceFlags, instruction: string): CaptureOptions {
   const options = { ...optionsFromFlags(flags), onNotice: printNotice };
-  if (!isLive(input, options)) return options;
+  if (!isLive(input, options)) {
+    if (flags.durationS !== undefined) warnOfIdleFlag('--duration-s', 'on a file, which is read whole');
+    return options;
+  }
   console.error(`note: ${instruction} Ctrl-C ends the reading early.`);
   return { ...options, signal: interruptSignal() };
 }
@@ -59,14 +58,4 @@ export function paragraph(text: string, indent: number): string {
     else lines[lines.length - 1] = last === '' ? word : `${last} ${word}`;
   }
   return lines.map((line) => `${' '.repeat(indent)}${line}\n`).join('');
-}
-
-/** Finds out before minutes of reading, not after them, that the result could not be saved. */
-export function checkWritable(path: string | undefined): void {
-  if (path === undefined || path === '-') return;
-  try {
-    accessSync(existsSync(path) ? path : dirname(path), constants.W_OK);
-  } catch (error) {
-    throw fileError('write', path, error);
-  }
 }

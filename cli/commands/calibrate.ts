@@ -2,24 +2,23 @@ import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { capture, USUAL_DURATIONS_S } from '../../api/capture.js';
 import { fitCalibration, type CalibrationResult } from '../../src/analysis/calibration/calibrate.js';
-import { calibrationText } from '../../src/analysis/calibration/file.js';
+import { calibrationText, readCalibration } from '../../src/runtime/calibration-file.js';
 import { InputError } from '../../src/errors.js';
+import type { Calibration } from '../../src/sensors/calibration.js';
 import { SENSOR_NAMES, type SensorName } from '../../src/sensors/mounting.js';
 import { jsonText, printable } from '../../src/text.js';
 import { calibrationGuide } from '../analysis/calibration-guide.js';
-import {
-  addSourceFlags,
-  captureOptions,
-  checkWritable,
-  paragraph,
-  type SourceFlags,
-} from '../analysis/source.js';
+import { addSourceFlags, captureOptions, paragraph, type SourceFlags } from '../analysis/source.js';
+import { Exit } from '../exit-codes.js';
+import { checkNotInputs, checkWritable, type FileRules } from '../file-checks.js';
 import { someOf } from '../flag-values.js';
 import { addInputFlags } from '../input-flags.js';
-import { checkNotAnInput, writeTo } from '../output.js';
+import { writeText } from '../output.js';
 import { clearProgress } from '../progress.js';
 
 const USUAL_FILE = 'calibration.json';
+
+export const fileRules: FileRules = { updates: 'calibration' };
 
 export function define(command: Command): void {
   addSourceFlags(command, USUAL_DURATIONS_S.calibrate)
@@ -32,8 +31,8 @@ export function define(command: Command): void {
   addInputFlags(command)
     .addHelpText(
       'after',
-      '\nSensors that are not fitted keep their corrections from --calibration. Exits with 1 if the result is refused.' +
-        '\n\nExamples:\n  plumbline calibrate serial:/dev/ttyUSB0 --out board.json\n  plumbline calibrate waved.csv --sensors mag --calibration board.json --out board.json',
+      '\nSensors that are not fitted keep their corrections from --calibration, or else from the file that is replaced. Exits with 1 if the result is refused.' +
+        '\n\nExamples:\n  plumbline calibrate serial:/dev/ttyUSB0 --out board.json\n  plumbline calibrate waved.csv --sensors mag --out board.json',
     )
     .action(calibrate);
 }
@@ -45,39 +44,47 @@ function reportText({ fits, accepted }: CalibrationResult, kept: readonly string
   );
   const passed = Object.entries(fits).flatMap(([name, { correction }]) => (correction ? [name] : []));
   const file = printable(path, 200);
+  const place = path === '-' ? 'standard output' : `${file}. Use it with --calibration ${file}`;
   const outcome = accepted
-    ? `Wrote ${passed.join(', ')}${kept.length > 0 ? ` and the earlier ${kept.join(', ')}` : ''} to ${file}. Use it with --calibration ${file}`
+    ? `Wrote ${passed.join(', ')}${kept.length > 0 ? ` and the earlier ${kept.join(', ')}` : ''} to ${place}`
     : `Nothing was written.${passed.length > 0 ? ` To keep what passed, add --sensors ${passed.join(',')}` : ''}`;
   return `${sensors.join('')}\n${outcome}\n`;
+}
+
+/** The corrections that replacing this file would lose. */
+function calibrationIn(path: string): Calibration {
+  try {
+    return path === '-' ? {} : readCalibration(path);
+  } catch (error) {
+    if (error instanceof InputError) return {};
+    throw error;
+  }
 }
 
 async function calibrate(input: string, flags: SourceFlags & { sensors?: SensorName[] }): Promise<void> {
   const path = flags.out ?? USUAL_FILE;
   if (flags.out === undefined && existsSync(path))
     throw new InputError(`${path} exists. Give --out ${path} to replace it, or another name.`);
-  checkNotAnInput(path, [input, flags.config]);
   checkWritable(path);
   const options = captureOptions(input, flags, 'Follow the steps below, away from iron.');
-  const withoutMag = <Data extends object>(data: Data): Data =>
-    options.useMagnetometer === false ? { ...data, mag: undefined } : data;
-  const guide = calibrationGuide(flags.sensors);
+  const guide = calibrationGuide(flags.sensors, options.useMagnetometer);
   const recording = await capture(input, options, {
     usualDurationS: USUAL_DURATIONS_S.calibrate,
-    watch: (sofar) => guide(withoutMag(sofar)),
+    watch: guide,
   }).finally(clearProgress);
-  checkNotAnInput(path, recording.files ?? []);
+  checkNotInputs({ out: path }, recording.files ?? []);
 
-  const result = fitCalibration(withoutMag(recording), flags.sensors);
-  const kept = Object.keys(options.calibration ?? {}).filter((name) => !(name in result.calibration));
-  const calibration = { ...options.calibration, ...result.calibration };
+  const result = fitCalibration(recording, flags.sensors, options.useMagnetometer);
+  const earlier = options.calibration ?? calibrationIn(path);
+  const kept = Object.keys(earlier).filter((name) => !(name in result.calibration));
+  const calibration = { ...earlier, ...result.calibration };
   const quality = Object.fromEntries(
     Object.entries(result.fits).flatMap(([name, { correction, grade, summary }]) =>
       correction ? [[name, { grade, summary }]] : [],
     ),
   );
-  if (result.accepted)
-    await writeTo(path, async (output) => output.write(calibrationText(calibration, quality)));
-  else process.exitCode = 1;
+  if (result.accepted) await writeText(path, calibrationText(calibration, quality));
+  else process.exitCode = Exit.checkFailed;
   const report = flags.json
     ? jsonText({ ...result, calibration, file: result.accepted ? path : null })
     : reportText(result, kept, path);

@@ -4,8 +4,8 @@ import { SampleCsv } from '../../src/logs/sample-csv.js';
 import { SampleStream } from '../../src/runtime/sample-stream.js';
 import type { Sample } from '../../src/sensors/sample.js';
 import { runFileJob, type FileJobFlags } from '../file-job.js';
-import { addInputFlags, optionsFromFlags } from '../input-flags.js';
-import { printNotice } from '../messages.js';
+import { addInputFlags, optionsFromFlags, refuseLiveSources } from '../input-flags.js';
+import { printNotice, warnOfIdleFlag } from '../messages.js';
 
 export function define(command: Command): void {
   command
@@ -13,7 +13,7 @@ export function define(command: Command): void {
     .option('--out <file>', 'write the sample CSV here (default: standard output)')
     .option('--reference', "add the input's reference attitude, for score")
     .option('--json', 'print the summary as JSON');
-  addInputFlags(command)
+  refuseLiveSources(addInputFlags(command))
     .addHelpText(
       'after',
       '\nExamples:\n  plumbline convert phyphox-export.zip --out walk.csv\n  plumbline convert log.txt --columns ax,ay,az,gx,gy,gz --accel-unit g --gyro-unit deg/s --rate-hz 100',
@@ -21,9 +21,14 @@ export function define(command: Command): void {
     .action(convert);
 }
 
-async function convert(input: string, flags: FileJobFlags & { reference?: boolean }): Promise<void> {
+async function convert(
+  input: string,
+  flags: FileJobFlags & { reference?: boolean; frame?: string },
+): Promise<void> {
   const options = optionsFromFlags(flags);
-  await runFileJob(input, flags, async (rows, flush) => {
+  if (flags.frame !== undefined && flags.frame !== 'enu')
+    warnOfIdleFlag('--frame', "on samples, which stay in the device's axes with any reference in ENU");
+  await runFileJob(flags, async (rows, flush) => {
     const csv = new SampleCsv(rows, flags.reference);
     const write = (sample: Sample): void => {
       sample.hasMag &&= options.useMagnetometer !== false;

@@ -13,9 +13,11 @@ import {
   paragraph,
   type SourceFlags,
 } from '../analysis/source.js';
+import { Exit } from '../exit-codes.js';
+import { checkNotInputs } from '../file-checks.js';
 import { addInputFlags } from '../input-flags.js';
 import { printNotice } from '../messages.js';
-import { checkNotAnInput, writeTo } from '../output.js';
+import { writeText } from '../output.js';
 import { clearProgress } from '../progress.js';
 
 /** Guesses that readers make from the first rows. The findings settle the same questions from all of them. */
@@ -81,7 +83,11 @@ function verdictText({ findings, flags }: Diagnosis): string {
       : 'No fault found.\n';
   const mended = faults.filter(({ mend }) => mend).length;
   const which = mended < faults.length ? `${mended} of them` : mended > 1 ? 'them' : 'it';
-  return `${counted(faults.length, 'fault')}.${mended > 0 ? ` To mend ${which}, add:\n  ${flags.join(' ')}` : ''}\n`;
+  const mending = mended > 0 ? ` To mend ${which}, add:\n  ${flags.join(' ')}` : '';
+  const calibrating = faults.some(({ code }) => code === 'mag-uncalibrated')
+    ? '\nTo have the magnetometer back, run plumbline calibrate without --no-mag.'
+    : '';
+  return `${counted(faults.length, 'fault')}.${mending}${calibrating}\n`;
 }
 
 function reportText(diagnosis: Diagnosis): string {
@@ -93,8 +99,6 @@ function reportText(diagnosis: Diagnosis): string {
 }
 
 async function doctor(input: string, flags: SourceFlags & { mount?: string[] }): Promise<void> {
-  const inputs = [input, flags.config, flags.calibration];
-  checkNotAnInput(flags.out, inputs);
   const options = captureOptions(
     input,
     flags,
@@ -108,15 +112,13 @@ async function doctor(input: string, flags: SourceFlags & { mount?: string[] }):
     { ...options, onNotice },
     { usualDurationS, asSent: true, watch },
   ).finally(clearProgress);
-  checkNotAnInput(flags.out, recording.files ?? []);
+  checkNotInputs(flags, recording.files ?? []);
 
   const diagnosis = examine(recording, options);
   const { mend } = diagnosis;
   // A --mount flag replaces the config file's list, so that list must come along.
   if (mend.mount && options.mount && !flags.mount)
     diagnosis.flags = flagsOf({ ...mend, mount: [...options.mount, ...mend.mount] });
-  await writeTo(flags.out, async (output) =>
-    output.write(flags.json ? jsonText(diagnosis) : reportText(diagnosis)),
-  );
-  if (!diagnosis.healthy) process.exitCode = 1;
+  await writeText(flags.out, flags.json ? jsonText(diagnosis) : reportText(diagnosis));
+  if (!diagnosis.healthy) process.exitCode = Exit.checkFailed;
 }

@@ -1,4 +1,4 @@
-import { accessSync, constants, existsSync, mkdirSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { InvalidArgumentError, type Command } from 'commander';
@@ -9,9 +9,12 @@ import { caseText, summaryText, TABLE_HEAD } from '../../hil/reports/text.js';
 import type { Results } from '../../hil/results.js';
 import { runSuite, type SuiteOptions } from '../../hil/run.js';
 import { loadSuite, type Case } from '../../hil/suite.js';
-import { fileError, InputError } from '../../src/errors.js';
+import { InputError } from '../../src/errors.js';
 import { printable, suggest } from '../../src/text.js';
-import { checkNotAnInput, writeTo } from '../output.js';
+import { Exit } from '../exit-codes.js';
+import { checkNotInputs, checkWritable, makeFolder, type FileRules } from '../file-checks.js';
+import { exitOnInterrupt } from '../interrupt.js';
+import { writeText } from '../output.js';
 
 interface HilFlags extends SuiteOptions {
   only?: string;
@@ -22,8 +25,6 @@ interface HilFlags extends SuiteOptions {
 }
 
 const SHIPPED_FOLDER = fileURLToPath(new URL('../../../hil/suites', import.meta.url));
-const EXIT_FAILED = 1;
-const EXIT_INTERRUPTED = 130;
 
 function shippedNames(): string[] {
   return readdirSync(SHIPPED_FOLDER).flatMap((file) =>
@@ -37,6 +38,8 @@ function shard(text: string): SuiteOptions['shard'] {
     throw new InvalidArgumentError('Write i/n with i from 1 to n, as in 2/4.');
   return { index, count };
 }
+
+export const fileRules: FileRules = { makesFolders: true };
 
 export function define(command: Command): void {
   command
@@ -74,14 +77,14 @@ function chooseCases(cases: Case[], only: string | undefined): Case[] {
   throw new InputError(`No case has "${printable(only ?? '')}" in its name. Check --only.`);
 }
 
-/** Says before a long run, not after it, that a report cannot go there. */
-function prepareReport(path: string, inputs: string[]): void {
-  checkNotAnInput(path, inputs);
-  try {
-    mkdirSync(dirname(path), { recursive: true });
-    accessSync(dirname(path), constants.W_OK);
-  } catch (error) {
-    throw fileError('write', path, error);
+function checkReports(flags: HilFlags, inputs: string[]): void {
+  checkNotInputs(flags, inputs);
+  if (flags.json && flags.out === undefined && [flags.junit, flags.html].includes('-'))
+    throw new InputError('--json and another report would mix on standard output. Give --out a file.');
+  for (const path of [flags.out, flags.junit, flags.html]) {
+    if (path === undefined) continue;
+    makeFolder(dirname(path));
+    checkWritable(path);
   }
 }
 
@@ -98,17 +101,11 @@ async function hil(names: string[], flags: HilFlags): Promise<void> {
     { path: flags.junit, make: junitReport },
     { path: flags.html, make: htmlReport },
   ];
-  const inputs = [
-    ...paths,
-    ...cases.flatMap(({ source, goldenFile }) =>
-      source.type === 'file' ? [source.path, goldenFile] : goldenFile,
-    ),
-  ];
-  for (const { path } of reports) if (path !== undefined) prepareReport(path, inputs);
-  // Exiting, unlike dying of the signal, removes the temporary files.
-  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(EXIT_INTERRUPTED));
+  checkReports(flags, [...paths, ...cases.flatMap(({ inputFiles }) => inputFiles)]);
 
-  const table = reports.some(({ path }) => path === '-') ? process.stderr : process.stdout;
+  // Exiting, unlike dying of the signal, removes the temporary files.
+  exitOnInterrupt();
+  const table = flags.json || reports.some(({ path }) => path === '-') ? process.stderr : process.stdout;
   let head = TABLE_HEAD;
   const results = await runSuite(
     { cases },
@@ -121,7 +118,6 @@ async function hil(names: string[], flags: HilFlags): Promise<void> {
     },
   );
   table.write(summaryText(results));
-  for (const { path, make } of reports)
-    if (path !== undefined) await writeTo(path, async (output) => output.write(make(results)));
-  if (results.verdict === 'fail') process.exitCode = EXIT_FAILED;
+  for (const { path, make } of reports) if (path !== undefined) await writeText(path, make(results));
+  if (results.verdict === 'fail') process.exitCode = Exit.checkFailed;
 }

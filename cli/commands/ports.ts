@@ -1,18 +1,20 @@
 import type { Command } from 'commander';
 import { jsonText, printable } from '../../src/text.js';
 import { listPorts, type PortListing } from '../../src/transports/ports.js';
+import { writeText } from '../output.js';
 
 const NOTHING_FOUND =
   'No serial or HID device was found. Check that the cable carries data and not only power. To try without a device: plumbline run sim';
 
 export function define(command: Command): void {
   command
+    .option('--out <file>', 'write the list here (default: standard output)')
     .option('--json', 'print the list as JSON')
     .addHelpText('after', '\nExample:\n  plumbline ports')
-    .action(async ({ json }: { json?: boolean }) => {
+    .action(async ({ json, out }: { json?: boolean; out?: string }) => {
       const list = await listPorts();
-      if (json) return void process.stdout.write(jsonText(list));
-      process.stdout.write(list.ports.map(listingText).join(''));
+      if (json) return writeText(out, jsonText(list));
+      await writeText(out, list.ports.map(listingText).join(''));
       if (list.ports.length === 0) console.error(NOTHING_FOUND);
       for (const problem of list.problems) console.error(`warning: ${problem}`);
     });

@@ -12,8 +12,7 @@ import { relativePoses, type RelativeOptions } from '../../src/motion/pose/relat
 import type { Poses } from '../../src/motion/pose/track.js';
 import { counted } from '../../src/text.js';
 import { anyNumber, oneOf, positiveNumber } from '../flag-values.js';
-import { printNotice } from '../messages.js';
-import { checkNotAnInput } from '../output.js';
+import { printNotice, printSummary } from '../messages.js';
 import { readBodyFile, readPoseFile, readTwistFile, writePoses } from '../pose-files.js';
 import { addQueryFlags, queryTimes, type QueryFlags } from '../query-times.js';
 
@@ -100,7 +99,6 @@ function poseValue(text: string): DualQuaternion {
 }
 
 async function interpolate(path: string, flags: SharedFlags & QueryFlags): Promise<void> {
-  checkNotAnInput(flags.out, [path, flags.at]);
   const keys = await readPoseFile(path);
   const curve = new PoseCurve(keys, { method: flags.method, onNotice: printNotice });
   const poses = curve.sample(await queryTimes(flags, keys.timesS));
@@ -108,7 +106,7 @@ async function interpolate(path: string, flags: SharedFlags & QueryFlags): Promi
 
   const summary = { rows: poses.timesS.length, keys: keys.timesS.length, method: curve.method };
   const text = `${counted(summary.rows, 'pose')} through ${summary.keys} keys, by ${summary.method}`;
-  console.error(flags.json ? JSON.stringify(summary) : text);
+  printSummary(summary, text, flags);
 }
 
 async function compare(a: string, b: string, flags: RelativeFlags): Promise<Poses> {
@@ -129,7 +127,6 @@ async function compare(a: string, b: string, flags: RelativeFlags): Promise<Pose
 }
 
 async function relative(a: string, b: string, flags: RelativeFlags): Promise<void> {
-  checkNotAnInput(flags.out, [a, b]);
   const poses = await compare(a, b, flags);
   if (!(await writePoses(flags.out, poses, true))) return;
 
@@ -141,5 +138,5 @@ async function relative(a: string, b: string, flags: RelativeFlags): Promise<voi
     hasPositions: positionsM !== undefined,
   };
   const text = `${counted(summary.rows, positionsM ? 'relative pose' : 'relative attitude')}, from ${summary.firstS} s to ${summary.lastS} s`;
-  console.error(flags.json ? JSON.stringify(summary) : text);
+  printSummary(summary, text, flags);
 }

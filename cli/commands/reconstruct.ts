@@ -1,7 +1,6 @@
-import { mkdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
-import { codeOf, fileError, InputError } from '../../src/errors.js';
+import { InputError } from '../../src/errors.js';
 import { GYRO_SAMPLINGS } from '../../src/estimator/settings.js';
 import { EULER_SEQUENCES, type EulerSequence } from '../../src/math/euler.js';
 import { motionGltf } from '../../src/motion/gltf.js';
@@ -14,10 +13,11 @@ import {
 import { layoutOf } from '../../src/motion/rig.js';
 import { Notices, type Notice } from '../../src/sensors/notice.js';
 import { jsonText } from '../../src/text.js';
+import { checkNotInputs, makeFolder, type FileRules } from '../file-checks.js';
 import { anyNumber, oneOf, wholeNumber } from '../flag-values.js';
-import { addInputFlags, optionsFromFlags } from '../input-flags.js';
-import { printNotice } from '../messages.js';
-import { checkNotAnInput, writeTo } from '../output.js';
+import { addInputFlags, optionsFromFlags, refuseLiveSources } from '../input-flags.js';
+import { printNotice, warnOfIdleFlag } from '../messages.js';
+import { writeText } from '../output.js';
 import { readReadings } from '../reconstruct/read-readings.js';
 import { motionReport } from '../reconstruct/report.js';
 import { readRigFile } from '../reconstruct/rig-file.js';
@@ -28,7 +28,7 @@ interface Flags extends Omit<ReconstructOptions, 'template'> {
   out: string;
   rig?: string;
   template?: string;
-  config?: string;
+  config?: string[];
   fromS?: number;
   toS?: number;
   json?: boolean;
@@ -44,6 +44,8 @@ function cutoffs(text: string): number | number[] {
 function eulerSequence(text: string): EulerSequence {
   return oneOf(EULER_SEQUENCES)(text.replaceAll('-', ''));
 }
+
+export const fileRules: FileRules = { makesFolders: true };
 
 export function define(command: Command): void {
   command
@@ -78,7 +80,7 @@ export function define(command: Command): void {
       eulerSequence,
     )
     .option('--segment <samples>', "the length of the spectra's segments, a power of two", wholeNumber);
-  addInputFlags(command)
+  refuseLiveSources(addInputFlags(command))
     .addHelpText(
       'after',
       '\nExample:\n  plumbline reconstruct pendulum.csv --high-pass-hz 0.2 --out pendulum',
@@ -86,20 +88,14 @@ export function define(command: Command): void {
     .action(run);
 }
 
-function makeFolder(path: string): void {
-  try {
-    mkdirSync(path, { recursive: true });
-  } catch (error) {
-    if (codeOf(error) === 'EEXIST') throw new InputError(`--out ${path} is a file. Name a folder.`);
-    throw fileError('write', path, error);
-  }
-}
-
 async function run(input: string, flags: Flags): Promise<void> {
   const { out } = flags;
   if (out === '-') throw new InputError('reconstruct writes several files. Give --out a folder.');
   const files = ['motion.csv', 'spectra.csv', 'motion.gltf', 'report.html'].map((name) => join(out, name));
-  for (const file of files) checkNotAnInput(file, [input, flags.rig, flags.template, flags.config]);
+  const inputs = [input, flags.rig, flags.template, flags.config].flatMap((path) => path ?? []);
+  for (const file of files) checkNotInputs({ out: file }, inputs);
+  if (flags.highPassOrder !== undefined && !flags.highPassHz)
+    warnOfIdleFlag('--high-pass-order', 'without --high-pass-hz');
   const rig = flags.rig === undefined ? {} : readRigFile(flags.rig);
   // A degenerate layout is reported before a long input is read.
   layoutOf(rig, new Notices());
@@ -133,8 +129,8 @@ async function run(input: string, flags: Flags): Promise<void> {
   const name = input === '-' ? 'standard input' : basename(input);
   await writeMotionCsv(motionFile, motion);
   await writeSpectraCsv(spectraFile, motion);
-  await writeTo(gltfFile, async (output) => output.write(motionGltf(motion)));
-  await writeTo(reportFile, async (output) => output.write(motionReport(name, motion, summary, notices)));
+  await writeText(gltfFile, motionGltf(motion));
+  await writeText(reportFile, motionReport(name, motion, summary, notices));
 
   const lines = [...summaryLines(summary), ['Report', reportFile]].map(
     ([label, value]) => `${label.padEnd(22)}${value}\n`,

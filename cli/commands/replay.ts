@@ -5,8 +5,8 @@ import { AttitudeCsv, type AttitudeCsvOptions } from '../../src/logs/attitude-cs
 import { addDashboardFlags, playOnDashboard, type DashboardFlags } from '../dashboard.js';
 import { addColumnFlags, addEstimatorFlags } from '../estimator-flags.js';
 import { runFileJob, type FileJobFlags } from '../file-job.js';
-import { addInputFlags, optionsFromFlags } from '../input-flags.js';
-import { printNotice } from '../messages.js';
+import { addInputFlags, optionsFromFlags, refuseLiveSources } from '../input-flags.js';
+import { printNotice, warnOfIdleFlag } from '../messages.js';
 import { addSaveStateFlag, checkStatePath, writeStateFile, type SaveStateFlags } from '../state-file.js';
 
 interface ReplayFlags extends FileJobFlags, AttitudeCsvOptions, DashboardFlags, SaveStateFlags {
@@ -19,6 +19,7 @@ export function define(command: Command): void {
     .option('--out <file>', 'write the attitude CSV here (default: standard output)')
     .option('--smooth', 'use the future of each sample too')
     .option('--json', 'print the summary as JSON');
+  refuseLiveSources(command);
   addSaveStateFlag(addEstimatorFlags(addInputFlags(addDashboardFlags(addColumnFlags(command)))))
     .addHelpText('after', '\nExample:\n  plumbline replay walk.csv.gz --smooth --out attitude.csv')
     .action(replay);
@@ -34,7 +35,7 @@ async function replay(input: string, flags: ReplayFlags): Promise<void> {
     return playOnDashboard(input, flags, (sink, onNotice) =>
       estimateFile(input, options, sink, { onNotice, onState }),
     );
-  await runFileJob(input, flags, (rows, pause) => {
+  const isWhole = await runFileJob(flags, (rows, pause) => {
     const csv = new AttitudeCsv(rows, flags);
     return estimateFile(input, options, (attitude) => csv.write(attitude), {
       onNotice: printNotice,
@@ -42,4 +43,6 @@ async function replay(input: string, flags: ReplayFlags): Promise<void> {
       onState,
     });
   });
+  if (!isWhole && saveState !== undefined)
+    warnOfIdleFlag('--save-state', 'when the reader goes before the end');
 }

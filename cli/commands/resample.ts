@@ -12,8 +12,7 @@ import {
 import { counted } from '../../src/text.js';
 import { optionalSeries, QUATERNION_COLUMNS, RATE_COLUMNS, readAttitudeFile } from '../attitude-file.js';
 import { oneOf, wholeNumber } from '../flag-values.js';
-import { printNotice } from '../messages.js';
-import { checkNotAnInput } from '../output.js';
+import { printNotice, printSummary } from '../messages.js';
 import { addQueryFlags, queryTimes, type QueryFlags } from '../query-times.js';
 import { writeRows } from '../write-rows.js';
 
@@ -46,7 +45,6 @@ export function define(command: Command): void {
 }
 
 async function run(path: string, flags: Flags): Promise<void> {
-  checkNotAnInput(flags.out, [path, flags.at]);
   const table = await readAttitudeFile(path, { optional: flags.ignoreRates ? [] : RATE_COLUMNS });
   const rates = optionalSeries(table, RATE_COLUMNS);
   const curve = attitudeCurve({ ...table, rates }, { ...flags, onNotice: printNotice });
@@ -68,9 +66,6 @@ async function run(path: string, flags: Flags): Promise<void> {
     method: flags.method,
     hasRates: rates !== undefined,
   };
-  console.error(
-    flags.json
-      ? JSON.stringify(summary)
-      : `${counted(summary.rows, 'attitude')} from ${summary.knots}, by ${flags.method} ${rates ? 'with' : 'without'} measured rates`,
-  );
+  const text = `${counted(summary.rows, 'attitude')} from ${summary.knots}, by ${flags.method} ${rates ? 'with' : 'without'} measured rates`;
+  printSummary(summary, text, flags);
 }

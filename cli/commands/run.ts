@@ -2,21 +2,18 @@ import type { Command } from 'commander';
 import { openSource, SOURCE_USAGE } from '../../api/open-source.js';
 import type { LinkState, LiveSource, RunStatus } from '../../src/runtime/live-source.js';
 import { DEFAULT_BUDGET_US } from '../../src/runtime/options.js';
-import { jsonText } from '../../src/text.js';
 import { addColumnFlags, addEstimatorFlags } from '../estimator-flags.js';
 import { positiveNumber, wholeNumber } from '../flag-values.js';
-import { addInputFlags, optionsFromFlags } from '../input-flags.js';
+import { addInputFlags, BAUD_HELP, optionsFromFlags } from '../input-flags.js';
 import { interruptSignal } from '../interrupt.js';
 import { writeLiveCsv } from '../live-csv.js';
 import { addViewerFlags, feedsStandardOutput, LiveViewers, type ViewerFlags } from '../live-viewers.js';
-import { noticeText } from '../messages.js';
-import { checkNotAnInput } from '../output.js';
+import { noticeText, printSummary } from '../messages.js';
 import { addRecordFlags, checkRecordFlags, RunRecorder, type RecordFlags } from '../run-recorder.js';
 import { addSaveStateFlag, checkStatePath, writeStateFile, type SaveStateFlags } from '../state-file.js';
 import { printOverStatus, StatusLine, summaryText } from '../status-line.js';
 
 interface RunFlags extends ViewerFlags, RecordFlags, SaveStateFlags {
-  config?: string;
   json?: boolean;
   quiet?: boolean;
 }
@@ -24,7 +21,7 @@ interface RunFlags extends ViewerFlags, RecordFlags, SaveStateFlags {
 export function define(command: Command): void {
   command
     .argument('<source>', `${SOURCE_USAGE} (standard input)`)
-    .option('--baud <rate>', 'of a serial port (default: found by trying the usual rates)', wholeNumber)
+    .option('--baud <rate>', BAUD_HELP, wholeNumber)
     .option('--duration-s <time>', 'stop after this long', positiveNumber)
     .option(
       '--budget-us <time>',
@@ -42,14 +39,14 @@ export function define(command: Command): void {
     .action(run);
 }
 
-function reportLink(source: LiveSource, status: StatusLine): void {
+function reportLink(source: LiveSource): void {
   let previous: LinkState = 'starting';
   source.on('link', (state) => {
     const name = source.status().source;
-    if (state === 'lost') status.print(`warning: ${name} has gone. It will be reopened when it is back.`);
-    if (state === 'connected' && previous === 'lost') status.print(`note: ${name} is back.`);
+    if (state === 'lost') printOverStatus(`warning: ${name} has gone. It will be reopened when it is back.`);
+    if (state === 'connected' && previous === 'lost') printOverStatus(`note: ${name} is back.`);
     if (state === 'connected' && previous === 'starting')
-      status.print(
+      printOverStatus(
         `note: Reading ${name}. Attitude is body to ${source.latest.frame.toUpperCase()}. Ctrl-C stops.`,
       );
     previous = state;
@@ -66,11 +63,11 @@ async function follow(
 ): Promise<RunStatus> {
   const shown = !flags.quiet && !(dataOnStandardOutput(flags) && process.stdout.isTTY);
   const status = new StatusLine(source, shown, () => viewers.dropped());
-  source.on('notice', (notice) => status.print(noticeText(notice)));
-  reportLink(source, status);
+  source.on('notice', (notice) => printOverStatus(noticeText(notice)));
+  reportLink(source);
   recorder.attach(source);
   viewers.attach(source, recorder);
-  for (const line of viewers.addresses()) status.print(line);
+  for (const line of viewers.addresses()) printOverStatus(line);
   const finishCsv = flags.out === undefined ? undefined : writeLiveCsv(source, flags.out, flags);
 
   const stop = source.requestStop;
@@ -95,7 +92,6 @@ function dataOnStandardOutput(flags: RunFlags): boolean {
 }
 
 async function run(sourceName: string, flags: RunFlags): Promise<void> {
-  checkNotAnInput(flags.out, [flags.config]);
   checkRecordFlags(flags);
   checkStatePath(flags.saveState);
   const options = optionsFromFlags(flags);
@@ -107,11 +103,8 @@ async function run(sourceName: string, flags: RunFlags): Promise<void> {
     .finally(() => viewers.close());
 
   const feeds = viewers.feedStatus();
-  if (flags.json)
-    (dataOnStandardOutput(flags) ? process.stderr : process.stdout).write(
-      jsonText({ ...status, feeds, recordings: recorder.saved }),
-    );
-  else console.error(summaryText(status, feeds));
+  const summary = { ...status, feeds, recordings: recorder.saved };
+  printSummary(summary, summaryText(status, feeds), flags, dataOnStandardOutput(flags));
   // A write that a stalled reader never takes would keep the process alive.
   if (feedsStandardOutput(flags) && process.stdout.writableLength > 0) process.exit();
 }

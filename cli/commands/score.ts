@@ -5,9 +5,9 @@ import type { FileOptions } from '../../src/analysis/estimate-file.js';
 import { mean } from '../../src/math/statistics.js';
 import { jsonText, printable } from '../../src/text.js';
 import { addEstimatorFlags } from '../estimator-flags.js';
-import { addInputFlags, optionsFromFlags } from '../input-flags.js';
-import { countsText, printNotice, tableText } from '../messages.js';
-import { checkNotAnInput, writeTo } from '../output.js';
+import { addInputFlags, optionsFromFlags, refuseLiveSources } from '../input-flags.js';
+import { countsText, printNote, printNotice, tableText } from '../messages.js';
+import { writeText } from '../output.js';
 
 const MEASURES = ['totalDeg', 'headingDeg', 'inclinationDeg'] as const;
 
@@ -21,7 +21,7 @@ export function define(command: Command): void {
     .option('--out <file>', 'write the report here (default: standard output)')
     .option('--smooth', 'score the smoother, which uses the future too')
     .option('--json', 'report as JSON');
-  addEstimatorFlags(addInputFlags(command))
+  addEstimatorFlags(refuseLiveSources(addInputFlags(command)))
     .addHelpText('after', '\nExample:\n  plumbline score trials/*.csv.gz --no-mag')
     .action(score);
 }
@@ -69,11 +69,12 @@ async function score(
   files: string[],
   flags: { out?: string; json?: boolean; smooth?: boolean },
 ): Promise<void> {
-  checkNotAnInput(flags.out, files);
   const options = { ...optionsFromFlags(flags), smooth: flags.smooth };
+  if (options.mount?.some((axes) => !axes.includes('=')))
+    printNote(
+      "--mount turns the estimate and not the reference. Leave it out if the reference is the device's own attitude.",
+    );
   const trials: Trial[] = [];
   for (const file of files) trials.push(await scoreTrial(file, options));
-  await writeTo(flags.out, async (output) =>
-    output.write(flags.json ? jsonText({ trials, mean: meanOf(trials) }) : reportText(trials)),
-  );
+  await writeText(flags.out, flags.json ? jsonText({ trials, mean: meanOf(trials) }) : reportText(trials));
 }

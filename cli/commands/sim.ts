@@ -11,6 +11,7 @@ import { SimulatedPort } from '../../firmware-sim/simulated-port.js';
 import { InputError } from '../../src/errors.js';
 import { anyNumber, positiveNumber, wholeNumber } from '../flag-values.js';
 import { interruptSignal } from '../interrupt.js';
+import { warnOfIdleFlag } from '../messages.js';
 import { writeTo } from '../output.js';
 
 interface SimFlags extends DeviceOptions {
@@ -86,6 +87,7 @@ export function define(command: Command): void {
     .addHelpText('after', helpText())
     .action((scenario: string, flags: SimFlags) => {
       const options = { ...flags, scenario, magnetometer: flags.mag, faults: flags.fault };
+      if (flags.strictBaud && !flags.pty) warnOfIdleFlag('--strict-baud', 'without --pty');
       return flags.pty ? serveOnTerminal(options) : writeStream({ ...options, handshake: false }, flags.out);
     });
 }

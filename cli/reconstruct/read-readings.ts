@@ -88,6 +88,10 @@ async function readSamples(path: string, options: ReadOptions): Promise<MotionRe
     stream.notices.warn('rows-skipped', `${path}: ${skipped} skipped, the first at ${firstSkipped}.`);
   if (stampsS.length === 0) throw nothingKept(path, firstS ?? 0, lastS);
 
+  if (stampsS.length === 1)
+    throw new InputError(
+      `${path} gives one sample, and a motion needs more. Check the file, --from-s and --to-s.`,
+    );
   const timesS = sampleTimes(path, stampsS, stepsS, stream.notices);
   const ranges = rangesOf(options);
   const accelerometers = accel.channels('acc', timesS, ranges.accel);

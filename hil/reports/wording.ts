@@ -60,12 +60,20 @@ export function latencyLines({ latency }: CaseResult): string[] {
   ];
 }
 
-export function floorLines({ floor }: Results): string[] {
+export function floorLines({ floor, cases }: Results): string[] {
   if (!floor) return [];
+  const beyondReach = cases
+    .flatMap(({ checks }) => checks)
+    .filter(({ name, verdict, limit }) => {
+      const [group, key] = name.split('.') as ['tick' | 'wire', keyof Percentiles];
+      return verdict === 'fail' && floor[group]?.[key] > limit;
+    });
+  const names = [...new Set(beyondReach.map(({ name }) => name))].join(' and ');
   return [
     "The machine's floor, from an empty loop at 1 kHz:",
     `  tick time: ${percentilesText(floor.tick)}`,
     `  wire time: ${percentilesText(floor.wire)}`,
+    ...(names ? [`  The empty loop would fail ${names} too, so that delay is the machine's.`] : []),
   ];
 }
 

@@ -19,6 +19,8 @@ const FIRST_INTERVAL_S = 0.05;
 const INTERVAL_GROWTH = 0.05;
 /** Without a reading for this long, the heading is unaided. */
 const FIELD_TIMEOUT_S = 1;
+const ROUGH_TILT_VARIANCE = 0.3 ** 2;
+const UNKNOWN_TILT_VARIANCE = Math.PI ** 2 / 2;
 /** How far the body may have turned unseen in a gap, rad. */
 const GAP_TURN = 1;
 /** Clipping that may have hidden more than this leaves errors too large to be linear, and counts as a gap. */
@@ -142,6 +144,9 @@ export class Tracker {
     // Without an accelerometer the attitude is relative to the first one, and still follows the gyro.
     if (sample.stepS > 0 && alignment.started) this.strapdown.integrate(sample);
     alignment.addForce(sample, this.strapdown.specificForce);
+    // Until gravity has been seen, up could be any way.
+    const tiltVariance = alignment.forceCount > 0 ? ROUGH_TILT_VARIANCE : UNKNOWN_TILT_VARIANCE;
+    for (let axis = 0; axis < 2; axis++) this.state.covariance[diagonal(TILT + axis)] = tiltVariance;
     this.foundNorth = false;
     if (hasField && alignment.forceCount > 0) this.#pointNorth(sample);
     this.#updateFlags();

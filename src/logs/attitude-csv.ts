@@ -1,6 +1,7 @@
 import type { Attitude } from '../estimator/attitude.js';
 import { DEGREES_PER_RADIAN } from '../math/angles.js';
 import { createQuaternion } from '../math/quaternion.js';
+import { rounded } from '../math/rounding.js';
 import { createVector } from '../math/vector.js';
 import type { RowBuffer } from './row-buffer.js';
 
@@ -23,7 +24,7 @@ const vector = createVector();
 const predicted = createQuaternion();
 
 /** The groups of three columns that can be asked for: the stem of their names, and their values. */
-export const EXTRAS = {
+const EXTRAS = {
   bias: { stem: 'bias', of: (attitude: Attitude) => attitude.gyroBias },
   rate: { stem: 'gyr', of: (attitude: Attitude) => attitude.rate },
   'body-accel': { stem: 'body_acc', of: (attitude: Attitude) => attitude.bodyAcceleration(vector) },
@@ -78,4 +79,21 @@ export class AttitudeCsv {
   #writeAll(values: Float64Array, decimals: number): void {
     for (let i = 0; i < values.length; i++) this.#rows.fixed(values[i], decimals);
   }
+}
+
+/** The same columns as the fields of a feed. */
+export function extraFields({
+  outputs = [],
+  predictMs,
+}: AttitudeCsvOptions): (attitude: Attitude) => Record<string, number> {
+  return (attitude) => {
+    const fields: Record<string, number> = {};
+    for (const { stem, of } of outputs.map((name) => EXTRAS[name]))
+      of(attitude).forEach((value, axis) => (fields[`${stem}_${'xyz'[axis]}`] = rounded(value, 9)));
+    if (predictMs !== undefined)
+      attitude
+        .predict(predictMs / 1000)
+        .forEach((value, index) => (fields[`predicted_q${'wxyz'[index]}`] = rounded(value, 12)));
+    return fields;
+  };
 }

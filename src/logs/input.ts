@@ -48,6 +48,15 @@ async function readByteStream(log: OpenLog, job: ReadJob): Promise<void> {
   if (!stream.notices.isNew('file-cut')) stream.decoder.interrupt();
 }
 
+function warnOfIdleFormat({ options, format, notices }: SampleStream): void {
+  if (options.format === undefined || options.format === 'csv' || format === undefined) return;
+  if (format === options.format) return;
+  notices.warn(
+    'format-idle',
+    `--format has no effect on this ${format} input, which says what it is. Leave it out.`,
+  );
+}
+
 async function readFile(file: LogFile, job: ReadJob, player?: RecordingPlayer): Promise<void> {
   const { format, encoding } = job.stream.options;
   job.progress.expect(file.size);
@@ -58,7 +67,7 @@ async function readFile(file: LogFile, job: ReadJob, player?: RecordingPlayer): 
     // A protocol that is named is believed, though its bytes may still come in a zip.
     const readers =
       format === undefined || format === 'csv' ? READERS : READERS.filter((reader) => reader !== readTable);
-    for (const read of readers) if (await read(log, job)) return;
+    for (const read of readers) if (await read(log, job)) return warnOfIdleFormat(job.stream);
     await readByteStream(log, job);
   } finally {
     await bytes.return(undefined);

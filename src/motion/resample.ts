@@ -197,7 +197,7 @@ function polynomialPiece({ timesS, quaternions }: Knots, givenOrder?: number, gi
   const rows = timesS.length;
   const order = givenOrder ?? Math.min(DEFAULT_ORDER, (givenSize ?? rows) - 1);
   const size = givenSize ?? order + 1;
-  checkWhole(size, 'number of knots', 2);
+  if (givenSize !== undefined) checkWhole(size, 'number of knots', 2);
   checkWhole(order, 'order', 1, HIGHEST_ORDER);
   if (size <= order)
     throw new InputError(

@@ -35,5 +35,7 @@ export function findProtocol(name: string): Protocol {
   const protocol = PROTOCOLS.find((candidate) => candidate.name === name);
   if (protocol) return protocol;
   const names = PROTOCOLS.map((candidate) => candidate.name);
-  throw new InputError(`There is no format "${printable(name)}". ${suggest(name, names)}`);
+  throw new InputError(
+    `There is no format "${printable(name)}". ${suggest(name, names)} Logs and recordings need no --format.`,
+  );
 }

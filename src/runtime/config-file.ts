@@ -47,24 +47,62 @@ export function readStructuredFile(path: string): unknown {
   }
 }
 
-/** An object that names a key it does not know, and offers the one that was probably meant. */
-export function strictKeys<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
+/** An object that names a key it does not know, and offers the one that was probably meant, or its hint. */
+export function strictKeys<Shape extends z.ZodRawShape>(
+  shape: Shape,
+  hints: ReadonlyMap<string, string> = new Map(),
+): z.ZodObject<Shape, z.core.$strict> {
   return z.strictObject(shape, {
     error: (issue) =>
       issue.code === 'unrecognized_keys'
-        ? `there is no key "${printable(issue.keys[0])}". ${suggest(issue.keys[0], Object.keys(shape))}`
+        ? `there is no key "${printable(issue.keys[0])}". ${hints.get(issue.keys[0]) ?? suggest(issue.keys[0], Object.keys(shape))}`
         : undefined,
   });
 }
 
-/** Checks a value against a schema, and names the key at fault. `origin` says where the value came from. */
-export function parseWith<Value>(schema: z.ZodType<Value>, value: unknown, origin: string): Value {
-  const result = schema.safeParse(value, { reportInput: true });
+const KINDS: Record<string, string> = {
+  number: 'a number',
+  int: 'a whole number',
+  string: 'text',
+  boolean: 'true or false',
+  array: 'a list',
+  object: 'keys with their values',
+  record: 'keys with their values',
+};
+
+/** What to give instead, in place of the schema library's own words. */
+const advise: z.core.$ZodErrorMap = (issue) => {
+  const isPlain = issue.input !== undefined && (typeof issue.input !== 'object' || issue.input === null);
+  const found = isPlain ? `, not ${printable(JSON.stringify(issue.input))}` : '';
+  if (issue.code === 'invalid_type') {
+    const kind = KINDS[issue.expected] ?? issue.expected;
+    return issue.input === undefined ? `it is missing. Give ${kind}.` : `give ${kind}${found}.`;
+  }
+  if (issue.code === 'invalid_value') {
+    const choices = issue.values.map(String);
+    if (choices.length === 1) return `give ${choices[0]}${found}.`;
+    return `there is no choice "${printable(String(issue.input))}". ${suggest(String(issue.input), choices)}`;
+  }
+  if (issue.code !== 'too_small' && issue.code !== 'too_big') return undefined;
+  const isSmall = issue.code === 'too_small';
+  const limit = isSmall ? issue.minimum : issue.maximum;
+  if (issue.origin === 'string') return 'it cannot be empty.';
+  if (issue.origin === 'array')
+    return `give a list of ${issue.exact ? '' : isSmall ? 'at least ' : 'at most '}${limit}.`;
+  const bound = issue.inclusive ? (isSmall ? 'of at least' : 'of at most') : isSmall ? 'above' : 'below';
+  return `give a number ${bound} ${limit}${found}.`;
+};
+
+/** Checks a value against a schema. `origin` says where the value came from, or names the place of a key in it. */
+export function parseWith<Value>(
+  schema: z.ZodType<Value>,
+  value: unknown,
+  origin: string | ((path: PropertyKey[]) => string),
+): Value {
+  const result = schema.safeParse(value, { error: advise });
   if (result.success) return result.data;
-  const issue =
-    result.error.issues.find(({ code }) => code === 'unrecognized_keys') ?? result.error.issues[0];
-  const key = issue.path.length > 0 ? ` at ${printable(issue.path.join('.'))}` : '';
-  const isPlain = issue.input !== undefined && typeof issue.input !== 'object';
-  const found = isPlain ? ` (found ${printable(JSON.stringify(issue.input))})` : '';
-  throw new InputError(`${origin}${key}: ${issue.message}${found}`);
+  const { issues } = result.error;
+  const { path, message } = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
+  const key = path.length > 0 ? ` at ${printable(path.join('.'))}` : '';
+  throw new InputError(`${typeof origin === 'string' ? origin + key : origin(path)}: ${message}`);
 }

@@ -42,6 +42,9 @@ export interface InputCounts {
   rateHz: number;
 }
 
+export const NO_SAMPLE_ARRIVED =
+  'No sample arrived. Check that the device, or the program before the pipe, is sending.';
+
 /** The first half of the pipeline: bytes in, one calibrated and timed sample out for every gyro reading. */
 export class SampleStream {
   readonly options: StreamOptions;
@@ -160,9 +163,7 @@ export class SampleStream {
       );
     }
     throw new InputError(
-      this.#live
-        ? 'No sample arrived. Check that the device is powered and sending.'
-        : 'The input holds no gyro samples. Check that the file is complete.',
+      this.#live ? NO_SAMPLE_ARRIVED : 'The input holds no gyro samples. Check that the file is complete.',
     );
   }
 

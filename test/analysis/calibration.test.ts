@@ -127,7 +127,7 @@ test('the guide asks for rest, then for faces, and has enough once all is good',
   const said: string[] = [];
   let nowMs = 0;
   const clock = vi.spyOn(performance, 'now').mockImplementation(() => nowMs++);
-  const guide = calibrationGuide(undefined, (line) => said.push(line));
+  const guide = calibrationGuide(undefined, true, (line) => said.push(line));
   const answers = [50, 240, 8700].map((count) => ((nowMs += 1000), guide(recordingOf(rows.slice(0, count)))));
   clock.mockRestore();
   expect(answers).toEqual([false, false, true]);

@@ -158,7 +158,7 @@ test.for<[string, RegExp, string?]>([
 
 test.for<[string, RegExp]>([
   ['{"rateHZ": 100}', /no key "rateHZ". Did you mean "rateHz"/],
-  ['{"rateHz": "fast"}', /at rateHz: .*expected number.*"fast"/],
+  ['{"rateHz": "fast"}', /at rateHz: give a number, not "fast"/],
   ['{"version": 9, "novel": 1}', /version 9.*Upgrade/],
   ['{"rateHz": 100', /not valid JSON or YAML/],
 ])('the config %s is refused with %s', async ([text, message]) => {

@@ -148,3 +148,8 @@ describe('one damaged value during the alignment', () => {
     },
   );
 });
+
+test('without an accelerometer, the tilt is reported as unknown', () => {
+  const { last } = fly({}, 2, { change: (sample) => (sample.hasAccel = false) });
+  expect(last.attitude.tiltSigmaRad).toBe(Math.PI);
+});

@@ -22,12 +22,14 @@ const script = (forms: object[]) => `
     return entry;
   });
   function work(warming) {
-    for (const entry of cases) {
+    // The lesser of two passes counts: V8 may compile once more at any time, but a frame's allocation shows in both.
+    for (const entry of cases) entry.bytes = Infinity;
+    for (const entry of warming ? cases : [...cases, ...cases]) {
       const before = getHeapStatistics().used_heap_size;
       entry.samples = 0;
       for (let round = 0; round < (warming ? 8 : 34); round++) entry.decoder.push(entry.block, entry.block.length);
       entry.decoder.push(noise, noise.length);
-      entry.bytes = getHeapStatistics().used_heap_size - before;
+      entry.bytes = Math.min(entry.bytes, getHeapStatistics().used_heap_size - before);
     }
     return cases.map(({ name, samples, bytes }) => ({ name, samples, bytes }));
   }`;

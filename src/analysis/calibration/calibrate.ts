@@ -15,13 +15,18 @@ export interface CalibrationResult {
 }
 
 /** Fits the sensors that are named, all of which must then pass, or else whichever the recording allows. */
-export function fitCalibration(recording: Capture, sensors?: readonly SensorName[]): CalibrationResult {
+export function fitCalibration(
+  recording: Capture,
+  sensors?: readonly SensorName[],
+  useMagnetometer = true,
+): CalibrationResult {
   const rateHz = rateOf(recording);
   const stretches = rateHz > 0 ? stillStretches(recording, rateHz) : [];
   const fitters = {
     gyro: () => fitGyro(recording, stretches, rateHz),
     accel: () => fitAccelerometer(recording, stretches),
-    mag: () => fitMagnetometer(recording),
+    mag: (): SensorFit =>
+      useMagnetometer ? fitMagnetometer(recording) : { grade: 'skipped', summary: '--no-mag leaves it out.' },
   };
   const fits = SENSOR_NAMES.filter((name) => sensors?.includes(name) ?? true).map(
     (name) => [name, fitters[name]()] as const,

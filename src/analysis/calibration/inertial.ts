@@ -42,7 +42,11 @@ export function fitGyro({ gyro, mag }: Readings, stretches: readonly Stretch[], 
     .filter((stretch) => !(mag && fieldTurns(mag, stretch)))
     .map(({ start, end }) => ({ rows: end - start, mean: blockOf(gyro, start, end).mean }));
   if (rests.length === 0)
-    return { grade: 'skipped', summary: 'The device was never still.', advice: HOLD_STILL };
+    return {
+      grade: 'skipped',
+      summary: 'The device was never still. If it was, plumbline doctor checks the units.',
+      advice: HOLD_STILL,
+    };
   // The rest that most of the still time agrees with. Of two that disagree, the slower is no turn.
   const agreeing = rests
     .toSorted((a, b) => vectorLength(a.mean) - vectorLength(b.mean))

@@ -29,6 +29,8 @@ export interface TimingFacts {
 function reportUnstamped(examination: Examination, { source, rateHz, correction }: Timing): void {
   const { recording, options } = examination;
   const [first, last] = [recording.timesS[0], recording.timesS[recording.timesS.length - 1]];
+  // One stamp cannot be seen to move.
+  if (recording.timesS.length === 1 && !Number.isNaN(first)) return;
   const [code, cause] = Number.isNaN(first)
     ? ['time-absent', 'The samples carry no time.']
     : last < first

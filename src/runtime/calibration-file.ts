@@ -1,12 +1,22 @@
 import { z } from 'zod';
-import { checkVersion, InputError } from '../../errors.js';
-import { determinant } from '../../math/matrix.js';
-import { parseWith, readStructuredFile, strictKeys } from '../../runtime/config-file.js';
-import { calibrationSchema } from '../../runtime/config.js';
-import type { Calibration } from '../../sensors/calibration.js';
+import { checkVersion, InputError } from '../errors.js';
+import { determinant } from '../math/matrix.js';
+import { parseWith, readStructuredFile, strictKeys } from './config-file.js';
+import type { Calibration } from '../sensors/calibration.js';
 
 const FORMAT = 'plumbline-calibration';
 const VERSION = 1;
+
+const sensorCalibration = strictKeys({
+  offset: z.array(z.number()).length(3),
+  matrix: z.array(z.number()).length(9),
+}).partial();
+
+export const calibrationSchema = strictKeys({
+  gyro: sensorCalibration,
+  accel: sensorCalibration,
+  mag: sensorCalibration,
+}).partial();
 
 const fileSchema = strictKeys({
   format: z.literal(FORMAT),
