@@ -64,7 +64,7 @@ export class SampleStream {
   readonly #live: boolean;
   readonly #clipping: ClippingDetector;
   readonly #merger = new SensorMerger();
-  readonly #correction: BodyCorrection;
+  readonly #correction: BodyCorrection | undefined;
   readonly #sink: SampleSink;
   #begun = false;
   #sentS = 0;
@@ -78,7 +78,8 @@ export class SampleStream {
     this.notices = new Notices(onNotice);
     this.#live = live;
     this.#clipping = new ClippingDetector(options);
-    this.#correction = new BodyCorrection(parseMounting(options.mount), options.calibration);
+    if (options.mount || options.calibration)
+      this.#correction = new BodyCorrection(parseMounting(options.mount), options.calibration);
     this.#sink = sink;
     const watch = new GrossWatch(this.notices);
     this.clock = new Clock({ rateHz: options.rateHz, live }, this.notices, (sample) => {
@@ -122,7 +123,7 @@ export class SampleStream {
     }
     if (!this.#begun) this.#begin();
     this.#merger.mergeInto(sample);
-    this.#correction.apply(sample);
+    this.#correction?.apply(sample);
     if (this.options.asSent) this.#passAsSent(sample);
     else this.clock.push(sample);
   }

@@ -38,7 +38,11 @@ function readingsAt(index: number, { rateHz, cycleS }: StreamKind): string[] {
   const field = [magnet, 20 * cosine - 40 * sine, -20 * sine - 40 * cosine];
   return [rate, 0, 0, 0, 9.8 * sine, 9.8 * cosine, ...field].map((value, column) => {
     const noise = value === GYRO_RANGE ? 0 : 0.002 * Math.sin(index * index + column * index);
-    return column >= 6 && index % 7 === 6 ? '' : (value + noise).toFixed(3);
+    if (column >= 6 && index % 7 === 6) return '';
+    // A few have an exponent, or more digits than a double holds.
+    if (index % 31 === column && value !== GYRO_RANGE)
+      return (value + noise).toExponential(index % 2 ? 3 : 17);
+    return (value + noise).toFixed(3);
   });
 }
 

@@ -98,6 +98,11 @@ describe('with device time', () => {
     expect(total).toBeCloseTo(4.99, 9);
   });
 
+  test('a step of a period and a half loses nothing', () => {
+    const { clock } = run([...even(300), ...even(300, 3.0053), ...even(300, 6.0153)]);
+    expect(clock.missing).toBe(1);
+  });
+
   test('missing samples are counted under coarse stamps too', () => {
     const { clock } = run(
       series(2000, (index) => Math.round(index / 0.286) / 1000).filter(

@@ -146,6 +146,7 @@ export class Clock {
       if (this.#elapsedS >= COMPARE_AFTER_S) this.#compareRates();
     }
     this.#sink(sample);
+    this.#stamps.review();
   }
 
   #stepByStamp(sample: Sample): void {

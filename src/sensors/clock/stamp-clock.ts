@@ -6,6 +6,8 @@ import { StepPattern } from './step-pattern.js';
 const MEMORY = 1000;
 /** The same stamp for this long, beyond any coarseness seen, means that the clock has stopped. */
 const STUCK_S = 0.25;
+/** A step of this many periods has lost a sample. Phones take one of a period and a half now and then, and lose none. */
+const MISSING_PERIODS = 1.6;
 
 /** Turns a device's time stamps into steps. */
 export class StampClock {
@@ -46,6 +48,11 @@ export class StampClock {
       if (this.#isGap(wasStuck)) this.#restart(sample);
       else this.#step(sample, wasStuck);
     }
+  }
+
+  /** To be called after each sample has been passed on. */
+  review(): void {
+    this.#pattern.review();
   }
 
   /** Starts from a period that is known by other means. */
@@ -112,7 +119,7 @@ export class StampClock {
     // A repeated stamp is stepped over at the known period, and the next true stamp makes up the difference.
     sample.stepS = this.#repeats > 0 ? this.periodS : Math.max(0, aheadS);
     this.#leadS = sample.stepS - aheadS;
-    if (!counted && pattern.kind !== 'uneven' && aheadS > 1.5 * this.periodS) {
+    if (!counted && pattern.kind !== 'uneven' && aheadS > MISSING_PERIODS * this.periodS) {
       sample.missing = Math.round(aheadS / this.periodS) - 1;
     }
   }

@@ -24,12 +24,20 @@ export class StepPattern {
   #count = 0;
   #next = 0;
   #meanS = 0;
+  #isDue = false;
 
   add(): void {
     this.#steps[this.#next] = this.latestStepS;
     this.#next = (this.#next + 1) % WINDOW;
     if (this.#count < WINDOW) this.#count++;
-    if (this.#count < WINDOW / 4 || this.#next % (WINDOW / 4) === 0) this.#classify();
+    if (this.#count <= WINDOW / 4) this.#classify();
+    else this.#isDue ||= this.#next % (WINDOW / 4) === 0;
+  }
+
+  /** Takes a fresh look when one is due. That costs several ticks' worth, so it is done once the attitude is out. */
+  review(): void {
+    if (this.#isDue) this.#classify();
+    this.#isDue = false;
   }
 
   #classify(): void {
