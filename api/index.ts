@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 export * from './core.js';
 export * from './analysis.js';
 export * from './devices.js';

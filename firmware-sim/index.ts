@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 export { simulate, SimulatedDevice, type DeviceOptions, type Packet } from './device.js';
 export { simulatedHid, type HidPlayer, type SimulatedHid } from './hid-stand-in.js';
 export { SimulatedImu, type ImuOptions } from './imu.js';

@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 export { htmlReport } from './reports/html.js';
 export { jsonReport } from './reports/json.js';
 export { junitReport } from './reports/junit.js';

@@ -74,23 +74,16 @@ describe.for([
     const program = `import { Estimator, openSource, type RunStatus } from 'plumbline';
       import { createVector } from 'plumbline/core';
       import { simulate } from 'plumbline/sim';
+      import type { loadSuite } from 'plumbline/hil';
       const status: RunStatus = await (await openSource('sim', { durationS: 0.1 })).finished;
       // @ts-expect-error A reading needs its step.
       const wrong = () => new Estimator().update({ gyro: createVector() });
       console.log(status.samples, typeof wrong, simulate({ durationS: 0.01, format: 'binary' }).length);`;
     writeFileSync(join(folder, 'main.ts'), program);
-    const flags = [
-      '--strict',
-      '--module',
-      'nodenext',
-      '--target',
-      'es2022',
-      '--typeRoots',
-      join(ROOT, 'node_modules/@types'),
-      '--types',
-      'node',
-    ];
-    await run(folder, process.execPath, join(ROOT, 'node_modules/typescript/bin/tsc'), ...flags, 'main.ts');
+    // The project loads no global types of its own, so the package has to bring Node's.
+    const compilerOptions = { strict: true, module: 'nodenext', target: 'es2022', types: [] };
+    writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: ['main.ts'] }));
+    await run(folder, process.execPath, join(ROOT, 'node_modules/typescript/bin/tsc'));
     expect((await run(folder, process.execPath, 'main.js')).stdout).toBe('20 function 94\n');
   });
 });
