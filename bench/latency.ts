@@ -83,10 +83,18 @@ function cells({ medianUs, p99Us, p999Us, maxUs }: Percentiles): string[] {
   return [medianUs, p99Us, p999Us, maxUs].map((value) => value.toFixed(value < 100 ? 1 : 0));
 }
 
-/** The highest reading in the last fifth of the run, less that in the first. */
-function memoryGrowthMb({ residentMb }: Figures): number {
-  const fifth = Math.ceil(residentMb.length / 5);
-  return Math.max(...residentMb.slice(-fifth)) - Math.max(...residentMb.slice(0, fifth));
+/** The highest reading in each fifth of the run. */
+function memoryPeaksMb({ residentMb }: Figures): number[] {
+  const fifth = residentMb.length / 5;
+  return [0, 1, 2, 3, 4].map((part) =>
+    Math.max(...residentMb.slice(Math.floor(part * fifth), Math.ceil((part + 1) * fifth))),
+  );
+}
+
+/** Against the lowest of the earlier peaks, so that garbage from the start cannot hide a leak. */
+function memoryGrowthMb(figures: Figures): number {
+  const peaksMb = memoryPeaksMb(figures);
+  return peaksMb[4] - Math.min(...peaksMb.slice(0, 4));
 }
 
 function targetRows(figures: Partial<Record<string, Figures>>): string[][] {
@@ -144,15 +152,15 @@ for (const kind of ['tick', 'wire', 'delivery'] as const) {
 }
 console.log(
   tableText([
-    ['', 'lost', 'collections', 'longest, ms', '% of a core', 'MB at the end'],
-    ...measured.map(([name, { lost, collectionsMs, processorShare, residentMb }]) => [
+    ['', 'lost', 'collections', 'longest, ms', '% of a core', 'MB, by fifths of the run'],
+    ...measured.map(([name, { lost, collectionsMs, processorShare }]) => [
       name,
       String(lost),
       ...(TRIALS[name].host === 'peer'
         ? ['-', '-']
         : [String(collectionsMs.length), Math.max(0, ...collectionsMs).toFixed(2)]),
       (100 * processorShare).toFixed(1),
-      residentMb[residentMb.length - 1].toFixed(0),
+      memoryPeaksMb(figures[name]).map(Math.round).join(' '),
     ]),
   ]),
 );
