@@ -1,14 +1,15 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { InputError } from '../src/errors.js';
-import { readCalibration } from '../src/runtime/calibration-file.js';
 import { WORLD_FRAMES } from '../src/math/frames.js';
 import { PROTOCOLS } from '../src/protocols/registry.js';
+import { readCalibration } from '../src/runtime/calibration-file.js';
 import { parseWith } from '../src/runtime/config-file.js';
 import { OPTION_KEYS, optionsSchema, readConfig, readStateFile } from '../src/runtime/config.js';
 import type { RunOptions } from '../src/runtime/options.js';
 import { flagOf, printable } from '../src/text.js';
 import { oneOf, positiveNumber, repeated } from './flag-values.js';
+import { warnOfIdleFlag } from './messages.js';
 import { showReadProgress } from './progress.js';
 
 export const BAUD_HELP = 'of a serial port (default: found by trying the usual rates)';
@@ -70,6 +71,12 @@ interface FileFlags {
   mag?: boolean;
 }
 
+function settingsIn(path: string): RunOptions {
+  const settings = readConfig(path);
+  if (Object.keys(settings).length === 0) warnOfIdleFlag(`--config ${path}`, 'while that file is empty');
+  return settings;
+}
+
 /** The config files' settings, overridden by the flags that were given. */
 export function optionsFromFlags(flags: object): RunOptions {
   const { config = [], calibration, initialState, mag } = flags as FileFlags;
@@ -78,5 +85,5 @@ export function optionsFromFlags(flags: object): RunOptions {
   if (initialState !== undefined) given.initialState = readStateFile(initialState);
   if (mag === false) given.useMagnetometer = false;
   const flagged = parseWith(optionsSchema, given, ([key]) => flagOf(String(key)));
-  return Object.assign({}, ...config.map(readConfig), flagged) as RunOptions;
+  return Object.assign({}, ...config.map(settingsIn), flagged) as RunOptions;
 }

@@ -81,6 +81,26 @@ test.for([
   expect(contents()).toEqual(FILES);
 });
 
+test.for([
+  ['replay imu.csv', '--config empty.yaml'],
+  ['replay imu.csv', '--topic left'],
+  ['replay frames.bin', '--columns ax,ay,az,gx,gy,gz'],
+  ['replay frames.bin', '--gyro-unit deg/s'],
+  ['run - --out - < imu.csv', '--force'],
+  ['convert imu.csv', '--frame ned'],
+  ['noise imu.csv', '--duration-s 1'],
+  ['resample keys.csv --rate-hz 2', '--skip-outside'],
+  ['sim --duration-s 1', '--strict-baud'],
+])('%s warns that %s changes nothing, which is true', ([line, flag]) => {
+  const { folder, run } = desk();
+  writeFileSync(join(folder, 'empty.yaml'), '');
+  writeFileSync(join(folder, 'frames.bin'), simulate({ format: 'binary', durationS: 1 }));
+  const [plain, flagged] = [run(line), run(line.replace(/ <|$/, ` ${flag}$&`))];
+  expect([flagged.status, flagged.stdout]).toEqual([0, plain.stdout]);
+  expect(flagged.stderr).toMatch(new RegExp(`warning: ${flag.split(' ')[0]} .*has no effect`));
+  expect(plain.stderr).not.toContain('no effect');
+});
+
 describe('an earlier result', () => {
   test('outlives a failure in mid-file, beside what was done by then', () => {
     const { folder, run, read } = desk();
