@@ -3,6 +3,7 @@ import type { Command } from 'commander';
 import { InputError } from '../src/errors.js';
 import type { SavedState } from '../src/estimator/saved-state.js';
 import { replaceFile } from '../src/logs/replace-file.js';
+import { isRegularFile } from '../src/runtime/config-file.js';
 import { readStateFile } from '../src/runtime/config.js';
 
 export interface SaveStateFlags {
@@ -16,7 +17,8 @@ export function addSaveStateFlag(command: Command): Command {
 /** Only an earlier state is ever overwritten. */
 export function checkStatePath(path: string | undefined): void {
   if (path === undefined) return;
-  if (path === '-') throw new InputError('--save-state needs a file, such as state.json.');
+  if (path === '-' || (existsSync(path) && !isRegularFile(path)))
+    throw new InputError('--save-state needs a file, such as state.json.');
   try {
     if (existsSync(path)) readStateFile(path);
   } catch {

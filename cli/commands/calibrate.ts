@@ -2,8 +2,9 @@ import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { capture, USUAL_DURATIONS_S } from '../../api/capture.js';
 import { fitCalibration, type CalibrationResult } from '../../src/analysis/calibration/calibrate.js';
-import { calibrationText, readCalibration } from '../../src/runtime/calibration-file.js';
 import { InputError } from '../../src/errors.js';
+import { calibrationText, readCalibration } from '../../src/runtime/calibration-file.js';
+import { isRegularFile } from '../../src/runtime/config-file.js';
 import type { Calibration } from '../../src/sensors/calibration.js';
 import { SENSOR_NAMES, type SensorName } from '../../src/sensors/mounting.js';
 import { jsonText, printable } from '../../src/text.js';
@@ -54,7 +55,7 @@ function reportText({ fits, accepted }: CalibrationResult, kept: readonly string
 /** The corrections that replacing this file would lose. */
 function calibrationIn(path: string): Calibration {
   try {
-    return path === '-' ? {} : readCalibration(path);
+    return path !== '-' && isRegularFile(path) ? readCalibration(path) : {};
   } catch (error) {
     if (error instanceof InputError) return {};
     throw error;

@@ -1,4 +1,4 @@
-import { readFileSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { parseDocument } from 'yaml';
 import { z } from 'zod';
 import { fileError, InputError, messageOf } from '../errors.js';
@@ -45,6 +45,11 @@ export function readStructuredFile(path: string): unknown {
     const reason = messageOf(error).split('\n')[0].replace(/:$/, '');
     throw new InputError(`${path} is not valid JSON or YAML: ${printable(reason, 200)}.`);
   }
+}
+
+/** Only such a file can be looked into without harm: a pipe gives its contents once, or makes the reader wait. */
+export function isRegularFile(path: string): boolean {
+  return existsSync(path) && statSync(path).isFile();
 }
 
 /** An object that names a key it does not know, and offers the one that was probably meant, or its hint. */

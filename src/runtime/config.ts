@@ -1,4 +1,3 @@
-import { statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import { checkVersion } from '../errors.js';
@@ -8,7 +7,7 @@ import { WORLD_FRAMES } from '../math/frames.js';
 import { FIELD_TYPES } from '../protocols/hid/layout.js';
 import { flagOf } from '../text.js';
 import { calibrationSchema, readCalibration } from './calibration-file.js';
-import { parseWith, readStructuredFile, strictKeys } from './config-file.js';
+import { isRegularFile, parseWith, readStructuredFile, strictKeys } from './config-file.js';
 import type { RunOptions } from './options.js';
 
 export const CONFIG_VERSION = 1;
@@ -122,8 +121,8 @@ export function readConfig(path: string): RunOptions {
   return checkOptions(contents, path);
 }
 
-/** A config file, and the files that it names. A pipe can be read only once, and is left unread. */
+/** A config file, and the files that it names. */
 export function filesOfConfig(path: string): string[] {
-  if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return [path];
+  if (!isRegularFile(path)) return [path];
   return [path, ...namedFiles(readStructuredFile(path), path).map(([, file]) => file)];
 }

@@ -101,6 +101,15 @@ test.for([
   expect(plain.stderr).not.toContain('no effect');
 });
 
+test.skipIf(process.platform === 'win32').for([
+  ['calibrate imu.csv --sensors gyro --out', 'plumbline-calibration'],
+  ['replay imu.csv --save-state', '--save-state needs a file'],
+])('%s a pipe does not wait for earlier contents', ([line, text]) => {
+  const command = `"$0" "$1" ${line} /dev/stdout 2>&1 | cat`;
+  const options = { cwd: desk().folder, encoding: 'utf8', timeout: 60_000 } as const;
+  expect(spawnSync('sh', ['-c', command, process.execPath, MAIN], options).stdout).toContain(text);
+});
+
 describe('an earlier result', () => {
   test('outlives a failure in mid-file, beside what was done by then', () => {
     const { folder, run, read } = desk();
