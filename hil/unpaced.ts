@@ -13,6 +13,8 @@ export interface Tick {
   row: number;
   /** The step of the script that completed the sample. */
   step: number;
+  /** It came before the first attitude could be given, as when the rate has to be measured first. */
+  isStartUp: boolean;
   /** Calibrated, in body axes. */
   gyro: number[];
   /** Body to ENU. */
@@ -107,16 +109,21 @@ export function runUnpaced(script: Script): Trace {
   const places = identifyRows(script);
   const ticks: Tick[] = [];
   const notices: Notice[] = [];
+  let stepsBeforeAttitude = 0;
   const pipeline = new Pipeline(
     { ...options, frame: 'enu' },
     ({ quaternion, flags }, { gyro }) => {
       const { step, row } = places[Math.min(ticks.length, places.length - 1)];
       const timeS = Math.max(rows[row].timeS, ticks.at(-1)?.timeS ?? 0);
-      ticks.push({ timeS, row, step, gyro: [...gyro], quaternion: [...quaternion], flags });
+      const isStartUp = step < stepsBeforeAttitude;
+      ticks.push({ timeS, row, step, isStartUp, gyro: [...gyro], quaternion: [...quaternion], flags });
     },
     { live: true, resumption, onNotice: (notice) => notices.push(notice) },
   );
-  play(script, (input) => pipeline.feed(input));
+  play(script, (input) => {
+    pipeline.feed(input);
+    if (ticks.length === 0) stepsBeforeAttitude++;
+  });
   pipeline.input.end();
   return { rows, ticks, counts: pipeline.input.counts(), notices };
 }

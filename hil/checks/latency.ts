@@ -10,14 +10,14 @@ import type { Findings, Measurement, Series } from './judge.js';
 
 type Kind = 'tick' | 'wire';
 
-/** The first samples wait for detection and for the clock, which is start-up and not latency. */
+/** The first samples wait for detection and for the clock, which is start-up and not latency. Some wait for longer. */
 const START_UP_S = 0.5;
 const DEFAULT_BUDGETS_US = { tick: DEFAULT_BUDGET_US, wire: 1000 };
 const UNPACED = 'an unpaced run has no latency';
 
 function durations({ ticks }: Trace, kind: Kind, limits: LatencyLimits = {}): Series {
   const timed = within(ticks, { fromS: START_UP_S, ...limits }).filter(
-    (tick) => tick[`${kind}Us`] !== undefined,
+    (tick) => tick[`${kind}Us`] !== undefined && !(tick.isStartUp && limits.fromS === undefined),
   );
   return { timesS: timed.map(({ timeS }) => timeS), values: timed.map((tick) => tick[`${kind}Us`] ?? 0) };
 }

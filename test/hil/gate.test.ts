@@ -194,6 +194,18 @@ test('a log and a capture score as the simulator that made them', async () => {
   }
 });
 
+test('samples that wait for the rate to be measured count as latency only if asked', async () => {
+  // At 5 Hz the measuring takes over a second. Every sample misses this budget, so the overruns count them.
+  const source = { sim: 'rest', format: 'plotter', rateHz: 5, durationS: 3 };
+  const options = { rateHz: undefined };
+  const counted = async (span) =>
+    (await run({ source, options, checks: { wire: { budgetUs: 0.01, ...span } } }))['wire.overruns'];
+  const [usual, all] = [await counted({}), await counted({ fromS: 0 })];
+  expect(all.value).toBe(15);
+  expect(usual.atS).toBeGreaterThan(0.9);
+  expect(usual.value).toBeGreaterThan(5);
+});
+
 test('a device by its path is held to its own attitude, and its recording is kept', async () => {
   const [port, unplug] = [new SimulatedPort(), new AbortController()];
   const served = serve(
