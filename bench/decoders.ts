@@ -11,18 +11,28 @@ const SAMPLES = 3000;
 const ROUNDS = 40;
 const TARGET_PER_S = 1e6;
 
-/** The best of several rounds, in samples a second. */
-function measure(round: () => void): number {
-  let bestMs = Infinity;
-  for (let count = 0; count < ROUNDS; count++) {
-    const startMs = performance.now();
-    round();
-    bestMs = Math.min(bestMs, performance.now() - startMs);
-  }
-  return (SAMPLES / bestMs) * 1000;
+interface Entrant {
+  name: string;
+  stream: Uint8Array;
+  /** Reads the stream once, and says how many samples it gave. */
+  read: () => number;
 }
 
-function row(name: string, stream: Uint8Array, perS: number): string[] {
+/** Each one's best round, in samples a second. They take turns, so that a slow spell of the machine hits all alike. */
+function measure(entrants: readonly Entrant[]): number[] {
+  const bestMs = entrants.map(() => Infinity);
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [index, { name, read }] of entrants.entries()) {
+      const startMs = performance.now();
+      const samples = read();
+      bestMs[index] = Math.min(bestMs[index], performance.now() - startMs);
+      if (samples !== SAMPLES) throw new Error(`${name} gave ${samples} samples of ${SAMPLES}.`);
+    }
+  }
+  return bestMs.map((timeMs) => (SAMPLES / timeMs) * 1000);
+}
+
+function row({ name, stream }: Entrant, perS: number): string[] {
   const bytes = stream.length / SAMPLES;
   // The work is by the byte, so a format that spends many on a sample cannot be fast.
   const why =
@@ -31,7 +41,7 @@ function row(name: string, stream: Uint8Array, perS: number): string[] {
 }
 
 const device = { scenario: 'coning', rateHz: 200, durationS: SAMPLES / 200 };
-const table = [[`best of ${ROUNDS}`, 'bytes/sample', 'million/s', 'MB/s', 'why under a million']];
+const entrants: Entrant[] = [];
 for (const [format, { variants = [undefined], needs = {} }] of Object.entries(ENCODERS)) {
   for (const variant of variants) {
     const stream = simulate({ ...device, format, variant });
@@ -42,17 +52,23 @@ for (const [format, { variants = [undefined], needs = {} }] of Object.entries(EN
       notices: new Notices(),
       damage: new Damage(),
     });
-    const perS = measure(() => decoder.push(stream, stream.length));
-    if (samples !== SAMPLES * ROUNDS)
-      throw new Error(`${format} gave ${samples} samples of ${SAMPLES * ROUNDS}.`);
-    table.push(row(`${format} ${variant ?? ''}`, stream, perS));
+    const read = (): number => {
+      samples = 0;
+      decoder.push(stream, stream.length);
+      return samples;
+    };
+    entrants.push({ name: `${format} ${variant ?? ''}`, stream, read });
   }
 }
 const csv = simulate({ ...device, header: false });
-const split = (): number[][] =>
+const split = (): number =>
   Buffer.from(csv)
     .toString()
+    .trimEnd()
     .split('\n')
-    .map((line) => line.split(',').map(Number));
-table.push(row('csv by split and Number', csv, measure(split)));
-console.log(`${machineText()}\n${tableText(table)}`);
+    .map((line) => line.split(',').map(Number)).length;
+entrants.push({ name: 'csv by split and Number', stream: csv, read: split });
+
+const head = [`best of ${ROUNDS}`, 'bytes/sample', 'million/s', 'MB/s', 'why under a million'];
+const rows = measure(entrants).map((perS, index) => row(entrants[index], perS));
+console.log(`${machineText()}\n${tableText([head, ...rows])}`);
