@@ -72,8 +72,10 @@ async function listen(
 export async function capture(input: string, given: CaptureOptions, setup: CaptureSetup): Promise<Capture> {
   const { onNotice, signal, ...rest } = given;
   const options = checkOptions(rest);
-  if (!isLive(input, options) && /^[a-z]{2,}:/i.test(input) && !existsSync(input)) throw unknownSource(input);
-  if (!isLive(input, options)) return captureFile(input, { ...options, asSent: setup.asSent }, onNotice);
+  if (!isLive(input, options)) {
+    if (/^[a-z]{2,}:/i.test(input) && !existsSync(input)) throw unknownSource(input);
+    return captureFile(input, { ...options, asSent: setup.asSent }, onNotice);
+  }
   const live = { ...uncorrected(options), durationS: options.durationS ?? setup.usualDurationS };
   return listen(await (setup.asSent ? openAsSent : openSource)(input, live), { onNotice, signal }, setup);
 }

@@ -8,6 +8,7 @@ import { parseWith } from '../src/runtime/config-file.js';
 import { OPTION_KEYS, optionsSchema, readConfig, readStateFile } from '../src/runtime/config.js';
 import type { RunOptions } from '../src/runtime/options.js';
 import { flagOf, printable } from '../src/text.js';
+import { TRANSPORTS } from '../src/transports/registry.js';
 import { oneOf, positiveNumber, repeated } from './flag-values.js';
 import { warnOfIdleFlag } from './messages.js';
 import { showReadProgress } from './progress.js';
@@ -53,10 +54,16 @@ export function addInputFlags(command: Command): Command {
     );
 }
 
+function namesLiveSource(input: string): boolean {
+  const isKnown =
+    input === 'sim' || ['sim', ...TRANSPORTS.keys()].some((kind) => input.startsWith(`${kind}:`));
+  return isKnown && !existsSync(input);
+}
+
 /** For a command that reads files alone. */
 export function refuseLiveSources(command: Command): Command {
   return command.hook('preAction', ({ args }) => {
-    const live = args.find((input) => /^(sim$|(sim|serial|hid|tcp):)/.test(input) && !existsSync(input));
+    const live = args.find(namesLiveSource);
     if (live === undefined) return;
     throw new InputError(
       `${printable(live)} is a live source, and ${command.name()} reads files. Use plumbline run, with --record to keep a file.`,

@@ -1,4 +1,4 @@
-import { significant } from '../../src/math/rounding.js';
+import { significantOrWhole } from '../../src/math/rounding.js';
 
 import './theme.js';
 
@@ -28,6 +28,6 @@ export function pageData(): unknown {
 /** Whole numbers in full, and others to so many significant digits. */
 export function shortNumber(value: number, digits = 4): string {
   const size = Math.abs(value);
-  const rounded = size >= 10 ** digits ? Math.round(value) : significant(value, digits);
+  const rounded = significantOrWhole(value, digits);
   return size !== 0 && (size < 1e-4 || size >= 1e12) ? rounded.toExponential() : String(rounded);
 }

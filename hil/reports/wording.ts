@@ -1,5 +1,5 @@
 // The words that all the reports share.
-import { significant } from '../../src/math/rounding.js';
+import { significantOrWhole } from '../../src/math/rounding.js';
 import { counted, printable } from '../../src/text.js';
 import type { Percentiles } from '../percentiles.js';
 import type { CaseResult, CheckResult, Results } from '../results.js';
@@ -8,7 +8,7 @@ export const CHECK_COLUMNS = ['check', 'value', 'limit', 'at'];
 
 export function quantityText(value: number | undefined, unit: string, digits = 3): string {
   if (value === undefined) return '-';
-  const shown = Math.abs(value) >= 10 ** digits ? Math.round(value) : significant(value, digits);
+  const shown = significantOrWhole(value, digits);
   return `${shown}${/^(°|%|$)/.test(unit) ? '' : ' '}${unit}`;
 }
 
