@@ -3,21 +3,25 @@ import { defineConfig } from 'eslint/config';
 import typescript from 'typescript-eslint';
 
 /** Each library folder, with the sibling folders that it may import. */
+const belowPipeline = ['math', 'sensors', 'estimator', 'text', 'protocols'];
 const layers = {
   math: [],
   sensors: ['math'],
   estimator: ['math', 'sensors'],
-  protocols: ['math', 'sensors'],
+  text: ['math', 'sensors', 'protocols'],
+  protocols: ['math', 'sensors', 'text'],
   motion: ['math', 'sensors', 'estimator'],
   transports: ['math', 'sensors', 'protocols'],
-  runtime: ['math', 'sensors', 'estimator', 'protocols', 'transports'],
-  logs: ['math', 'sensors', 'estimator', 'protocols', 'motion', 'runtime'],
-  feeds: ['math', 'sensors', 'estimator', 'motion', 'runtime', 'reports'],
+  pipeline: [...belowPipeline, 'transports'],
+  config: [...belowPipeline, 'pipeline', 'motion'],
+  live: [...belowPipeline, 'pipeline', 'transports'],
+  files: [...belowPipeline, 'pipeline', 'motion', 'config', 'recording'],
   reports: ['math', 'motion'],
-  recording: ['math', 'sensors', 'estimator', 'transports', 'runtime', 'logs', 'feeds'],
-  analysis: ['math', 'sensors', 'estimator', 'protocols', 'motion', 'runtime', 'logs', 'reports'],
+  feeds: ['math', 'sensors', 'estimator', 'motion', 'pipeline', 'live', 'reports'],
+  recording: [...belowPipeline, 'pipeline', 'transports', 'config', 'live', 'files', 'feeds'],
+  analysis: [...belowPipeline, 'pipeline', 'motion', 'config', 'files', 'recording', 'reports'],
 };
-const browserSafe = ['math', 'sensors', 'estimator', 'protocols', 'motion'];
+const browserSafe = [...belowPipeline, 'motion'];
 const applications = ['api', 'cli', 'firmware-sim', 'hil', 'dashboard', 'bench', 'examples'];
 
 function layerRules([folder, allowed]) {

@@ -6,7 +6,7 @@ import type { NoiseResult } from '../src/analysis/noise.js';
 import type { SensorName } from '../src/sensors/mounting.js';
 import { capture, USUAL_DURATIONS_S, type CaptureOptions } from './capture.js';
 
-export { readCalibration } from '../src/runtime/calibration-file.js';
+export { readCalibration } from '../src/config/calibration-file.js';
 export type { Finding } from '../src/analysis/doctor/finding.js';
 export type { CalibrationResult, Diagnosis, NoiseResult };
 

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { captureFile, CaptureBuilder, type Capture } from '../src/analysis/capture.js';
 import { InputError } from '../src/errors.js';
-import { checkOptions } from '../src/runtime/config.js';
-import { LiveSource } from '../src/runtime/live-source.js';
-import { uncorrected, type RunOptions } from '../src/runtime/options.js';
-import { NO_SAMPLE_ARRIVED, type StreamOptions } from '../src/runtime/sample-stream.js';
+import { checkOptions } from '../src/config/config.js';
+import { LiveSource } from '../src/live/live-source.js';
+import { uncorrected, type RunOptions } from '../src/pipeline/options.js';
+import { NO_SAMPLE_ARRIVED, type StreamOptions } from '../src/pipeline/sample-stream.js';
 import type { NoticeSink } from '../src/sensors/notice.js';
 import { TRANSPORTS } from '../src/transports/registry.js';
 import { findTransport, openSource, unknownSource } from './open-source.js';

@@ -1,7 +1,7 @@
 import { estimateFile, type FileOptions } from '../src/analysis/estimate-file.js';
-import { checkOptions } from '../src/runtime/config.js';
-import type { AttitudeSink } from '../src/runtime/pipeline.js';
-import type { InputCounts } from '../src/runtime/sample-stream.js';
+import { checkOptions } from '../src/config/config.js';
+import type { AttitudeSink } from '../src/pipeline/pipeline.js';
+import type { InputCounts } from '../src/pipeline/sample-stream.js';
 import type { NoticeSink } from '../src/sensors/notice.js';
 
 export interface ReplayOptions extends FileOptions {

@@ -12,7 +12,7 @@ import { PseudoTerminal } from '../firmware-sim/pseudo-terminal.js';
 import { percentiles } from '../hil/percentiles.js';
 import type { FeedStatus } from '../src/feeds/feeds.js';
 import type { FeedMessage } from '../src/feeds/message.js';
-import type { RunStatus } from '../src/runtime/live-source.js';
+import type { RunStatus } from '../src/live/live-source.js';
 import { machineText } from './machine.js';
 import { builtPath, MAIN } from './processes.js';
 

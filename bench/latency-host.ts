@@ -4,7 +4,7 @@ import { ReadlineParser } from '@serialport/parser-readline';
 import { SerialPort } from 'serialport';
 import { PLAYER_BAUD } from '../hil/player.js';
 import { record } from '../src/recording/recorder.js';
-import { LiveSource } from '../src/runtime/live-source.js';
+import { LiveSource } from '../src/live/live-source.js';
 import { monotonicS } from '../src/transports/monotonic.js';
 import { serialTransport } from '../src/transports/serial.js';
 import { createMadgwick } from './madgwick.js';

@@ -3,13 +3,13 @@
 import { basename } from 'node:path';
 import { Quaternion as PeerQuaternion } from 'three';
 import { tableText } from '../cli/messages.js';
-import { readInput } from '../src/logs/input.js';
+import { readInput } from '../src/files/input.js';
 import { DEGREES_PER_RADIAN } from '../src/math/angles.js';
 import { angleBetween } from '../src/math/quaternion.js';
 import { medianStep } from '../src/math/statistics.js';
 import { resample, type AttitudeSeries, type ResampleOptions } from '../src/motion/resample.js';
 import { intervalAt, shareOf } from '../src/motion/times.js';
-import { SampleStream } from '../src/runtime/sample-stream.js';
+import { SampleStream } from '../src/pipeline/sample-stream.js';
 
 interface Row {
   timeS: number;

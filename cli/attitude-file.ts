@@ -1,5 +1,5 @@
 import { InputError } from '../src/errors.js';
-import { readNamedColumns, type WantedColumns } from '../src/logs/named-columns.js';
+import { readNamedColumns, type WantedColumns } from '../src/files/named-columns.js';
 import { interleave } from '../src/motion/series.js';
 import type { SeriesSource } from '../src/motion/times.js';
 import { printNotice } from './messages.js';

@@ -3,7 +3,7 @@ import { accessSync, constants, existsSync, fstatSync, mkdirSync, statSync } fro
 import { dirname, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { codeOf, fileError, InputError } from '../src/errors.js';
-import { flagOf } from '../src/text.js';
+import { flagOf } from '../src/wording.js';
 import { draftOf } from './output.js';
 
 /** The flags that name files, whichever command has them. */
@@ -65,7 +65,7 @@ export function checkWritable(path: string): void {
 
 async function configFiles(paths: readonly string[]): Promise<string[]> {
   // The schema is slow to load, and most commands that have no config need none.
-  return paths.length > 0 ? paths.flatMap((await import('../src/runtime/config.js')).filesOfConfig) : [];
+  return paths.length > 0 ? paths.flatMap((await import('../src/config/config.js')).filesOfConfig) : [];
 }
 
 export async function checkFiles(command: Command, { makesFolders, updates }: FileRules = {}): Promise<void> {

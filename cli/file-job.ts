@@ -1,5 +1,5 @@
-import { RowBuffer } from '../src/logs/row-buffer.js';
-import type { InputCounts, SampleStream } from '../src/runtime/sample-stream.js';
+import { RowBuffer } from '../src/files/row-buffer.js';
+import type { InputCounts, SampleStream } from '../src/pipeline/sample-stream.js';
 import { checkNotInputs } from './file-checks.js';
 import { countsText, printSummary } from './messages.js';
 import { writeTo } from './output.js';

@@ -1,8 +1,8 @@
 import { statSync } from 'node:fs';
 import { InputError } from '../src/errors.js';
-import { AttitudeCsv, type AttitudeCsvOptions } from '../src/logs/attitude-csv.js';
-import { RowBuffer } from '../src/logs/row-buffer.js';
-import type { LiveSource } from '../src/runtime/live-source.js';
+import { AttitudeCsv, type AttitudeCsvOptions } from '../src/files/attitude-csv.js';
+import { RowBuffer } from '../src/files/row-buffer.js';
+import type { LiveSource } from '../src/live/live-source.js';
 import { Output } from './output.js';
 
 /** How much may wait in memory for a slow disk or reader: about ten minutes at 1 kHz. */

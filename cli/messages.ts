@@ -1,6 +1,6 @@
-import type { InputCounts } from '../src/runtime/sample-stream.js';
+import type { InputCounts } from '../src/pipeline/sample-stream.js';
 import type { Notice } from '../src/sensors/notice.js';
-import { counted, jsonText } from '../src/text.js';
+import { counted, jsonText } from '../src/wording.js';
 import { clearProgress } from './progress.js';
 
 export function noticeText({ level, message }: Notice): string {

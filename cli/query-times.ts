@@ -3,7 +3,7 @@ import { Option, type Command } from 'commander';
 import { InputError } from '../src/errors.js';
 import type { Numbers } from '../src/math/vector.js';
 import { checkInside, evenTimes, isInside, placeOf } from '../src/motion/times.js';
-import { counted } from '../src/text.js';
+import { counted } from '../src/wording.js';
 import { readTimedTable } from './attitude-file.js';
 import { positiveNumber } from './flag-values.js';
 import { printNotice, warnOfIdleFlag } from './messages.js';

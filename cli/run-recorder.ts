@@ -4,8 +4,8 @@ import { InputError, messageOf } from '../src/errors.js';
 import type { DashboardRecorder } from '../src/feeds/dashboard/live.js';
 import type { RecorderState } from '../src/feeds/dashboard/messages.js';
 import type { record, Recording, RecordingSummary } from '../src/recording/recorder.js';
-import type { LiveSource } from '../src/runtime/live-source.js';
-import { counted, printable } from '../src/text.js';
+import type { LiveSource } from '../src/live/live-source.js';
+import { counted, printable } from '../src/wording.js';
 import { warnOfIdleFlag } from './messages.js';
 import { printOverStatus } from './status-line.js';
 

@@ -2,9 +2,9 @@ import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { InputError } from '../src/errors.js';
 import type { SavedState } from '../src/estimator/saved-state.js';
-import { replaceFile } from '../src/logs/replace-file.js';
-import { isRegularFile } from '../src/runtime/config-file.js';
-import { readStateFile } from '../src/runtime/config.js';
+import { replaceFile } from '../src/files/replace-file.js';
+import { isRegularFile } from '../src/config/config-file.js';
+import { readStateFile } from '../src/config/config.js';
 
 export interface SaveStateFlags {
   saveState?: string;

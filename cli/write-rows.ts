@@ -1,4 +1,4 @@
-import { RowBuffer } from '../src/logs/row-buffer.js';
+import { RowBuffer } from '../src/files/row-buffer.js';
 import { writeTo } from './output.js';
 
 const CHUNK_BYTES = 1 << 19;

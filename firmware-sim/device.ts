@@ -1,5 +1,5 @@
 import { InputError } from '../src/errors.js';
-import { printable } from '../src/text.js';
+import { printable } from '../src/wording.js';
 import { CappedLines } from '../src/transports/capped-lines.js';
 import type { Encoder, SimulatedFormat } from './encoders/encoder.js';
 import { ENCODERS } from './encoders/registry.js';

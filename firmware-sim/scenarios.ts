@@ -6,7 +6,7 @@ import { setQuaternion } from '../src/math/quaternion.js';
 import { RigidBody } from '../src/math/rigid-body.js';
 import { setVector } from '../src/math/vector.js';
 import { STANDARD_GRAVITY } from '../src/sensors/units.js';
-import { printable, suggest } from '../src/text.js';
+import { printable, suggest } from '../src/wording.js';
 import type { Random } from './random.js';
 import { product, ramp, wobble, type Signal } from './signals.js';
 import type { Motion } from './truth.js';

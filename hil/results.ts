@@ -1,5 +1,5 @@
 import type { ChartBlock } from '../src/reports/report.js';
-import type { InputCounts } from '../src/runtime/sample-stream.js';
+import type { InputCounts } from '../src/pipeline/sample-stream.js';
 import type { Notice } from '../src/sensors/notice.js';
 import type { Floor } from './floor.js';
 import type { Percentiles } from './percentiles.js';

@@ -2,9 +2,9 @@
 import { formatOf, SimulatedDevice, type DeviceOptions } from '../firmware-sim/device.js';
 import { FaultyLink, type LinkFaults } from '../firmware-sim/link-faults.js';
 import { Random } from '../firmware-sim/random.js';
-import type { RunOptions } from '../src/runtime/options.js';
-import type { Command } from '../src/runtime/pipeline.js';
-import type { Resumption } from '../src/runtime/resumption.js';
+import type { RunOptions } from '../src/pipeline/options.js';
+import type { Command } from '../src/pipeline/pipeline.js';
+import type { Resumption } from '../src/pipeline/resumption.js';
 import type { Sample } from '../src/sensors/sample.js';
 
 /** A sample as the device made it. All times in a script count from the start of its stream. */

@@ -1,8 +1,8 @@
 // The keys of a suite file. docs/hil.md explains each; a change of meaning needs a new version.
 import { z } from 'zod';
 import { NO_FAULTS, type LinkFaults } from '../firmware-sim/link-faults.js';
-import { strictKeys } from '../src/runtime/config-file.js';
-import { optionsSchema } from '../src/runtime/config.js';
+import { strictKeys } from '../src/config/config-file.js';
+import { optionsSchema } from '../src/config/config.js';
 
 export const SUITE_VERSION = 1;
 

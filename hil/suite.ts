@@ -4,11 +4,11 @@ import { formatOf, SimulatedDevice, type DeviceOptions } from '../firmware-sim/d
 import { FaultyLink, type LinkFaults } from '../firmware-sim/link-faults.js';
 import { Random } from '../firmware-sim/random.js';
 import { checkVersion, InputError } from '../src/errors.js';
-import { parseWith, readStructuredFile } from '../src/runtime/config-file.js';
-import { filesOfConfig, readConfig } from '../src/runtime/config.js';
-import type { RunOptions } from '../src/runtime/options.js';
-import { Pipeline } from '../src/runtime/pipeline.js';
-import { printable } from '../src/text.js';
+import { parseWith, readStructuredFile } from '../src/config/config-file.js';
+import { filesOfConfig, readConfig } from '../src/config/config.js';
+import type { RunOptions } from '../src/pipeline/options.js';
+import { Pipeline } from '../src/pipeline/pipeline.js';
+import { printable } from '../src/wording.js';
 import {
   NOT_LIMITS,
   SUITE_VERSION,

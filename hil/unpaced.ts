@@ -1,8 +1,8 @@
-import type { PipelineInput } from '../src/runtime/journal.js';
-import { uncorrected } from '../src/runtime/options.js';
-import { Pipeline } from '../src/runtime/pipeline.js';
-import { feedStream, openStream } from '../src/runtime/resumption.js';
-import type { InputCounts } from '../src/runtime/sample-stream.js';
+import type { PipelineInput } from '../src/pipeline/journal.js';
+import { uncorrected } from '../src/pipeline/options.js';
+import { Pipeline } from '../src/pipeline/pipeline.js';
+import { feedStream, openStream } from '../src/pipeline/resumption.js';
+import type { InputCounts } from '../src/pipeline/sample-stream.js';
 import type { Notice } from '../src/sensors/notice.js';
 import { readingsOf, type Row, type Script, type Step } from './script.js';
 

@@ -1,9 +1,9 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { InputError } from '../src/errors.js';
 import { record, type Recording } from '../src/recording/recorder.js';
-import { LiveSource, type LinkState } from '../src/runtime/live-source.js';
-import type { RunOptions } from '../src/runtime/options.js';
-import type { Resumption } from '../src/runtime/resumption.js';
+import { LiveSource, type LinkState } from '../src/live/live-source.js';
+import type { RunOptions } from '../src/pipeline/options.js';
+import type { Resumption } from '../src/pipeline/resumption.js';
 import type { Notice } from '../src/sensors/notice.js';
 import type { Transport } from '../src/transports/transport.js';
 import type { Reopening, Tick, Trace } from './unpaced.js';

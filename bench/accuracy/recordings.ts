@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { readInput } from '../../src/logs/input.js';
-import { SampleStream } from '../../src/runtime/sample-stream.js';
+import { readInput } from '../../src/files/input.js';
+import { SampleStream } from '../../src/pipeline/sample-stream.js';
 import { SampleStore } from '../../src/sensors/sample-store.js';
 
 export interface Trial {

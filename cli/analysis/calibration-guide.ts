@@ -1,7 +1,7 @@
 import { fitCalibration, type CalibrationResult } from '../../src/analysis/calibration/calibrate.js';
 import type { Capture } from '../../src/analysis/capture.js';
 import type { SensorName } from '../../src/sensors/mounting.js';
-import { counted } from '../../src/text.js';
+import { counted } from '../../src/wording.js';
 import { clearProgress, Progress } from '../progress.js';
 
 /** The fits may take one part in this many of the time. */

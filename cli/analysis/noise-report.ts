@@ -3,9 +3,9 @@ import { DEGREES_PER_RADIAN } from '../../src/math/angles.js';
 import { significant } from '../../src/math/rounding.js';
 import { mean } from '../../src/math/statistics.js';
 import type { ChartBlock, Report } from '../../src/reports/report.js';
-import { CONFIG_VERSION } from '../../src/runtime/config.js';
+import { CONFIG_VERSION } from '../../src/config/config.js';
 import { STANDARD_GRAVITY } from '../../src/sensors/units.js';
-import { jsonText } from '../../src/text.js';
+import { jsonText } from '../../src/wording.js';
 import { tableText } from '../messages.js';
 
 /** The units of data sheets, each with its factor from SI. */

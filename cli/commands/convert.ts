@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { readInput } from '../../src/logs/input.js';
-import { SampleCsv } from '../../src/logs/sample-csv.js';
-import { SampleStream } from '../../src/runtime/sample-stream.js';
+import { readInput } from '../../src/files/input.js';
+import { SampleCsv } from '../../src/files/sample-csv.js';
+import { SampleStream } from '../../src/pipeline/sample-stream.js';
 import type { Sample } from '../../src/sensors/sample.js';
 import { runFileJob, type FileJobFlags } from '../file-job.js';
 import { addInputFlags, optionsFromFlags, refuseLiveSources } from '../input-flags.js';

@@ -5,7 +5,7 @@ import { flagsOf } from '../../src/analysis/doctor/finding.js';
 import { vectorText } from '../../src/analysis/wording.js';
 import { significant } from '../../src/math/rounding.js';
 import type { Notice } from '../../src/sensors/notice.js';
-import { counted, jsonText } from '../../src/text.js';
+import { counted, jsonText } from '../../src/wording.js';
 import {
   addSourceFlags,
   captureOptions,

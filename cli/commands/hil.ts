@@ -10,7 +10,7 @@ import type { Results } from '../../hil/results.js';
 import { runSuite, type SuiteOptions } from '../../hil/run.js';
 import { loadSuite, type Case } from '../../hil/suite.js';
 import { InputError } from '../../src/errors.js';
-import { printable, suggest } from '../../src/text.js';
+import { printable, suggest } from '../../src/wording.js';
 import { Exit } from '../exit-codes.js';
 import { checkNotInputs, checkWritable, makeFolder, type FileRules } from '../file-checks.js';
 import { exitOnInterrupt } from '../interrupt.js';

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { capture, USUAL_DURATIONS_S } from '../../api/capture.js';
 import { analyseNoise } from '../../src/analysis/noise.js';
 import { selfContainedPage } from '../../src/reports/page.js';
-import { jsonText } from '../../src/text.js';
+import { jsonText } from '../../src/wording.js';
 import { configText, noiseReport, noiseText } from '../analysis/noise-report.js';
 import { addSourceFlags, captureOptions, countdown, type SourceFlags } from '../analysis/source.js';
 import { checkNotInputs } from '../file-checks.js';

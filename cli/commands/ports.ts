@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { jsonText, printable } from '../../src/text.js';
+import { jsonText, printable } from '../../src/wording.js';
 import { listPorts, type PortListing } from '../../src/transports/ports.js';
 import { writeText } from '../output.js';
 

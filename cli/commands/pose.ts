@@ -10,7 +10,7 @@ import { POSE_METHODS, PoseCurve, type PoseMethod } from '../../src/motion/pose/
 import { propagateRelativePose } from '../../src/motion/pose/propagate.js';
 import { relativePoses, type RelativeOptions } from '../../src/motion/pose/relative.js';
 import type { Poses } from '../../src/motion/pose/track.js';
-import { counted } from '../../src/text.js';
+import { counted } from '../../src/wording.js';
 import { anyNumber, oneOf, positiveNumber } from '../flag-values.js';
 import { printNotice, printSummary } from '../messages.js';
 import { readBodyFile, readPoseFile, readTwistFile, writePoses } from '../pose-files.js';

@@ -12,7 +12,7 @@ import {
 } from '../../src/motion/reconstruct.js';
 import { layoutOf } from '../../src/motion/rig.js';
 import { Notices, type Notice } from '../../src/sensors/notice.js';
-import { jsonText } from '../../src/text.js';
+import { jsonText } from '../../src/wording.js';
 import { checkNotInputs, makeFolder, type FileRules } from '../file-checks.js';
 import { anyNumber, oneOf, wholeNumber } from '../flag-values.js';
 import { addInputFlags, optionsFromFlags, refuseLiveSources } from '../input-flags.js';
@@ -20,7 +20,7 @@ import { printNotice, warnOfIdleFlag } from '../messages.js';
 import { writeText } from '../output.js';
 import { readReadings } from '../reconstruct/read-readings.js';
 import { motionReport } from '../reconstruct/report.js';
-import { readRigFile } from '../reconstruct/rig-file.js';
+import { readRigFile } from '../../src/config/rig-file.js';
 import { summarize, summaryLines } from '../reconstruct/summary.js';
 import { writeMotionCsv, writeSpectraCsv } from '../reconstruct/tables.js';
 

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { estimateFile } from '../../src/analysis/estimate-file.js';
 import type { SavedState } from '../../src/estimator/saved-state.js';
-import { AttitudeCsv, type AttitudeCsvOptions } from '../../src/logs/attitude-csv.js';
+import { AttitudeCsv, type AttitudeCsvOptions } from '../../src/files/attitude-csv.js';
 import { addDashboardFlags, playOnDashboard, type DashboardFlags } from '../dashboard.js';
 import { addColumnFlags, addEstimatorFlags } from '../estimator-flags.js';
 import { runFileJob, type FileJobFlags } from '../file-job.js';

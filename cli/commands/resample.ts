@@ -9,7 +9,7 @@ import {
   type ResampleMethod,
   type ResampleOptions,
 } from '../../src/motion/resample.js';
-import { counted } from '../../src/text.js';
+import { counted } from '../../src/wording.js';
 import { optionalSeries, QUATERNION_COLUMNS, RATE_COLUMNS, readAttitudeFile } from '../attitude-file.js';
 import { oneOf, wholeNumber } from '../flag-values.js';
 import { printNotice, printSummary } from '../messages.js';

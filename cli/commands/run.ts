@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { openSource, SOURCE_USAGE } from '../../api/open-source.js';
-import type { LinkState, LiveSource, RunStatus } from '../../src/runtime/live-source.js';
-import { DEFAULT_BUDGET_US } from '../../src/runtime/options.js';
+import type { LinkState, LiveSource, RunStatus } from '../../src/live/live-source.js';
+import { DEFAULT_BUDGET_US } from '../../src/pipeline/options.js';
 import { addColumnFlags, addEstimatorFlags } from '../estimator-flags.js';
 import { positiveNumber, wholeNumber } from '../flag-values.js';
 import { addInputFlags, BAUD_HELP, optionsFromFlags } from '../input-flags.js';

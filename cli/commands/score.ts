@@ -3,7 +3,7 @@ import { scoreFile, type FileScore } from '../../src/analysis/score.js';
 import { InputError } from '../../src/errors.js';
 import type { FileOptions } from '../../src/analysis/estimate-file.js';
 import { mean } from '../../src/math/statistics.js';
-import { jsonText, printable } from '../../src/text.js';
+import { jsonText, printable } from '../../src/wording.js';
 import { addEstimatorFlags } from '../estimator-flags.js';
 import { addInputFlags, optionsFromFlags, refuseLiveSources } from '../input-flags.js';
 import { countsText, printNote, printNotice, tableText } from '../messages.js';

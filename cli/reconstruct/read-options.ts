@@ -1,6 +1,6 @@
 import { InputError } from '../../src/errors.js';
 import { RADIANS_PER_DEGREE } from '../../src/math/angles.js';
-import type { PipelineOptions } from '../../src/runtime/options.js';
+import type { PipelineOptions } from '../../src/pipeline/options.js';
 import type { NoticeSink } from '../../src/sensors/notice.js';
 import { STANDARD_GRAVITY } from '../../src/sensors/units.js';
 

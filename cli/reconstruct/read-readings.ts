@@ -1,16 +1,16 @@
 // Readings in SI and the sensors' own axes. Mounting and calibration wait until clipped stretches are filled.
 import { InputError } from '../../src/errors.js';
-import { readInput } from '../../src/logs/input.js';
+import { readInput } from '../../src/files/input.js';
 import type { MotionReadings } from '../../src/motion/conditioning.js';
 import type { Channel } from '../../src/motion/time-base.js';
-import { uncorrected } from '../../src/runtime/options.js';
-import { SampleStream } from '../../src/runtime/sample-stream.js';
+import { uncorrected } from '../../src/pipeline/options.js';
+import { SampleStream } from '../../src/pipeline/sample-stream.js';
 import type { Notices } from '../../src/sensors/notice.js';
 import type { Sample } from '../../src/sensors/sample.js';
-import { counted } from '../../src/text.js';
+import { counted } from '../../src/wording.js';
 import { isKept, nothingKept, rangesOf, type ReadOptions } from './read-options.js';
 import { readRigTable } from './read-rig-table.js';
-import type { RigAccelerometer } from './rig-file.js';
+import type { RigAccelerometer } from '../../src/config/rig-file.js';
 
 /** Rounding alone puts a sum of steps this far from the stamps. */
 const ROUNDING_S = 1e-6;

@@ -1,14 +1,14 @@
 import { InputError } from '../../src/errors.js';
-import { readNamedColumns } from '../../src/logs/named-columns.js';
+import { readNamedColumns } from '../../src/files/named-columns.js';
 import type { MotionReadings } from '../../src/motion/conditioning.js';
 import type { Channel } from '../../src/motion/time-base.js';
 import { checkTimes } from '../../src/motion/times.js';
 import { unitFactors } from '../../src/protocols/column-layout.js';
 import { STANDARD_GRAVITY } from '../../src/sensors/units.js';
-import { printable } from '../../src/text.js';
+import { printable } from '../../src/wording.js';
 import { RATE_COLUMNS } from '../attitude-file.js';
 import { isKept, nothingKept, rangesOf, type ReadOptions } from './read-options.js';
-import type { RigAccelerometer } from './rig-file.js';
+import type { RigAccelerometer } from '../../src/config/rig-file.js';
 
 function pick(values: ArrayLike<number>, rows: Int32Array, factor = 1): Float64Array {
   const picked = new Float64Array(rows.length);

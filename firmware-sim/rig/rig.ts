@@ -1,5 +1,5 @@
 // A rigid body with a gyro and single-axis accelerometers away from its centre of mass.
-import { RowBuffer } from '../../src/logs/row-buffer.js';
+import { RowBuffer } from '../../src/files/row-buffer.js';
 import { RADIANS_PER_DEGREE } from '../../src/math/angles.js';
 import { createQuaternion, rotateVector, type Quaternion } from '../../src/math/quaternion.js';
 import { createVector, dot, vectorLength, type Numbers, type Vector3 } from '../../src/math/vector.js';

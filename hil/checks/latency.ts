@@ -1,6 +1,6 @@
 import type { ChartBlock } from '../../src/reports/report.js';
-import { LatencyHistogram } from '../../src/runtime/latency-histogram.js';
-import { DEFAULT_BUDGET_US } from '../../src/runtime/options.js';
+import { LatencyHistogram } from '../../src/live/latency-histogram.js';
+import { DEFAULT_BUDGET_US } from '../../src/pipeline/options.js';
 import { percentiles } from '../percentiles.js';
 import type { CaseResult } from '../results.js';
 import type { Checks, LatencyLimits } from '../suite-schema.js';

@@ -1,4 +1,4 @@
-import { jsonText } from '../../src/text.js';
+import { jsonText } from '../../src/wording.js';
 import type { Results } from '../results.js';
 
 const REPORT_VERSION = 1;

@@ -1,4 +1,4 @@
-import { escapeMarkup, printable } from '../../src/text.js';
+import { escapeMarkup, printable } from '../../src/wording.js';
 import type { CaseResult, Results } from '../results.js';
 import { caseText } from './text.js';
 import { failureLines } from './wording.js';

@@ -1,4 +1,4 @@
-import { printable } from '../../src/text.js';
+import { printable } from '../../src/wording.js';
 import type { CaseResult, Results } from '../results.js';
 import { CHECK_COLUMNS, checkCells, failureLines, floorLines, latencyLines, tallyText } from './wording.js';
 

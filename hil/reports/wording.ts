@@ -1,6 +1,6 @@
 // The words that all the reports share.
 import { significantOrWhole } from '../../src/math/rounding.js';
-import { counted, printable } from '../../src/text.js';
+import { counted, printable } from '../../src/wording.js';
 import type { Percentiles } from '../percentiles.js';
 import type { CaseResult, CheckResult, Results } from '../results.js';
 

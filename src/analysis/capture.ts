@@ -1,8 +1,8 @@
-import { readInput } from '../logs/input.js';
+import { readInput } from '../files/input.js';
 import { meanStep } from '../math/statistics.js';
 import type { InputLayout } from '../protocols/protocol.js';
-import { uncorrected } from '../runtime/options.js';
-import { SampleStream, type InputCounts, type StreamOptions } from '../runtime/sample-stream.js';
+import { uncorrected } from '../pipeline/options.js';
+import { SampleStream, type InputCounts, type StreamOptions } from '../pipeline/sample-stream.js';
 import type { Numbers } from '../math/vector.js';
 import type { NoticeSink } from '../sensors/notice.js';
 import type { Triples } from './triples.js';

@@ -1,14 +1,14 @@
 import type { SavedState } from '../estimator/saved-state.js';
 import { pickSettings } from '../estimator/settings.js';
 import { Smoother } from '../estimator/smoother.js';
-import { readInput } from '../logs/input.js';
-import type { RecordingPlayer, RecordingTarget } from '../logs/recording.js';
-import { replaySetup } from '../logs/recording-settings.js';
-import { FrameConverter } from '../runtime/frame-converter.js';
-import type { PipelineOptions } from '../runtime/options.js';
-import { Pipeline, type AttitudeSink } from '../runtime/pipeline.js';
-import { feedStream, openStream, type ResumableSetup } from '../runtime/resumption.js';
-import type { InputCounts, SampleStream } from '../runtime/sample-stream.js';
+import { readInput } from '../files/input.js';
+import type { RecordingPlayer, RecordingTarget } from '../recording/reader.js';
+import { replaySetup } from '../recording/settings.js';
+import { FrameConverter } from '../pipeline/frame-converter.js';
+import type { PipelineOptions } from '../pipeline/options.js';
+import { Pipeline, type AttitudeSink } from '../pipeline/pipeline.js';
+import { feedStream, openStream, type ResumableSetup } from '../pipeline/resumption.js';
+import type { InputCounts, SampleStream } from '../pipeline/sample-stream.js';
 import type { NoticeSink } from '../sensors/notice.js';
 
 export interface FileOptions extends PipelineOptions {

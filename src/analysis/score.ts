@@ -9,8 +9,8 @@ import {
   quaternionDot,
 } from '../math/quaternion.js';
 import type { Numbers } from '../math/vector.js';
-import type { AttitudeSink } from '../runtime/pipeline.js';
-import type { InputCounts } from '../runtime/sample-stream.js';
+import type { AttitudeSink } from '../pipeline/pipeline.js';
+import type { InputCounts } from '../pipeline/sample-stream.js';
 import type { NoticeSink } from '../sensors/notice.js';
 import type { Sample } from '../sensors/sample.js';
 import { estimateFile, type FileOptions } from './estimate-file.js';

@@ -2,7 +2,7 @@ import { InputError } from '../errors.js';
 import { RADIANS_PER_DEGREE } from '../math/angles.js';
 import { copyVector, type Numbers } from '../math/vector.js';
 import { isUsableReading, Sample } from '../sensors/sample.js';
-import { printable } from '../text.js';
+import { printable } from '../wording.js';
 import type { Attitude } from './attitude.js';
 import { Readout } from './readout.js';
 import { checkSavedState, exportState, type SavedState } from './saved-state.js';

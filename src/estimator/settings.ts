@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import { printable, suggest } from '../text.js';
+import { printable, suggest } from '../wording.js';
 import { checkSavedState, type SavedState } from './saved-state.js';
 import { PRESETS, type Preset } from './tuning.js';
 

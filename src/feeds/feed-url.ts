@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import { printable, suggest } from '../text.js';
+import { printable, suggest } from '../wording.js';
 import { FEED_USAGE, FEEDS, type FeedKind } from './registry.js';
 
 const HIGHEST_RATE_HZ = 10_000;

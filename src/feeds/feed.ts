@@ -1,5 +1,5 @@
-import type { RunStatus } from '../runtime/live-source.js';
-import type { LiveAttitude } from '../runtime/output-ring.js';
+import type { RunStatus } from '../live/live-source.js';
+import type { LiveAttitude } from '../live/output-ring.js';
 import type { Notice, NoticeSink } from '../sensors/notice.js';
 import type { FeedMessage } from './message.js';
 

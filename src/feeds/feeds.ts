@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
 import type { Attitude } from '../estimator/attitude.js';
-import type { LiveSource } from '../runtime/live-source.js';
-import type { LiveAttitude } from '../runtime/output-ring.js';
+import type { LiveSource } from '../live/live-source.js';
+import type { LiveAttitude } from '../live/output-ring.js';
 import type { NoticeSink } from '../sensors/notice.js';
 import { parseOrigin } from './access.js';
 import type { Feed, FeedContext } from './feed.js';

@@ -1,6 +1,6 @@
 import { BRIEF_FLAGS, Flag } from '../estimator/flags.js';
 import { hermite } from '../motion/hermite.js';
-import { LiveAttitude } from '../runtime/output-ring.js';
+import { LiveAttitude } from '../live/output-ring.js';
 
 /** A sample this close before a grid time stands for it. */
 const ROUNDING_S = 1e-9;

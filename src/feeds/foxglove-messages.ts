@@ -2,7 +2,7 @@
 import { FRAME_FROM_ENU, type WorldFrame } from '../math/frames.js';
 import { conjugateQuaternion, createQuaternion } from '../math/quaternion.js';
 import type { Numbers } from '../math/vector.js';
-import type { LiveAttitude } from '../runtime/output-ring.js';
+import type { LiveAttitude } from '../live/output-ring.js';
 
 const BODY = 'body';
 const NO_TURN = createQuaternion();

@@ -1,6 +1,6 @@
 import type { WorldFrame } from '../math/frames.js';
-import { LatencyHistogram } from '../runtime/latency-histogram.js';
-import { LiveAttitude } from '../runtime/output-ring.js';
+import { LatencyHistogram } from '../live/latency-histogram.js';
+import { LiveAttitude } from '../live/output-ring.js';
 import type { Feed, FeedContext } from './feed.js';
 import { endpointOf, endpointText } from './feed-url.js';
 import { boardScene, bodyTransform, sampleMessage, worldTransform } from './foxglove-messages.js';

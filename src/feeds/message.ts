@@ -1,7 +1,7 @@
 import { DEGREES_PER_RADIAN } from '../math/angles.js';
 import type { WorldFrame } from '../math/frames.js';
 import { rounded } from '../math/rounding.js';
-import type { LiveAttitude } from '../runtime/output-ring.js';
+import type { LiveAttitude } from '../live/output-ring.js';
 
 /** One attitude as every feed sends it. It is flat, and its names are those of the attitude CSV. */
 export interface FeedMessage {

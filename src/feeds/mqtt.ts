@@ -2,7 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { connect, ErrorWithReasonCode, type IClientOptions, type MqttClient } from 'mqtt';
 import { InputError } from '../errors.js';
 import type { NoticeSink } from '../sensors/notice.js';
-import { printable } from '../text.js';
+import { printable } from '../wording.js';
 import type { Feed, FeedContext } from './feed.js';
 import { endpointOf, endpointText } from './feed-url.js';
 import { Outbox } from './outbox.js';

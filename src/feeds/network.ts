@@ -1,6 +1,6 @@
 import { lookup } from 'node:dns/promises';
 import { InputError } from '../errors.js';
-import { printable } from '../text.js';
+import { printable } from '../wording.js';
 
 export function isLoopback(address: string): boolean {
   return /^(::ffff:)?127\./.test(address) || address === '::1';

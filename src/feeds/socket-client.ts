@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { IncomingMessage } from 'node:http';
 import type { WebSocket } from 'ws';
-import { parseJson } from '../text.js';
+import { parseJson } from '../wording.js';
 import { Outbox } from './outbox.js';
 
 /** One WebSocket message, encoded once however many clients get it. */

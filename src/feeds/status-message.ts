@@ -1,5 +1,5 @@
 import { rounded } from '../math/rounding.js';
-import type { RunStatus } from '../runtime/live-source.js';
+import type { RunStatus } from '../live/live-source.js';
 
 /** The state of a run, for the feeds that have a place for it. */
 export function statusMessage(status: RunStatus, feedDropped: number): Record<string, string | number> {

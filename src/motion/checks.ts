@@ -1,7 +1,7 @@
 // Checks on options, which reach the library from programs as well as from flags.
 import { InputError } from '../errors.js';
 import { vectorLength, type Numbers, type Vector3 } from '../math/vector.js';
-import { printable, suggest } from '../text.js';
+import { printable, suggest } from '../wording.js';
 
 export function checkChoice(value: string, choices: readonly string[], what: string): void {
   if (!choices.includes(value))

@@ -6,7 +6,7 @@ import { parseMounting } from '../sensors/mounting.js';
 import type { Notices } from '../sensors/notice.js';
 import { Sample } from '../sensors/sample.js';
 import { STANDARD_GRAVITY } from '../sensors/units.js';
-import { counted } from '../text.js';
+import { counted } from '../wording.js';
 import { fillClipped } from './clipped-stretches.js';
 import {
   checkChannels,

@@ -9,7 +9,7 @@ import {
 } from '../math/quaternion.js';
 import { createVector, vectorLength, type Numbers, type Vector3 } from '../math/vector.js';
 import type { Notices } from '../sensors/notice.js';
-import { counted } from '../text.js';
+import { counted } from '../wording.js';
 import { windowStart } from './polynomial-fit.js';
 import { readRow } from './series.js';
 import { findGaps, GAP_STEPS } from './times.js';

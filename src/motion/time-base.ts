@@ -2,7 +2,7 @@ import { InputError } from '../errors.js';
 import { medianStep } from '../math/statistics.js';
 import type { Numbers } from '../math/vector.js';
 import type { Notices } from '../sensors/notice.js';
-import { counted } from '../text.js';
+import { counted } from '../wording.js';
 import { checkSeries } from './series.js';
 import { checkTimes, shareOf } from './times.js';
 

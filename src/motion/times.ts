@@ -2,7 +2,7 @@
 import { InputError } from '../errors.js';
 import { medianStep } from '../math/statistics.js';
 import type { Numbers } from '../math/vector.js';
-import { counted } from '../text.js';
+import { counted } from '../wording.js';
 
 /** Where a series came from, for messages. */
 export interface SeriesSource {

@@ -9,7 +9,7 @@ import {
   unitFactor,
   type UnitTable,
 } from '../sensors/units.js';
-import { printable, suggest } from '../text.js';
+import { printable, suggest } from '../wording.js';
 import type { DecoderOptions, Units } from './protocol.js';
 
 /** The columns of sample CSV, in their usual order. */

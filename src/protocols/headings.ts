@@ -1,7 +1,7 @@
 // What the name of a column says: its quantity, its axis and its unit.
 import { InputError } from '../errors.js';
 import type { SensorName } from '../sensors/mounting.js';
-import { printable } from '../text.js';
+import { printable } from '../wording.js';
 import { COLUMN_NAMES, findColumn } from './column-layout.js';
 
 /** "linear" is acceleration with gravity removed. */

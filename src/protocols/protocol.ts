@@ -1,4 +1,4 @@
-import { printable } from '../text.js';
+import { printable } from '../wording.js';
 import type { Notices } from '../sensors/notice.js';
 import type { SampleSink } from '../sensors/sample.js';
 import type { HidLayout } from './hid/layout.js';

@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import { printable, suggest } from '../text.js';
+import { printable, suggest } from '../wording.js';
 import { binaryFrameProtocol } from './binary-frame.js';
 import { csvProtocol } from './csv.js';
 import { HID_PROTOCOLS } from './hid/hid.js';

@@ -3,7 +3,7 @@ import { significant } from '../math/rounding.js';
 import { meanStep, median } from '../math/statistics.js';
 import type { Notices } from '../sensors/notice.js';
 import { TIME_UNITS } from '../sensors/units.js';
-import { printable } from '../text.js';
+import { printable } from '../wording.js';
 import { readHeading } from './headings.js';
 
 /** Bare names of time columns, the best first. */

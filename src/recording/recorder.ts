@@ -1,8 +1,8 @@
 import { createWriteStream, openSync, rmSync, type WriteStream } from 'node:fs';
 import { finished } from 'node:stream/promises';
 import { codeOf, fileError, InputError } from '../errors.js';
-import type { LinkState, LiveSource, RunTap } from '../runtime/live-source.js';
-import { LiveAttitude } from '../runtime/output-ring.js';
+import type { LinkState, LiveSource, RunTap } from '../live/live-source.js';
+import { LiveAttitude } from '../live/output-ring.js';
 import type { Notice } from '../sensors/notice.js';
 import { RunEncoder } from './run-encoder.js';
 

@@ -7,10 +7,10 @@ import {
   worldTransform,
 } from '../feeds/foxglove-messages.js';
 import { feedMessage } from '../feeds/message.js';
-import { inputMessage, runMessage, TOPICS, type RecordedRun } from '../logs/recording-format.js';
-import { RECORDING_LIBRARY } from '../logs/recording-mark.js';
-import type { JournalEntry } from '../runtime/journal.js';
-import { LiveAttitude } from '../runtime/output-ring.js';
+import { inputMessage, runMessage, TOPICS, type RecordedRun } from './format.js';
+import { RECORDING_LIBRARY } from '../files/recording-mark.js';
+import type { JournalEntry } from '../pipeline/journal.js';
+import { LiveAttitude } from '../live/output-ring.js';
 import { monotonicS } from '../transports/monotonic.js';
 import { McapEncoder } from './mcap-encoder.js';
 

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { escapeMarkup } from '../text.js';
+import { escapeMarkup } from '../wording.js';
 
 const ICON =
   "data:image/svg+xml,%3Csvg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 16 16'%3E%3Cpath fill='%23f2b84b' d='M7.3 0h1.4v5L12 8l-4 8-4-8 3.3-3z'/%3E%3C/svg%3E";

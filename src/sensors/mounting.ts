@@ -9,7 +9,7 @@ import {
   type Matrix3,
 } from '../math/matrix.js';
 import { createQuaternion } from '../math/quaternion.js';
-import { printable } from '../text.js';
+import { printable } from '../wording.js';
 
 export const SENSOR_NAMES = ['gyro', 'accel', 'mag'] as const;
 export type SensorName = (typeof SENSOR_NAMES)[number];

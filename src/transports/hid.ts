@@ -1,7 +1,7 @@
 import { InputError, messageOf } from '../errors.js';
 import { findGamepad, GAMEPADS, identityText, needsLayout } from '../protocols/hid/hid.js';
 import type { HidIdentity } from '../protocols/hid/report-reader.js';
-import { printable } from '../text.js';
+import { printable } from '../wording.js';
 import { listHidDevices, type HidDeviceInfo, type HidStandIn } from './hid-module.js';
 import { AbsentError, type Link, type Transport, type TransportOptions } from './transport.js';
 

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { codeOf, InputError, messageOf } from '../errors.js';
-import { printable } from '../text.js';
+import { printable } from '../wording.js';
 import { AbsentError, type Link, type Transport } from './transport.js';
 
 const CONNECT_TIMEOUT_MS = 3000;

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { allanDeviation } from '../../src/analysis/allan.js';
 import { analyseNoise } from '../../src/analysis/noise.js';
-import { readConfig } from '../../src/runtime/config.js';
+import { readConfig } from '../../src/config/config.js';
 import { plumbline, temporary } from '../support/cli.js';
 import { DEGREE, expectClose } from '../support/numbers.js';
 import { fileOf, recordingOf, simulated } from './support.js';

@@ -14,7 +14,7 @@ import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { simulate } from '../../firmware-sim/device.js';
-import { checkOptions, readConfig } from '../../src/runtime/config.js';
+import { checkOptions, readConfig } from '../../src/config/config.js';
 import { MAIN, parseCsv, start, temporary, until } from '../support/cli.js';
 
 const STILL = Buffer.from(simulate({ scenario: 'rest', durationS: 6, rateHz: 50, truth: true })).toString();

@@ -1,7 +1,7 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { clearProgress, Progress } from '../../cli/progress.js';
-import { progressChannel, type ReadProgress } from '../../src/logs/progress.js';
-import { lines, readText } from '../logs/support.js';
+import { progressChannel, type ReadProgress } from '../../src/files/progress.js';
+import { lines, readText } from '../files/support.js';
 
 beforeEach(() => void vi.stubEnv('TERM', 'xterm'));
 afterEach(() => void vi.useRealTimers().unstubAllEnvs());

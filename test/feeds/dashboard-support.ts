@@ -2,8 +2,8 @@ import { onTestFinished } from 'vitest';
 import { showLive } from '../../src/feeds/dashboard/live.js';
 import { Playback, readTimeline } from '../../src/feeds/dashboard/playback.js';
 import { Dashboard } from '../../src/feeds/dashboard/server.js';
-import { readInput } from '../../src/logs/input.js';
-import { Pipeline } from '../../src/runtime/pipeline.js';
+import { readInput } from '../../src/files/input.js';
+import { Pipeline } from '../../src/pipeline/pipeline.js';
 import { temporary } from '../support/cli.js';
 import { FakeSource } from './support.js';
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { Flag } from '../../src/estimator/flags.js';
 import { FixedRate } from '../../src/feeds/fixed-rate.js';
-import { LiveAttitude } from '../../src/runtime/output-ring.js';
+import { LiveAttitude } from '../../src/live/output-ring.js';
 import { expectClose } from '../support/numbers.js';
 import { upTo } from './support.js';
 

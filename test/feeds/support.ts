@@ -4,8 +4,8 @@ import { createServer, type AddressInfo } from 'node:net';
 import { onTestFinished } from 'vitest';
 import { WebSocket } from 'ws';
 import { Feeds } from '../../src/feeds/feeds.js';
-import { LatencyHistogram } from '../../src/runtime/latency-histogram.js';
-import { LiveAttitude } from '../../src/runtime/output-ring.js';
+import { LatencyHistogram } from '../../src/live/latency-histogram.js';
+import { LiveAttitude } from '../../src/live/output-ring.js';
 
 /** A live source that the test drives by hand, at 100 Hz unless it gives times. */
 export class FakeSource extends EventEmitter {

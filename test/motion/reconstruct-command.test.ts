@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, it } from 'vitest';
 import { readReadings } from '../../cli/reconstruct/read-readings.js';
-import { readRigFile } from '../../cli/reconstruct/rig-file.js';
+import { readRigFile } from '../../src/config/rig-file.js';
 import { rigCsv, simulateRig } from '../../firmware-sim/rig/rig.js';
 import { describeInBrowser, newPage } from '../support/browser.js';
 import { parseCsv, plumbline, temporary } from '../support/cli.js';

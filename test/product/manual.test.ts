@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { COMMANDS } from '../../cli/commands.js';
-import { readConfig } from '../../src/runtime/config.js';
+import { readConfig } from '../../src/config/config.js';
 import { plumbline, temporary } from '../support/cli.js';
 
 const PAGES = [

@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { simulate } from '../../firmware-sim/device.js';
 import { readLabels } from '../../src/protocols/sketches/sensor-labels.js';
-import { lines, readText } from '../logs/support.js';
+import { lines, readText } from '../files/support.js';
 import { convert } from '../support/devices.js';
 import { DEGREE, expectClose } from '../support/numbers.js';
 

@@ -6,7 +6,7 @@ import { ENCODERS } from '../../firmware-sim/encoders/registry.js';
 import { Random } from '../../firmware-sim/random.js';
 import { angleBetween } from '../../src/math/quaternion.js';
 import { findProtocol, PROTOCOLS } from '../../src/protocols/registry.js';
-import { SampleStream } from '../../src/runtime/sample-stream.js';
+import { SampleStream } from '../../src/pipeline/sample-stream.js';
 import type { Sample } from '../../src/sensors/sample.js';
 import { chunked, decode, join } from '../support/decoding.js';
 import { convert, fileOptions, FORMS, truthOf } from '../support/devices.js';

@@ -4,7 +4,7 @@ import { simulate, SimulatedDevice } from '../../firmware-sim/device.js';
 import { fromHex } from '../../src/protocols/bytes.js';
 import { GREETING, speak } from '../../src/protocols/mavlink/host.js';
 import { findProtocol } from '../../src/protocols/registry.js';
-import { checkOptions } from '../../src/runtime/config.js';
+import { checkOptions } from '../../src/config/config.js';
 import { bytesOf, decode, join } from '../support/decoding.js';
 import { convert, fileOptions, FORMS } from '../support/devices.js';
 import { DEGREE, expectClose } from '../support/numbers.js';

@@ -12,10 +12,10 @@ import { Flag, openSource, replay, scoreFile } from '../../dist/api/index.js';
 import { record } from '../../dist/api/recording.js';
 import { formatOf, simulate, SimulatedDevice } from '../../firmware-sim/device.js';
 import { simulatorTransport } from '../../dist/firmware-sim/transport.js';
-import { readInput } from '../../src/logs/input.js';
+import { readInput } from '../../src/files/input.js';
 import { McapEncoder } from '../../src/recording/mcap-encoder.js';
-import { Journal } from '../../src/runtime/journal.js';
-import { SampleStream } from '../../src/runtime/sample-stream.js';
+import { Journal } from '../../src/pipeline/journal.js';
+import { SampleStream } from '../../src/pipeline/sample-stream.js';
 import { MAIN, parseCsv, plumbline, start, temporary, until } from '../support/cli.js';
 import { convert } from '../support/devices.js';
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { formatOf, SimulatedDevice, type DeviceOptions } from '../../firmware-sim/device.js';
 import { ENCODERS } from '../../firmware-sim/encoders/registry.js';
-import { SampleStream } from '../../src/runtime/sample-stream.js';
+import { SampleStream } from '../../src/pipeline/sample-stream.js';
 import type { Notice } from '../../src/sensors/notice.js';
 import { Sample } from '../../src/sensors/sample.js';
 import { bytesOf, chunked } from './decoding.js';

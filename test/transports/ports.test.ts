@@ -2,7 +2,7 @@ import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { misread } from '../../firmware-sim/wrong-baud.js';
-import { BaudSearch, USUAL_BAUDS } from '../../src/runtime/baud-search.js';
+import { BaudSearch, USUAL_BAUDS } from '../../src/live/baud-search.js';
 import { explainHidModuleError, listHidDevices } from '../../src/transports/hid-module.js';
 import { explainHidError, hidTransport } from '../../src/transports/hid.js';
 import { hidListings } from '../../src/transports/ports.js';

@@ -4,7 +4,7 @@ import { significant } from '../../math/rounding.js';
 import { quantile } from '../../math/statistics.js';
 import { createVector, dot, vectorLength, type Vector3 } from '../../math/vector.js';
 import { STANDARD_GRAVITY } from '../../sensors/units.js';
-import { counted } from '../../text.js';
+import { counted } from '../../wording.js';
 import type { Readings } from '../capture.js';
 import { blockOf, distance, type Triples } from '../triples.js';
 import type { Stretch } from '../stillness.js';

@@ -3,7 +3,7 @@ import { significant } from '../../math/rounding.js';
 import { quantileBy } from '../../math/statistics.js';
 import { SENSOR_NAMES, type SensorName } from '../../sensors/mounting.js';
 import { STANDARD_GRAVITY } from '../../sensors/units.js';
-import { counted } from '../../text.js';
+import { counted } from '../../wording.js';
 import { blockOf, isFresh, type Triples } from '../triples.js';
 import type { Stretch } from '../stillness.js';
 import { percent, SENSOR_WORDS } from '../wording.js';

@@ -4,7 +4,7 @@ import { quantile } from '../../math/statistics.js';
 import { findColumn } from '../../protocols/column-layout.js';
 import { BRIDGE_PERIODS, BRIDGE_S } from '../../sensors/clock/limits.js';
 import { TIME_UNITS, unitFactor } from '../../sensors/units.js';
-import { counted } from '../../text.js';
+import { counted } from '../../wording.js';
 import { percent } from '../wording.js';
 import type { Examination } from './examination.js';
 import { mendUnit, mendWith, unitText, type Finding, type Mend } from './finding.js';

@@ -1,5 +1,5 @@
 import { createMatrix, multiplyMatrices } from '../../math/matrix.js';
-import type { PipelineOptions } from '../../runtime/options.js';
+import type { PipelineOptions } from '../../pipeline/options.js';
 import { parseMounting, SENSOR_NAMES } from '../../sensors/mounting.js';
 import type { Capture } from '../capture.js';
 import { transformed } from '../triples.js';

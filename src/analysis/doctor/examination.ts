@@ -1,5 +1,5 @@
 import type { InputLayout } from '../../protocols/protocol.js';
-import type { PipelineOptions } from '../../runtime/options.js';
+import type { PipelineOptions } from '../../pipeline/options.js';
 import type { SensorName } from '../../sensors/mounting.js';
 import type { Readings, Capture } from '../capture.js';
 import type { Finding } from './finding.js';

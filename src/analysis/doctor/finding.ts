@@ -1,7 +1,7 @@
 import { significant } from '../../math/rounding.js';
-import type { PipelineOptions } from '../../runtime/options.js';
+import type { PipelineOptions } from '../../pipeline/options.js';
 import { unitFactor, type UnitTable } from '../../sensors/units.js';
-import { flagOf } from '../../text.js';
+import { flagOf } from '../../wording.js';
 
 /** The options that a finding can change. A `mount` comes on top of those already given. */
 export type Mend = Pick<

@@ -1,5 +1,5 @@
-import type { LiveSource } from '../../runtime/live-source.js';
-import type { LiveAttitude } from '../../runtime/output-ring.js';
+import type { LiveSource } from '../../live/live-source.js';
+import type { LiveAttitude } from '../../live/output-ring.js';
 import type { NoticeSink } from '../../sensors/notice.js';
 import { WINDOW_S, type PageCommand, type RecorderState } from './messages.js';
 import type { Dashboard } from './server.js';

@@ -1,7 +1,7 @@
 // What the dashboard's server and its page say to each other. The two always ship together, so none of it is a
 // promise to users. The page imports this file, so it uses no Node API.
 import type { WorldFrame } from '../../math/frames.js';
-import type { LatencySummary } from '../../runtime/latency-histogram.js';
+import type { LatencySummary } from '../../live/latency-histogram.js';
 import type { Notice } from '../../sensors/notice.js';
 
 /** How much of the past the plots show. */

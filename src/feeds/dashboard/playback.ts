@@ -1,6 +1,6 @@
 import { Attitude } from '../../estimator/attitude.js';
 import { intervalAt } from '../../motion/times.js';
-import type { InputCounts } from '../../runtime/sample-stream.js';
+import type { InputCounts } from '../../pipeline/sample-stream.js';
 import type { NoticeSink } from '../../sensors/notice.js';
 import { WINDOW_S, type PageCommand, type Setup, type Status } from './messages.js';
 import type { Dashboard, Subject } from './server.js';

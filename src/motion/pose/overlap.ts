@@ -3,7 +3,7 @@ import { InputError } from '../../errors.js';
 import { significant } from '../../math/rounding.js';
 import type { Numbers } from '../../math/vector.js';
 import type { NoticeSink } from '../../sensors/notice.js';
-import { counted } from '../../text.js';
+import { counted } from '../../wording.js';
 import { checkTimes, evenTimes, findGaps, isInside, placeOf, type SeriesSource } from '../times.js';
 
 export interface TimeOptions {

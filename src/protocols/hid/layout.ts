@@ -9,7 +9,7 @@ import {
   unitFactor,
   type UnitTable,
 } from '../../sensors/units.js';
-import { printable } from '../../text.js';
+import { printable } from '../../wording.js';
 import { isZero } from '../bytes.js';
 import type { DecoderContext } from '../protocol.js';
 import type { Report, ReportReader } from './report-reader.js';

@@ -1,6 +1,6 @@
 import { InputError } from '../../errors.js';
 import { Sample, type SampleSink } from '../../sensors/sample.js';
-import { printable, suggest } from '../../text.js';
+import { printable, suggest } from '../../wording.js';
 import type { DecoderContext } from '../protocol.js';
 import { IMU_MESSAGES } from './messages.js';
 

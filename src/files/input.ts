@@ -1,0 +1,119 @@
+import { InputError } from '../errors.js';
+import { hasText } from '../protocols/bytes.js';
+import type { InputCounts, SampleStream } from '../pipeline/sample-stream.js';
+import { fileOnDisk, isFolder, listFolder, readBundle } from './bundle.js';
+import { peek } from './peek.js';
+import { progressChannel, ReadProgress } from './progress.js';
+import type { LogFile, LogReader, OpenLog, ReadJob } from './reader.js';
+import { isRecording } from './recording-mark.js';
+import type { RecordingPlayer } from '../recording/reader.js';
+import { asUtf8 } from './tables/encoding.js';
+import { readTable } from './tables/read-table.js';
+
+/** A reader for files that start with `magic`. It and its libraries are loaded only for such a file. */
+function container(magic: string, load: () => Promise<LogReader>): LogReader {
+  return async (log, job) => hasText(log.head, 0, magic) && (await load())(log, job);
+}
+
+/** A kind of file that users will try, with the way to make it readable. */
+function refused(magic: string, advice: string): LogReader {
+  return container(
+    magic,
+    async () =>
+      ({ file }) =>
+        Promise.reject(new InputError(`${file.name} is ${advice}`)),
+  );
+}
+
+/** Asked in this order. What none of them takes is a device's byte stream. */
+const READERS: readonly LogReader[] = [
+  container('PK\x03\x04', async () => (await import('./containers/zip.js')).readZip),
+  container('\x89MCAP', async () => (await import('./containers/ros-mcap.js')).readRosMcap),
+  container('#ROSBAG V', async () => (await import('./containers/ros-bag.js')).readRosBag),
+  container('ULog\x01\x12\x35', async () => (await import('./containers/ulog.js')).readUlog),
+  refused(
+    'SQLite format 3',
+    'an SQLite database. If it is a ROS 2 bag, make it MCAP with "ros2 bag convert".',
+  ),
+  refused('\xd0\xcf\x11\xe0', 'a spreadsheet. Save it as CSV.'),
+  readTable,
+];
+
+async function readByteStream(log: OpenLog, job: ReadJob): Promise<void> {
+  const { stream } = job;
+  for await (const chunk of log.chunks) {
+    stream.push(chunk);
+    await job.pause();
+  }
+  if (!stream.notices.isNew('file-cut')) stream.decoder.interrupt();
+}
+
+function warnOfIdleFormat({ options, format, notices }: SampleStream): void {
+  if (options.format === undefined || options.format === 'csv' || format === undefined) return;
+  if (format === options.format) return;
+  notices.warn(
+    'format-idle',
+    `--format has no effect on this ${format} input, which says what it is. Leave it out.`,
+  );
+}
+
+async function readFile(file: LogFile, job: ReadJob, player?: RecordingPlayer): Promise<void> {
+  const { format, encoding } = job.stream.options;
+  job.progress.expect(file.size);
+  const bytes = file.open(job.progress.advance);
+  try {
+    const log = { file, ...(await asUtf8(await peek(bytes), encoding)) };
+    if (isRecording(log.head))
+      return await (await import('../recording/reader.js')).readRecording(log, job, player);
+    // A protocol that is named is believed, though its bytes may still come in a zip.
+    const readers =
+      format === undefined || format === 'csv' ? READERS : READERS.filter((reader) => reader !== readTable);
+    for (const read of readers) if (await read(log, job)) return warnOfIdleFormat(job.stream);
+    await readByteStream(log, job);
+  } finally {
+    await bytes.return(undefined);
+  }
+}
+
+/**
+ * Feeds a file, a folder or a zip to a sample stream, at full speed. `pause` is awaited between chunks, so that a
+ * slow writer of the results can hold the reading back. A recording of a run gives its samples in the device's own
+ * axes, unless `player` takes it over.
+ */
+export async function readInput(
+  path: string,
+  stream: SampleStream,
+  pause?: () => Promise<void>,
+  player?: RecordingPlayer,
+): Promise<InputCounts> {
+  const input = fileOnDisk(path, stream.notices);
+  const progress = new ReadProgress(input.name);
+  // A player may bring a stream of its own, which is then the one to count and to end.
+  let fed = stream;
+  const takeOver: RecordingPlayer | undefined =
+    player &&
+    ((run) => {
+      const target = player(run);
+      fed = target.input;
+      return target;
+    });
+  const job: ReadJob = {
+    stream,
+    progress,
+    readFile: (file) => readFile(file, job, takeOver),
+    async pause() {
+      progress.samples = fed.samples;
+      progressChannel.publish(progress);
+      await pause?.();
+    },
+  };
+  try {
+    if (isFolder(path)) await readBundle(input.name, listFolder(path, stream.notices), job);
+    else await readFile(input, job, takeOver);
+  } finally {
+    progress.finished = true;
+    progressChannel.publish(progress);
+  }
+  fed.end();
+  return fed.counts();
+}

@@ -1,0 +1,156 @@
+import { InputError } from '../errors.js';
+import { Damage } from '../protocols/protocol.js';
+import { WRONG_WIDTH } from '../protocols/row-gate.js';
+import { Notices, type NoticeSink } from '../sensors/notice.js';
+import { TIME_UNITS, unitFactor } from '../sensors/units.js';
+import { counted, printable } from '../wording.js';
+import { readBytes } from './file-bytes.js';
+import { peek } from './peek.js';
+import { asUtf8 } from './tables/encoding.js';
+import { describeOpening, readOpening, type Opening } from './tables/opening.js';
+import { TableRows } from './tables/rows.js';
+import { stampOfClock } from './tables/stamps.js';
+
+export interface WantedColumns {
+  required: readonly string[];
+  optional?: readonly string[];
+}
+
+export interface NamedColumns {
+  rows: number;
+  /** An optional column that the file lacks is left out, and an empty cell of one is NaN. */
+  columns: Record<string, Float64Array>;
+  /** Of each row, from 1. */
+  lineNumbers: Int32Array;
+}
+
+interface Column {
+  name: string;
+  field: number;
+  required: boolean;
+  factor: number;
+}
+
+const TIME = 'time_s';
+const TIME_NAME = /^(?:t|time|timestamp)[\s_]*[([]?([mnuµ]?s)?[)\]]?$/i;
+
+function isCalled(heading: string, name: string): boolean {
+  const bare = (text: string): string => text.toLowerCase().replace(/[^\p{L}\d]/gu, '');
+  const withoutUnit = heading.replace(/\s*[([][^([]*[)\]]$/, '');
+  return [heading, withoutUnit].some(
+    (text) => bare(text) === bare(name) || (name === TIME && TIME_NAME.test(text)),
+  );
+}
+
+function findColumns(
+  path: string,
+  opening: Opening | undefined,
+  { required, optional = [] }: WantedColumns,
+): Column[] {
+  const needs = `It needs a header that names ${required.join(', ')}.`;
+  if (!opening) throw new InputError(`${path} is not a text table. ${needs}`);
+  const { names, rows, preamble } = opening;
+  if (names.length === 0) {
+    if (required.length === 1 && rows.length > 0 && rows.every((row) => row.slice(1).join('') === ''))
+      return [{ name: required[0], field: 0, required: true, factor: 1 }];
+    const last = preamble.findLast((line) => line.trim() !== '');
+    const found = last
+      ? `has the header "${printable(last)}"`
+      : rows.length > 0
+        ? 'has no header'
+        : 'holds no rows';
+    throw new InputError(`${path} ${found}. ${needs}`);
+  }
+  const absent = required.filter((name) => !names.some((heading) => isCalled(heading, name)));
+  if (absent.length > 0)
+    throw new InputError(
+      `${path} lacks ${absent.join(', ')}: its columns are ${printable(names.join(', '), 200)}. ${needs}`,
+    );
+  return [...required, ...optional].flatMap((name) => {
+    const fields = names.flatMap((heading, field) => (isCalled(heading, name) ? [field] : []));
+    if (fields.length > 1)
+      throw new InputError(`${path} has the column ${name} twice. Remove or rename one.`);
+    return fields.map((field) => {
+      const unit = name === TIME ? TIME_NAME.exec(names[field])?.[1] : undefined;
+      return {
+        name,
+        field,
+        required: required.includes(name),
+        factor: unitFactor(unit ?? 's', TIME_UNITS) ?? 1,
+      };
+    });
+  });
+}
+
+/** Leaves the row's values in `rows.values`, or says what is wrong with it. */
+function faultOf(rows: TableRows, columns: readonly Column[], width: number): string | undefined {
+  if (rows.isFilledFrom(width) || (rows.unfinished && rows.count < width)) return WRONG_WIDTH;
+  for (const { name, field, required, factor } of columns) {
+    if (field >= rows.count) rows.values[field] = NaN;
+    rows.values[field] *= factor;
+    if (Number.isFinite(rows.values[field])) continue;
+    const cell = rows.cell(field);
+    const stamp = name === TIME ? stampOfClock(cell, 'day-first') : undefined;
+    if (stamp) rows.values[field] = stamp.wholeS + stamp.fractionS;
+    else if (!required && /^(nan|n\/?a|null|)$/i.test(cell)) rows.values[field] = NaN;
+    else return cell === '' ? `${name} is empty` : `${name} is "${cell}", not a number`;
+  }
+  return undefined;
+}
+
+/**
+ * Reads columns of numbers by name, from a table saved in any of the usual ways. A file with one bare column serves
+ * where one column is required. Rows that cannot be used are left out, with a warning.
+ */
+export async function readNamedColumns(
+  path: string,
+  wanted: WantedColumns,
+  options: { onNotice?: NoticeSink; encoding?: string } = {},
+): Promise<NamedColumns> {
+  const notices = new Notices(options.onNotice);
+  const bytes = readBytes(path, notices);
+  try {
+    const input = await asUtf8(await peek(bytes), options.encoding);
+    const isHeader = (names: string[]): boolean =>
+      wanted.required.filter((name) => names.some((heading) => isCalled(heading, name))).length >
+      wanted.required.length / 2;
+    const opening = readOpening(input, isHeader, notices);
+    const columns = findColumns(path, opening, wanted);
+    const table = opening as Opening;
+    describeOpening(table, notices);
+
+    const damage = new Damage();
+    const rows = new TableRows(
+      input.chunks,
+      table,
+      columns.map(({ field }) => field),
+      damage,
+    );
+    const width = Math.max(1, table.names.length);
+    const lists = columns.map((): number[] => []);
+    const lineNumbers: number[] = [];
+    while (await rows.refill()) {
+      while (rows.next()) {
+        const fault = faultOf(rows, columns, width);
+        if (fault === undefined) {
+          for (let i = 0; i < columns.length; i++) lists[i].push(rows.values[columns[i].field]);
+          lineNumbers.push(rows.lineNumber);
+        } else if (!rows.isFiller(isHeader)) rows.skip(fault);
+      }
+    }
+
+    const skipped = `${counted(damage.skipped, 'row')} skipped, the first at ${damage.first}.`;
+    if (lineNumbers.length === 0)
+      throw new InputError(
+        `${path} holds no usable row. ${damage.skipped > 0 ? skipped : 'Check that it is complete.'}`,
+      );
+    if (damage.skipped > 0) notices.warn('rows-skipped', `${path}: ${skipped}`);
+    return {
+      rows: lineNumbers.length,
+      columns: Object.fromEntries(columns.map(({ name }, i) => [name, Float64Array.from(lists[i])])),
+      lineNumbers: Int32Array.from(lineNumbers),
+    };
+  } finally {
+    await bytes.return(undefined);
+  }
+}
