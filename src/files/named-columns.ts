@@ -14,6 +14,13 @@ import { stampOfClock } from './tables/stamps.js';
 export interface WantedColumns {
   required: readonly string[];
   optional?: readonly string[];
+  /** For a caller that knows more layouts than the names show. */
+  naming?: {
+    /** Whether a line of names is the header. */
+    isHeader(headings: string[]): boolean;
+    /** The name of each field ('' skips one), from the header (empty if there is none) and the first row. May throw. */
+    nameFields(headings: string[], firstRow: string[]): string[];
+  };
 }
 
 export interface NamedColumns {
@@ -111,10 +118,13 @@ export async function readNamedColumns(
   const bytes = readBytes(path, notices);
   try {
     const input = await asUtf8(await peek(bytes), options.encoding);
+    const { naming, required } = wanted;
     const isHeader = (names: string[]): boolean =>
-      wanted.required.filter((name) => names.some((heading) => isCalled(heading, name))).length >
-      wanted.required.length / 2;
+      naming?.isHeader(names) ??
+      required.filter((name) => names.some((heading) => isCalled(heading, name))).length >
+        required.length / 2;
     const opening = readOpening(input, isHeader, notices);
+    if (naming && opening?.rows.length) opening.names = naming.nameFields(opening.names, opening.rows[0]);
     const columns = findColumns(path, opening, wanted);
     const table = opening as Opening;
     describeOpening(table, notices);
