@@ -1,9 +1,9 @@
 import { fromText, hasText } from '../protocols/bytes.js';
-import type { DecoderOptions, Protocol } from '../protocols/protocol.js';
+import { LineSplitter } from '../protocols/line-splitter.js';
+import { Damage, type DecoderOptions, type Protocol } from '../protocols/protocol.js';
 import { PROTOCOLS } from '../protocols/registry.js';
 import { NumberList } from '../protocols/sketches/number-list.js';
 import { counted, printable } from '../wording.js';
-import { CappedLines } from '../transports/capped-lines.js';
 
 interface HeldChunk {
   bytes: Uint8Array;
@@ -44,7 +44,9 @@ export class Detection {
 
   readonly #options: DecoderOptions;
   readonly #lines: string[] = [];
-  readonly #reader = new CappedLines((line) => this.#lines.push(line));
+  readonly #reader: LineSplitter = new LineSplitter(new Damage(), () =>
+    this.#lines.push(this.#reader.text()),
+  );
   /** A plain array: decoders are compiled for those, and showing them a Buffer would slow them for good. */
   #seen = new Uint8Array(EAGER_BYTES);
   #seenSize = 0;
@@ -72,7 +74,7 @@ export class Detection {
   }
 
   end(): Protocol | undefined {
-    this.#reader.push(Uint8Array.of(LINE_FEED));
+    this.#reader.end();
     return this.#ask(true);
   }
 
@@ -117,7 +119,7 @@ export class Detection {
     }
     this.#seen.set(piece, this.#seenSize);
     this.#seenSize += piece.length;
-    this.#reader.push(piece);
+    this.#reader.push(piece, piece.length);
   }
 
   #ask(ended: boolean): Protocol | undefined {
