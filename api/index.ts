@@ -1,9 +1,16 @@
 /// <reference types="node" preserve="true" />
 export * from './core.js';
-export * from './analysis.js';
+export * from './calibration.js';
+export * from './compare.js';
+export * from './config.js';
 export * from './devices.js';
+export * from './doctor.js';
 export * from './feeds.js';
 export * from './recording.js';
+export * from './trajectory.js';
+export type { CaptureOptions } from './capture.js';
+export type { Input } from '../src/files/file-bytes.js';
+export type { Destination } from '../src/files/output.js';
 export { openSource } from './open-source.js';
 export { replay, type ReplayOptions } from './replay.js';
 export { scoreFile, type FileScore, type Score } from '../src/analysis/score.js';

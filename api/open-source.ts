@@ -30,6 +30,12 @@ export function unknownSource(source: string): InputError {
   return new InputError(`"${shown}" is not a source. ${advice}`);
 }
 
+export function namesLiveSource(input: string): boolean {
+  const isKnown =
+    input === 'sim' || ['sim', ...TRANSPORTS.keys()].some((kind) => input.startsWith(`${kind}:`));
+  return isKnown && !existsSync(input);
+}
+
 function splitSource(source: string): [kind: string, target: string] {
   const [kind, ...target] = source.split(':');
   return [kind, target.join(':')];

@@ -3,7 +3,7 @@
 import { writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { diagnose, type Diagnosis } from '../api/analysis.js';
+import { diagnose, type Diagnosis } from '../api/index.js';
 import { tableText } from '../cli/messages.js';
 import { captureFile } from '../src/analysis/capture.js';
 import { scratchFolder } from './processes.js';

@@ -2,9 +2,8 @@
 import { accessSync, constants, existsSync, fstatSync, mkdirSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { Command } from 'commander';
-import { codeOf, fileError, InputError } from '../src/errors.js';
-import { flagOf } from '../src/wording.js';
-import { draftOf } from './output.js';
+import { draftOf } from '../api/internal/files.js';
+import { codeOf, fileError, flagOf, InputError } from '../api/internal/wording.js';
 
 /** The flags that name files, whichever command has them. */
 const INPUT_KEYS = ['calibration', 'initialState', 'at', 'rig', 'template'];
@@ -65,7 +64,7 @@ export function checkWritable(path: string): void {
 
 async function configFiles(paths: readonly string[]): Promise<string[]> {
   // The schema is slow to load, and most commands that have no config need none.
-  return paths.length > 0 ? paths.flatMap((await import('../src/config/config.js')).filesOfConfig) : [];
+  return paths.length > 0 ? paths.flatMap((await import('../api/internal/options.js')).filesOfConfig) : [];
 }
 
 export async function checkFiles(command: Command, { makesFolders, updates }: FileRules = {}): Promise<void> {

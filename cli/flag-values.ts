@@ -1,6 +1,6 @@
 // Parsers for the values of flags. Commander puts the flag's name in front of their messages.
 import { InvalidArgumentError } from 'commander';
-import { suggest } from '../src/wording.js';
+import { suggest } from '../api/internal/wording.js';
 
 export function anyNumber(text: string): number {
   const value = text.trim() === '' ? NaN : Number(text);

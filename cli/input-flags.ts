@@ -1,14 +1,10 @@
-import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import { InputError } from '../src/errors.js';
-import { WORLD_FRAMES } from '../src/math/frames.js';
-import { PROTOCOLS } from '../src/protocols/registry.js';
-import { readCalibration } from '../src/config/calibration-file.js';
-import { parseWith } from '../src/config/config-file.js';
-import { OPTION_KEYS, optionsSchema, readConfig, readStateFile } from '../src/config/config.js';
-import type { RunOptions } from '../src/pipeline/options.js';
-import { flagOf, printable } from '../src/wording.js';
-import { TRANSPORTS } from '../src/transports/registry.js';
+import { readCalibration, readConfig, readStateFile } from '../api/config.js';
+import type { RunOptions } from '../api/index.js';
+import { PROTOCOLS, WORLD_FRAMES } from '../api/internal/choices.js';
+import { checkFlags } from '../api/internal/options.js';
+import { namesLiveSource } from '../api/internal/sources.js';
+import { InputError, printable } from '../api/internal/wording.js';
 import { oneOf, positiveNumber, repeated } from './flag-values.js';
 import { warnOfIdleFlag } from './messages.js';
 import { showReadProgress } from './progress.js';
@@ -54,12 +50,6 @@ export function addInputFlags(command: Command): Command {
     );
 }
 
-function namesLiveSource(input: string): boolean {
-  const isKnown =
-    input === 'sim' || ['sim', ...TRANSPORTS.keys()].some((kind) => input.startsWith(`${kind}:`));
-  return isKnown && !existsSync(input);
-}
-
 /** For a command that reads files alone. */
 export function refuseLiveSources(command: Command): Command {
   return command.hook('preAction', ({ args }) => {
@@ -87,10 +77,10 @@ function settingsIn(path: string): RunOptions {
 /** The config files' settings, overridden by the flags that were given. */
 export function optionsFromFlags(flags: object): RunOptions {
   const { config = [], calibration, initialState, mag } = flags as FileFlags;
-  const given = Object.fromEntries(Object.entries(flags).filter(([key]) => OPTION_KEYS.includes(key)));
+  const given: Record<string, unknown> = { ...flags };
   if (calibration !== undefined) given.calibration = readCalibration(calibration);
   if (initialState !== undefined) given.initialState = readStateFile(initialState);
   if (mag === false) given.useMagnetometer = false;
-  const flagged = parseWith(optionsSchema, given, ([key]) => flagOf(String(key)));
+  const flagged = checkFlags(given);
   return Object.assign({}, ...config.map(settingsIn), flagged) as RunOptions;
 }

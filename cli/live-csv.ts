@@ -3,7 +3,7 @@ import { InputError } from '../src/errors.js';
 import { AttitudeCsv, type AttitudeCsvOptions } from '../src/files/attitude-csv.js';
 import { RowBuffer } from '../src/files/row-buffer.js';
 import type { LiveSource } from '../src/live/live-source.js';
-import { Output } from './output.js';
+import { Output } from '../src/files/output.js';
 
 /** How much may wait in memory for a slow disk or reader: about ten minutes at 1 kHz. */
 const MOST_QUEUED_BYTES = 64 << 20;

@@ -1,6 +1,5 @@
-import type { InputCounts } from '../src/pipeline/sample-stream.js';
-import type { Notice } from '../src/sensors/notice.js';
-import { counted, jsonText } from '../src/wording.js';
+import type { InputCounts, Notice } from '../api/index.js';
+import { counted, jsonText } from '../api/internal/wording.js';
 import { clearProgress } from './progress.js';
 
 export function noticeText({ level, message }: Notice): string {

@@ -1,4 +1,4 @@
-import { progressChannel, type ReadProgress } from '../src/files/progress.js';
+import { progressChannel, type ReadProgress } from '../api/internal/files.js';
 
 /** A job that ends sooner shows nothing. */
 const FIRST_AFTER_MS = 1000;

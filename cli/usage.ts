@@ -1,7 +1,6 @@
 // Mistakes in a command line that Commander lets through, or explains less well than it could.
 import type { Command } from 'commander';
-import { InputError } from '../src/errors.js';
-import { flagOf, nearest } from '../src/wording.js';
+import { flagOf, InputError, nearest } from '../api/internal/wording.js';
 
 /** Commander goes by spelling alone, and would offer --frame for --rate. */
 export function suggestFlags(command: Command): void {

@@ -1,4 +1,4 @@
-import type { PipelineInput } from '../src/pipeline/journal.js';
+import type { PipelineInput } from '../src/pipeline/resumption.js';
 import { uncorrected } from '../src/pipeline/options.js';
 import { Pipeline } from '../src/pipeline/pipeline.js';
 import { feedStream, openStream } from '../src/pipeline/resumption.js';

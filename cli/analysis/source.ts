@@ -1,7 +1,7 @@
 // What doctor, calibrate and noise share: each takes a recording or a live source.
 import type { Command } from 'commander';
-import { isLive, type CaptureOptions } from '../../api/capture.js';
-import { SOURCE_USAGE } from '../../api/open-source.js';
+import type { CaptureOptions } from '../../api/index.js';
+import { isLive, SOURCE_USAGE } from '../../api/internal/sources.js';
 import { positiveNumber, wholeNumber } from '../flag-values.js';
 import { BAUD_HELP, optionsFromFlags } from '../input-flags.js';
 import { interruptSignal } from '../interrupt.js';

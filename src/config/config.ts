@@ -95,6 +95,17 @@ export const optionsSchema: z.ZodType<RunOptions> = strictKeys(
 
 export const OPTION_KEYS: readonly string[] = Object.keys(shape);
 
+/** The options among a command's flags. */
+export function checkFlags(flags: object): RunOptions {
+  const given = Object.entries(flags).filter(([key]) => OPTION_KEYS.includes(key));
+  return parseWith(optionsSchema, Object.fromEntries(given), ([key]) => flagOf(String(key)));
+}
+
+/** What every function of the library does first with a program's options. */
+export async function prepareOptions(options: unknown): Promise<RunOptions> {
+  return checkOptions(options);
+}
+
 export function checkOptions(options: unknown, origin = 'The options'): RunOptions {
   return parseWith(optionsSchema, options, origin);
 }

@@ -1,8 +1,9 @@
 import { createReadStream } from 'node:fs';
-import { pipeline, type Readable } from 'node:stream';
+import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { codeOf, fileError, InputError } from '../errors.js';
 import type { Notices } from '../sensors/notice.js';
+import { printable } from '../wording.js';
 import { checkUnpackedSize } from './limits.js';
 
 const CHUNK_BYTES = 64 * 1024;
@@ -12,15 +13,46 @@ async function* withFirst(first: Buffer, rest: AsyncIterator<Buffer>): AsyncGene
   for (let next = await rest.next(); !next.done; next = await rest.next()) yield next.value;
 }
 
-/** The bytes of a file, or of standard input for "-", unpacked if they are gzipped. Memory does not grow with size. */
+/** A path, "-" for standard input, the bytes of a file, or a stream of them. A Node or web stream will do. */
+export type Input = string | Uint8Array | ArrayBuffer | AsyncIterable<Uint8Array | string>;
+
+/** For messages. Safe to print. */
+export function nameOf(input: Input): string {
+  if (typeof input !== 'string') return 'The input';
+  return input === '-' ? 'Standard input' : printable(input, 4096);
+}
+
+async function* piecesOf(input: Exclude<Input, string>): AsyncGenerator<Uint8Array> {
+  const isWhole = input instanceof Uint8Array || input instanceof ArrayBuffer;
+  if (!isWhole && typeof input?.[Symbol.asyncIterator] !== 'function')
+    throw new InputError('The input must be a path, a Uint8Array or a stream of bytes.');
+  for await (const part of isWhole ? [input] : input) {
+    if (typeof part !== 'string' && !(part instanceof Uint8Array) && !isWhole)
+      throw new InputError('The input is a stream of objects. Give a stream of bytes or text.');
+    const bytes = typeof part === 'string' || part instanceof Uint8Array ? part : new Uint8Array(part);
+    const whole = typeof bytes === 'string' ? Buffer.from(bytes) : bytes;
+    // Copied, as the producer may use its buffer again while a reader still holds the piece.
+    for (let at = 0; at < whole.length; at += CHUNK_BYTES)
+      yield Buffer.from(whole.subarray(at, at + CHUNK_BYTES));
+  }
+}
+
+/** The bytes of an input, unpacked if they are gzipped. Memory does not grow with size. */
 export function readBytes(
-  path: string,
+  input: Input,
   notices: Notices,
   onStored?: (bytes: number) => void,
 ): AsyncGenerator<Uint8Array> {
+  if (typeof input !== 'string')
+    return unpackedBytes(
+      'the input',
+      () => Readable.from(piecesOf(input), { highWaterMark: 1 }),
+      notices,
+      onStored,
+    );
   const open = (): Readable =>
-    path === '-' ? process.stdin : createReadStream(path, { highWaterMark: CHUNK_BYTES });
-  return unpackedBytes(path, open, notices, onStored);
+    input === '-' ? process.stdin : createReadStream(input, { highWaterMark: CHUNK_BYTES });
+  return unpackedBytes(input, open, notices, onStored);
 }
 
 /** The same for any stream. `onStored` is told the size of each piece as it is stored, for progress. */

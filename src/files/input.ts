@@ -5,7 +5,7 @@ import { fileOnDisk, isFolder, listFolder, readBundle } from './bundle.js';
 import { peek } from './peek.js';
 import { progressChannel, ReadProgress } from './progress.js';
 import type { LogFile, LogReader, OpenLog, ReadJob } from './reader.js';
-import { isRecording } from './recording-mark.js';
+import { isRecording } from '../recording/mark.js';
 import type { RecordingPlayer } from '../recording/reader.js';
 import { asUtf8 } from './tables/encoding.js';
 import { readTable } from './tables/read-table.js';
@@ -57,14 +57,24 @@ function warnOfIdleFormat({ options, format, notices }: SampleStream): void {
   );
 }
 
+async function readRun(
+  { file: { name }, chunks }: OpenLog,
+  job: ReadJob,
+  player?: RecordingPlayer,
+): Promise<void> {
+  const { readMcapRecords } = await import('./containers/mcap-records.js');
+  const { readRecording } = await import('../recording/reader.js');
+  const { notices, damage } = job.stream;
+  await readRecording({ name, batches: readMcapRecords(chunks, { name, notices, damage }) }, job, player);
+}
+
 async function readFile(file: LogFile, job: ReadJob, player?: RecordingPlayer): Promise<void> {
   const { format, encoding } = job.stream.options;
   job.progress.expect(file.size);
   const bytes = file.open(job.progress.advance);
   try {
     const log = { file, ...(await asUtf8(await peek(bytes), encoding)) };
-    if (isRecording(log.head))
-      return await (await import('../recording/reader.js')).readRecording(log, job, player);
+    if (isRecording(log.head)) return await readRun(log, job, player);
     // A protocol that is named is believed, though its bytes may still come in a zip.
     const readers =
       format === undefined || format === 'csv' ? READERS : READERS.filter((reader) => reader !== readTable);

@@ -6,7 +6,7 @@ import type { SavedState } from '../estimator/saved-state.js';
 import type { InputLayout } from '../protocols/protocol.js';
 import type { Notice } from '../sensors/notice.js';
 import type { Link, Transport } from '../transports/transport.js';
-import type { Journal } from '../pipeline/journal.js';
+import type { Journal } from './journal.js';
 import type { LatencyHistogram, LatencySummary } from './latency-histogram.js';
 import { LinkKeeper } from './link-keeper.js';
 import type { LoopExtras, RecordingStart } from './loop-messages.js';

@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { MessageChannel, Worker } from 'node:worker_threads';
 import { ByteRing } from './byte-ring.js';
-import { Journal } from '../pipeline/journal.js';
+import { Journal } from './journal.js';
 import { LatencyHistogram } from './latency-histogram.js';
 import type { LoopEvent, LoopExtras, LoopRequest, LoopSetup } from './loop-messages.js';
 import { DEFAULT_BUDGET_US, type RunOptions } from '../pipeline/options.js';

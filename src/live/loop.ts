@@ -3,13 +3,13 @@ import { Flag } from '../estimator/flags.js';
 import type { Sample } from '../sensors/sample.js';
 import { monotonicS } from '../transports/monotonic.js';
 import { CHUNK_BYTES } from './byte-ring.js';
-import { Journal, type JournalStamp, type PipelineInput } from '../pipeline/journal.js';
+import { Journal, LeadKeeper, type JournalStamp } from './journal.js';
 import { LatencyHistogram } from './latency-histogram.js';
 import type { LoopEvent, LoopMemory, RecordingStart } from './loop-messages.js';
 import { DEFAULT_BUDGET_US, type RunOptions } from '../pipeline/options.js';
 import { OutputRing, type TickTiming } from './output-ring.js';
 import { Pipeline, type Command } from '../pipeline/pipeline.js';
-import { LeadKeeper, type Resumption } from '../pipeline/resumption.js';
+import type { PipelineInput, Resumption } from '../pipeline/resumption.js';
 import { SharedCounts } from './shared-counts.js';
 
 /** With no sample for this long, or for five periods if that is longer, the output is stale. */

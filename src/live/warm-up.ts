@@ -3,7 +3,7 @@ import { fromText } from '../protocols/bytes.js';
 import { Damage, type Protocol } from '../protocols/protocol.js';
 import { findProtocol } from '../protocols/registry.js';
 import { Notices } from '../sensors/notice.js';
-import { Journal } from '../pipeline/journal.js';
+import { Journal } from './journal.js';
 import { LatencyHistogram } from './latency-histogram.js';
 import { Loop } from './loop.js';
 import type { RunOptions } from '../pipeline/options.js';

@@ -3,19 +3,17 @@ import { Estimator } from '../estimator/estimator.js';
 import { pickSettings } from '../estimator/settings.js';
 import type { Sample } from '../sensors/sample.js';
 import { FrameConverter } from './frame-converter.js';
-import type { PipelineInput } from './journal.js';
 import type { PipelineOptions } from './options.js';
-import { feedStream, openStream, type ResumableSetup } from './resumption.js';
+import {
+  feedStream,
+  openStream,
+  type Command,
+  type PipelineInput,
+  type ResumableSetup,
+} from './resumption.js';
 import type { SampleStream } from './sample-stream.js';
 
-/** What a user can ask of a running estimator. */
-export type Command =
-  /** The present yaw becomes 0 in the output frame. */
-  | { type: 'tare' }
-  /** The body's x axis now points along this compass heading. */
-  | { type: 'heading'; headingDeg: number }
-  /** Forget everything and align afresh. */
-  | { type: 'reset' };
+export type { Command };
 
 /** Takes each attitude with the calibrated sample that it came from. Both objects are reused. */
 export type AttitudeSink = (attitude: Attitude, sample: Sample) => void;

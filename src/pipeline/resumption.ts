@@ -2,9 +2,26 @@
 // replay both go on with a new pipeline, which is first led through the same short excerpt of the past.
 import type { SavedState } from '../estimator/saved-state.js';
 import type { SampleSink } from '../sensors/sample.js';
-import type { Journal, JournalStamp, PipelineInput } from './journal.js';
 import type { InputOptions } from './options.js';
 import { SampleStream, type StreamSetup } from './sample-stream.js';
+
+/** What a user can ask of a running estimator. */
+export type Command =
+  /** The present yaw becomes 0 in the output frame. */
+  | { type: 'tare' }
+  /** The body's x axis now points along this compass heading. */
+  | { type: 'heading'; headingDeg: number }
+  /** Forget everything and align afresh. */
+  | { type: 'reset' };
+
+/** Whatever can reach a pipeline. The same inputs in the same order give the same attitudes. */
+export type PipelineInput =
+  | { type: 'bytes'; bytes: Uint8Array; arrivalS: number }
+  /** The link was lost, or its baud rate changed. */
+  | { type: 'interrupt' }
+  | { type: 'command'; command: Command }
+  /** `complete` means that the input reached its own end, so that its last line is whole. */
+  | { type: 'end'; complete: boolean };
 
 /** All that a new pipeline needs in order to take over from a running one. */
 export interface Resumption {
@@ -20,13 +37,6 @@ export interface Resumption {
 export interface ResumableSetup extends StreamSetup {
   resumption?: Resumption;
 }
-
-/** By then every decoder has read its header, chosen its messages and had its calibration. */
-const OPENING_SAMPLES = 200;
-const LONGEST_OPENING_BYTES = 1 << 20;
-/** The last moments are one to two of these stretches. */
-const STRETCH_S = 0.5;
-const STRETCH_BYTES = 32 << 10;
 
 /** Gives an input to a stream. Commands are for the estimator, and are passed over. */
 export function feedStream(stream: SampleStream, input: PipelineInput): void {
@@ -74,46 +84,4 @@ function reportGap({ notices }: SampleStream, timeS: number): void {
     'link-gap',
     `Time was lost before ${timeS.toFixed(3)} s. The attitude realigns; check the link.`,
   );
-}
-
-/** Keeps track of the parts of the journal that make a lead. */
-export class LeadKeeper {
-  readonly #journal: Journal;
-  #opening: Journal | undefined;
-  #openingFrom: number;
-  /** Whether the last moments still follow straight on from the opening. */
-  #unbroken = true;
-  #earlierMark: number;
-  #laterMark: number;
-  #markedS = 0.5;
-
-  constructor(journal: Journal) {
-    this.#journal = journal;
-    this.#openingFrom = this.#earlierMark = this.#laterMark = journal.position;
-  }
-
-  /** To be called after each chunk of bytes. */
-  follow(stamp: JournalStamp, samples: number): void {
-    const position = this.#journal.position;
-    if (stamp.timeS - this.#markedS < STRETCH_S && ((position - this.#laterMark) | 0) < STRETCH_BYTES) return;
-    this.#earlierMark = this.#laterMark;
-    this.#laterMark = position;
-    this.#markedS = stamp.timeS;
-    const tooLong = ((position - this.#openingFrom) | 0) > LONGEST_OPENING_BYTES;
-    if (this.#opening) this.#unbroken &&= this.#earlierMark === this.#opening.position;
-    else if (samples === 0 && tooLong) this.#openingFrom = this.#earlierMark;
-    else if (samples >= OPENING_SAMPLES || tooLong) this.#opening = this.#journal.copy(this.#openingFrom);
-  }
-
-  lead(): PipelineInput[] {
-    const opening = inputsSince(this.#opening ?? this.#journal, this.#openingFrom);
-    if (!this.#opening) return opening;
-    if (this.#unbroken) return [...opening, ...inputsSince(this.#journal, this.#opening.position)];
-    return [...opening, { type: 'interrupt' }, ...inputsSince(this.#journal, this.#earlierMark)];
-  }
-}
-
-function inputsSince(journal: Journal, position: number): PipelineInput[] {
-  const entries = journal.read(position, journal.position) ?? [];
-  return entries.map(({ input }) => input).filter(({ type }) => type !== 'command');
 }

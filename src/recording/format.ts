@@ -4,7 +4,7 @@ import { checkVersion } from '../errors.js';
 import { checkSavedState } from '../estimator/saved-state.js';
 import { parseWith } from '../config/config-file.js';
 import { checkOptions } from '../config/config.js';
-import type { PipelineInput } from '../pipeline/journal.js';
+import type { PipelineInput } from '../pipeline/resumption.js';
 import type { RunOptions } from '../pipeline/options.js';
 import type { Resumption } from '../pipeline/resumption.js';
 

@@ -1,13 +1,12 @@
+import type { TypedMcapRecord } from '@mcap/core';
 import { InputError } from '../errors.js';
-import type { PipelineInput } from '../pipeline/journal.js';
+import type { PipelineInput } from '../pipeline/resumption.js';
 import { uncorrected } from '../pipeline/options.js';
 import { feedStream, openStream } from '../pipeline/resumption.js';
 import type { SampleStream } from '../pipeline/sample-stream.js';
 import { Clock } from '../sensors/clock/clock.js';
 import type { Sample } from '../sensors/sample.js';
 import { parseJson } from '../wording.js';
-import { readMcapRecords } from '../files/containers/mcap-records.js';
-import type { OpenLog, ReadJob } from '../files/reader.js';
 import { parseInput, parseRun, TOPICS, type RecordedRun } from './format.js';
 import { replaySetup } from './settings.js';
 
@@ -18,6 +17,18 @@ export interface RecordingTarget {
 }
 
 export type RecordingPlayer = (run: RecordedRun) => RecordingTarget;
+
+/** An open recording, with its records in their stored order. */
+export interface RecordingFile {
+  name: string;
+  batches: AsyncIterable<Iterable<TypedMcapRecord>>;
+}
+
+interface ReadJob {
+  stream: SampleStream;
+  /** Awaited after each batch. */
+  pause(): Promise<void>;
+}
 
 function contentOf({ data }: { data: Uint8Array }): unknown {
   return parseJson(Buffer.from(data.buffer, data.byteOffset, data.length).toString());
@@ -65,14 +76,17 @@ function withFixedHeading(input: PipelineInput, { options }: RecordedRun): Pipel
   };
 }
 
-async function play({ file, chunks }: OpenLog, job: ReadJob, player: RecordingPlayer): Promise<SampleStream> {
-  const { name } = file;
-  const { notices, damage } = job.stream;
+async function play(
+  { name, batches }: RecordingFile,
+  job: ReadJob,
+  player: RecordingPlayer,
+): Promise<SampleStream> {
+  const { notices } = job.stream;
   const topics = new Map<number, string>();
   let playing: { run: RecordedRun; target: RecordingTarget } | undefined;
   let expected = 0;
   let ended = false;
-  for await (const records of readMcapRecords(chunks, { name, notices, damage })) {
+  for await (const records of batches) {
     for (const record of records) {
       if (record.type === 'Channel') topics.set(record.id, record.topic);
       if (record.type !== 'Message') continue;
@@ -104,9 +118,13 @@ async function play({ file, chunks }: OpenLog, job: ReadJob, player: RecordingPl
 }
 
 /** Plays a recording of a run into what `player` makes, or else gives its samples to `job.stream`. */
-export async function readRecording(log: OpenLog, job: ReadJob, player?: RecordingPlayer): Promise<void> {
+export async function readRecording(
+  file: RecordingFile,
+  job: ReadJob,
+  player?: RecordingPlayer,
+): Promise<void> {
   const { stream } = job;
-  const played = await play(log, job, player ?? ((run) => relayTo(stream, run)));
+  const played = await play(file, job, player ?? ((run) => relayTo(stream, run)));
   if (!player) played.end();
   // Damage to the file and damage on the link are counted together, in whichever stream the caller reads.
   const skipped = played.damage.skipped + stream.damage.skipped;

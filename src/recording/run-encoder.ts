@@ -8,8 +8,8 @@ import {
 } from '../feeds/foxglove-messages.js';
 import { feedMessage } from '../feeds/message.js';
 import { inputMessage, runMessage, TOPICS, type RecordedRun } from './format.js';
-import { RECORDING_LIBRARY } from '../files/recording-mark.js';
-import type { JournalEntry } from '../pipeline/journal.js';
+import { RECORDING_LIBRARY } from './mark.js';
+import type { JournalEntry } from '../live/journal.js';
 import { LiveAttitude } from '../live/output-ring.js';
 import { monotonicS } from '../transports/monotonic.js';
 import { McapEncoder } from './mcap-encoder.js';

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test, vi } from 'vitest';
-import { calibrate, diagnose, readCalibration } from '../../api/analysis.js';
+import { calibrate, diagnose, readCalibration } from '../../api/index.js';
 import { calibrationGuide } from '../../cli/analysis/calibration-guide.js';
 import { Random } from '../../firmware-sim/random.js';
 import { fitCalibration } from '../../src/analysis/calibration/calibrate.js';

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type AddressInfo } from 'node:net';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { diagnose, type Diagnosis } from '../../api/analysis.js';
+import { diagnose, type Diagnosis } from '../../api/index.js';
 import { csvOf, rowsOf, SPOILS, type Row } from '../../bench/spoils.js';
 import { examine } from '../../src/analysis/doctor/doctor.js';
 import { captureFile } from '../../src/analysis/capture.js';

@@ -1,6 +1,6 @@
 // Troubles that users of other filters have reported. Each must end in a right answer, or a message that names its cause.
 import { describe, expect, test } from 'vitest';
-import { calibrate, diagnose } from '../../api/analysis.js';
+import { calibrate, diagnose } from '../../api/index.js';
 import { Estimator, Flag, replay, type Attitude, type ReplayOptions } from '../../api/index.js';
 import { csvOf, SPOILS, type Row } from '../../bench/spoils.js';
 import { Random } from '../../firmware-sim/random.js';

@@ -14,7 +14,7 @@ import { formatOf, simulate, SimulatedDevice } from '../../firmware-sim/device.j
 import { simulatorTransport } from '../../dist/firmware-sim/transport.js';
 import { readInput } from '../../src/files/input.js';
 import { McapEncoder } from '../../src/recording/mcap-encoder.js';
-import { Journal } from '../../src/pipeline/journal.js';
+import { Journal } from '../../src/live/journal.js';
 import { SampleStream } from '../../src/pipeline/sample-stream.js';
 import { MAIN, parseCsv, plumbline, start, temporary, until } from '../support/cli.js';
 import { convert } from '../support/devices.js';

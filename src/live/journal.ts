@@ -1,13 +1,4 @@
-import type { Command } from './pipeline.js';
-
-/** Whatever can reach a pipeline. The same inputs in the same order give the same attitudes. */
-export type PipelineInput =
-  | { type: 'bytes'; bytes: Uint8Array; arrivalS: number }
-  /** The link was lost, or its baud rate changed. */
-  | { type: 'interrupt' }
-  | { type: 'command'; command: Command }
-  /** `complete` means that the input reached its own end, so that its last line is whole. */
-  | { type: 'end'; complete: boolean };
+import type { PipelineInput } from '../pipeline/resumption.js';
 
 /** What the loop knows about an input besides its content. */
 export interface JournalStamp {
@@ -112,4 +103,53 @@ export class Journal {
 
 function entrySize(length: number): number {
   return PREFIX_BYTES + ((length + 7) & ~7);
+}
+
+/** By then every decoder has read its header, chosen its messages and had its calibration. */
+const OPENING_SAMPLES = 200;
+const LONGEST_OPENING_BYTES = 1 << 20;
+/** The last moments are one to two of these stretches. */
+const STRETCH_S = 0.5;
+const STRETCH_BYTES = 32 << 10;
+
+/** Keeps track of the parts of the journal that make a lead. */
+export class LeadKeeper {
+  readonly #journal: Journal;
+  #opening: Journal | undefined;
+  #openingFrom: number;
+  /** Whether the last moments still follow straight on from the opening. */
+  #unbroken = true;
+  #earlierMark: number;
+  #laterMark: number;
+  #markedS = 0.5;
+
+  constructor(journal: Journal) {
+    this.#journal = journal;
+    this.#openingFrom = this.#earlierMark = this.#laterMark = journal.position;
+  }
+
+  /** To be called after each chunk of bytes. */
+  follow(stamp: JournalStamp, samples: number): void {
+    const position = this.#journal.position;
+    if (stamp.timeS - this.#markedS < STRETCH_S && ((position - this.#laterMark) | 0) < STRETCH_BYTES) return;
+    this.#earlierMark = this.#laterMark;
+    this.#laterMark = position;
+    this.#markedS = stamp.timeS;
+    const tooLong = ((position - this.#openingFrom) | 0) > LONGEST_OPENING_BYTES;
+    if (this.#opening) this.#unbroken &&= this.#earlierMark === this.#opening.position;
+    else if (samples === 0 && tooLong) this.#openingFrom = this.#earlierMark;
+    else if (samples >= OPENING_SAMPLES || tooLong) this.#opening = this.#journal.copy(this.#openingFrom);
+  }
+
+  lead(): PipelineInput[] {
+    const opening = inputsSince(this.#opening ?? this.#journal, this.#openingFrom);
+    if (!this.#opening) return opening;
+    if (this.#unbroken) return [...opening, ...inputsSince(this.#journal, this.#opening.position)];
+    return [...opening, { type: 'interrupt' }, ...inputsSince(this.#journal, this.#earlierMark)];
+  }
+}
+
+function inputsSince(journal: Journal, position: number): PipelineInput[] {
+  const entries = journal.read(position, journal.position) ?? [];
+  return entries.map(({ input }) => input).filter(({ type }) => type !== 'command');
 }

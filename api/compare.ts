@@ -1,0 +1,2 @@
+// Comparison of two attitude tracks.
+export {};

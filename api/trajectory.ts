@@ -1,0 +1,2 @@
+// Reconstruction from a file with its report, and attitude and pose files.
+export {};
