@@ -17,7 +17,7 @@ function defaultSegment(count: number): number {
 }
 
 /** A radix-2 Fourier transform of one size. */
-class Transform {
+export class Transform {
   /** The transform takes its input in this order, and gives its output in the natural one. */
   readonly places: Uint32Array;
   /** The turns of the pass that joins halves of length n start at index n, which keeps each pass's together. */
