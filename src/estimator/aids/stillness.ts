@@ -2,7 +2,7 @@ import { RADIANS_PER_DEGREE } from '../../math/angles.js';
 import { createVector, cross, type Vector3 } from '../../math/vector.js';
 import { LAYOUT } from '../state.js';
 import type { AidContext } from './aid.js';
-import { Trend } from './trend.js';
+import { Trend } from '../../sensors/trend.js';
 
 const { ACCEL_BIAS, GYRO_BIAS, HARD_IRON } = LAYOUT;
 

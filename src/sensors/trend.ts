@@ -1,5 +1,4 @@
-import { createVector, type Vector3 } from '../../math/vector.js';
-import type { Interval } from '../interval.js';
+import { createVector, type Vector3 } from '../math/vector.js';
 
 /** Older values fade with this time constant. */
 const MEMORY_S = 20;
@@ -27,7 +26,7 @@ export class Trend {
     for (let axis = 0; axis < 3; axis++) this.#jointSpread[axis] = 0;
   }
 
-  add({ durationS }: Interval): void {
+  add({ durationS }: { readonly durationS: number }): void {
     const fade = MEMORY_S / (MEMORY_S + durationS);
     this.count = this.count * fade + 1;
     const kept = 1 - 1 / this.count;
