@@ -1,2 +1,26 @@
-// Comparison of two attitude tracks.
-export {};
+// The numerical libraries behind these are loaded by the first call.
+import type { CompareOptions } from '../src/analysis/compare/compare.js';
+import type { Comparison } from '../src/analysis/compare/comparison.js';
+
+export type { Alignment, AlignmentBasis, AlignOptions } from '../src/analysis/compare/align.js';
+export type { CompareOptions };
+export type { ComparedInput, Comparison } from '../src/analysis/compare/comparison.js';
+export type { AttitudeUse, TrackOptions } from '../src/analysis/compare/read-track.js';
+
+/**
+ * Aligns the attitudes of two files in time, mounting and heading, and measures the errors that remain. Each file
+ * is an attitude file, a trajectory, a log or a recording.
+ *
+ * @example
+ * const { offsetS, inclinationRmsDeg } = await compare('firmware.csv', 'mocap.txt', { b: { frame: 'ned' } });
+ */
+export async function compare(a: string, b: string, options: CompareOptions = {}): Promise<Comparison> {
+  const { compareFiles } = await import('../src/analysis/compare/compare.js');
+  return compareFiles(a, b, options);
+}
+
+/** The result of `compare` as `plumbline compare` prints it, or as one HTML page that works offline. */
+export async function comparisonReport(comparison: Comparison, form: 'text' | 'html'): Promise<string> {
+  const { comparisonPage, comparisonText } = await import('../src/analysis/compare/report.js');
+  return form === 'html' ? comparisonPage(comparison) : comparisonText(comparison);
+}
