@@ -21,7 +21,6 @@ import { Notices } from '../src/sensors/notice.js';
 import { MAIN, measureProcess, scratchFolder } from './processes.js';
 
 const FOLDER = join(process.env.PLUMBLINE_DATA ?? '../shared/data', 'reference');
-const TRIALS = 3;
 const random = new Random(1, 0);
 
 interface Disguise {
@@ -87,11 +86,8 @@ async function measureRecovery(): Promise<void> {
     const turnDeg = angleBetween(mounting, createQuaternion()) * DEGREES_PER_RADIAN;
     note('estimate and reference as they are, from no shift and no turn', [1000 * Math.abs(middleOffsetS(plain)), turnDeg]);
     if (process.env.VERBOSE) console.log(file, plain.agreement.toFixed(3), plain.alignment.offsetS, plain.alignment.driftPpm, turnDeg, Object.values(plain.alignment.basis).join());
-    for (let trial = 0; trial < TRIALS; trial++) {
-      note('reference and itself', misses(reference, reference));
       note('reference and itself, cut and at 120 Hz', misses(reference, resampled(reference)));
       note('estimate and reference, from what they give unturned', misses(estimate, reference, plain));
-    }
   }
   console.log('Misses as median / worst: offset in ms, mounting and heading in degrees');
   for (const [name, rows] of results) {

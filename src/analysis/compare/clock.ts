@@ -2,7 +2,7 @@
 import { Matrix, solve } from 'ml-matrix';
 import { rotateVector, type Quaternion } from '../../math/quaternion.js';
 import { mean } from '../../math/statistics.js';
-import { createVector, scaleVector, subtractVectors, type Vector3 } from '../../math/vector.js';
+import { copyVector, createVector, dot, scaleVector, setVector, subtractVectors, type Vector3 } from '../../math/vector.js';
 import { evidenceOf, guessClocks } from './correlation.js';
 import { agreementOf, bestMounting, rateOfB, ratePairs, reweigh, type RateSampling } from './rates.js';
 import { offsetAt, overlapOf, type ClockRelation, type Track } from './track.js';
@@ -42,10 +42,11 @@ interface Candidate {
 const WINDOWS_S = [0.1, 0.5, 2.5];
 const LEAST_AGREEMENT = 0.6;
 export const CLEAR_AGREEMENT = 0.9;
-const [SEARCH_PAIRS, FINAL_PAIRS] = [4000, 30_000];
+const [SEARCH_PAIRS, FINAL_PAIRS] = [3000, 15_000];
 /** The fit is repeated without each of this many stretches in turn, which shows how sure its drift is. */
 const BLOCKS = 10;
 const DRIFT_SIGMAS = 4;
+const SETTLED_S = 2e-5;
 /** The unknowns: the offset, its change over half the overlap, and a small turn of the mounting. */
 const [OFFSET, DRIFT, TURN, UNKNOWNS] = [0, 1, 2, 5];
 
@@ -58,10 +59,13 @@ function atStart({ a, b }: Problem, clock: ClockRelation): ClockRelation {
 /** Each row holds the equation of one unknown, with its right side last. */
 type NormalEquations = number[][];
 
-/** How the miss of the rates changes with each unknown, by one track's account. */
-function jacobianOf(rate: Vector3, change: Vector3, place: number): ArrayLike<number>[] {
-  const [x, y, z] = rate;
-  return [change, scaleVector(createVector(), change, place), [0, -z, y], [z, 0, -x], [-y, x, 0]];
+/** How the miss of the rates changes with each unknown, by one track's account. `place` runs from -1 to 1. */
+function setJacobian(out: Vector3[], rate: Vector3, change: Vector3, place: number): void {
+  copyVector(out[OFFSET], change);
+  scaleVector(out[DRIFT], change, place);
+  setVector(out[TURN], 0, -rate[2], rate[1]);
+  setVector(out[TURN + 1], rate[2], 0, -rate[0]);
+  setVector(out[TURN + 2], -rate[1], rate[0], 0);
 }
 
 /** For each stretch of the overlap. Each product takes one factor from each track, so that their noise adds nothing. */
@@ -76,24 +80,23 @@ function normalEquations(problem: Problem, clock: ClockRelation): NormalEquation
   const [fromS, toS] = overlapOf(a, b, clock);
   const nudgeS = Math.max(windowS / 8, a.stepS / 2, b.stepS / 2);
   const [changeOfA, changeOfB, before, miss] = Array.from({ length: 4 }, () => createVector());
+  const [byA, byB] = [0, 1].map(() => Array.from({ length: UNKNOWNS }, () => createVector()));
   const changeAt = (out: Vector3, rateAt: (rate: Vector3, byS: number) => boolean): boolean => {
     if (!rateAt(before, -nudgeS) || !rateAt(out, nudgeS)) return false;
     scaleVector(out, subtractVectors(out, out, before), 0.5 / nudgeS);
     return true;
   };
-  const product = (u: ArrayLike<number>, v: ArrayLike<number>): number =>
-    u[0] * v[0] + u[1] * v[1] + u[2] * v[2];
-  for (const { timeS, weight, ...rates } of pairs) {
+  for (const { timeS, weight, a: ofA, b: ofB } of pairs) {
     if (!changeAt(changeOfA, (rate, byS) => a.rateAt(rate, timeS + byS, windowS))) continue;
     if (!changeAt(changeOfB, (rate, byS) => rateOfB(rate, b, clock, timeS + byS, windowS))) continue;
     const share = (timeS - fromS) / (toS - fromS);
-    rotateVector(rates.a, mounting, rates.a);
-    const byA = jacobianOf(rates.a, rotateVector(changeOfA, mounting, changeOfA), 2 * share - 1);
-    const byB = jacobianOf(rates.b, changeOfB, 2 * share - 1);
-    subtractVectors(miss, rates.b, rates.a);
+    rotateVector(ofA, mounting, ofA);
+    setJacobian(byA, ofA, rotateVector(changeOfA, mounting, changeOfA), 2 * share - 1);
+    setJacobian(byB, ofB, changeOfB, 2 * share - 1);
+    subtractVectors(miss, ofB, ofA);
     blocks[Math.min(BLOCKS - 1, Math.floor(share * BLOCKS))].forEach((row, i) => {
-      for (let j = 0; j < UNKNOWNS; j++) row[j] += weight * (product(byA[i], byB[j]) + product(byB[i], byA[j]));
-      row[UNKNOWNS] += weight * (product(byA[i], miss) + product(byB[i], miss));
+      for (let j = 0; j < UNKNOWNS; j++) row[j] += weight * (dot(byA[i], byB[j]) + dot(byB[i], byA[j]));
+      row[UNKNOWNS] += weight * (dot(byA[i], miss) + dot(byB[i], miss));
     });
   }
   return blocks;
@@ -167,9 +170,13 @@ function search(problem: Problem): Pick<ClockFit, 'clock' | 'doubt' | 'agreement
   const plain = plainGuess(problem);
   const guesses = known.offsetS === undefined ? guessClocks(a, b, windowS) : [];
   const steady = { ...problem, known: { ...known, drift: 0 } };
-  const candidates = [plain, ...guesses]
-    .map((guess) => ({ ...guess, drift: known.drift ?? guess.drift }))
-    .map((guess) => candidateAt(problem, refine(guess.drift === 0 ? steady : problem, guess, windowS / 200)));
+  const rough = [plain, ...guesses].map((guess) => candidateAt(problem, { ...guess, drift: known.drift ?? guess.drift }));
+  const promising = 0.8 * Math.max(...rough.map(({ agreement }) => agreement));
+  const candidates = rough.map((candidate) => {
+    const { clock, agreement } = candidate;
+    if (agreement < Math.max(promising, LEAST_AGREEMENT / 2)) return candidate;
+    return candidateAt(problem, refine(clock.drift === 0 ? steady : problem, clock, windowS / 50));
+  });
   const evidence = ({ agreement, overlapS }: Candidate): number => evidenceOf(agreement, overlapS);
   const best = candidates.reduce((one, other) => (evidence(other) > evidence(one) ? other : one));
   const { agreement } = best;
@@ -205,11 +212,11 @@ export function fitClock(a: Track, b: Track, known: KnownAlignment): ClockFit {
   if (found.agreement < LEAST_AGREEMENT || found.doubt === 'steady') return { ...found, hasDrift: false };
 
   const problem = problemFor(found.windowS, FINAL_PAIRS);
-  let clock = refine(problem, found.clock, 1e-6);
+  let clock = refine(problem, found.clock, SETTLED_S);
   const hasDrift = known.drift === undefined && Math.abs(clock.drift) > DRIFT_SIGMAS * driftSigma(problem, clock);
   if (known.drift === undefined && !hasDrift) {
     const offsetS = known.offsetS ?? offsetAt(clock, mean(overlapOf(a, b, clock)));
-    clock = refine({ ...problem, known: { ...known, drift: 0 } }, { ...clock, offsetS, drift: 0 }, 1e-6);
+    clock = refine({ ...problem, known: { ...known, drift: 0 } }, { ...clock, offsetS, drift: 0 }, SETTLED_S);
   }
   return { ...found, clock: known.offsetS === undefined ? atStart(problem, clock) : clock, hasDrift };
 }

@@ -50,7 +50,8 @@ export class Track {
   /** False, with `out` unusable, where the track has no attitude. */
   attitudeAt(out: Quaternion, timeS: number): boolean {
     const row = this.#intervalAt(timeS);
-    const [sinceS, untilS] = [timeS - this.timesS[row], this.timesS[row + 1] - timeS];
+    const sinceS = timeS - this.timesS[row];
+    const untilS = this.timesS[row + 1] - timeS;
     if (Math.abs(sinceS) <= SAME_TIME_S) this.row(out, row);
     else if (Math.abs(untilS) <= SAME_TIME_S) this.row(out, row + 1);
     else if (sinceS > 0 && untilS > 0 && sinceS + untilS <= this.#longestStepS)
@@ -79,13 +80,12 @@ export class Track {
     return new Track(this.timesS, quaternions);
   }
 
-  /** Most readers go through the times in order. */
+  /** Readers stay near the row before, where the usual step leads to the next one without a search. */
   #intervalAt(timeS: number): number {
     const { timesS } = this;
-    if (timesS[this.#row + 1] <= timeS && timeS < timesS[this.#row + 2]) this.#row++;
-    else if (!(timesS[this.#row] <= timeS && timeS < timesS[this.#row + 1]))
-      this.#row = intervalAt(timesS, timeS);
-    return this.#row;
+    const guess = this.#row + Math.floor((timeS - timesS[this.#row]) / this.stepS);
+    const isRight = guess >= 0 && guess < timesS.length - 1 && timesS[guess] <= timeS && timeS <= timesS[guess + 1];
+    return (this.#row = isRight ? guess | 0 : intervalAt(timesS, timeS));
   }
 }
 
