@@ -3,7 +3,7 @@ import { readBytes } from '../src/files/file-bytes.js';
 import { readInput } from '../src/files/input.js';
 import { replaySetup } from '../src/recording/settings.js';
 import type { RecordingPlayer } from '../src/recording/reader.js';
-import { SENSOR_COLUMNS } from '../src/protocols/column-layout.js';
+import { SENSOR_COLUMNS } from '../src/text/columns.js';
 import { PROTOCOLS } from '../src/protocols/registry.js';
 import { uncorrected, type RunOptions } from '../src/pipeline/options.js';
 import { feedStream, openStream } from '../src/pipeline/resumption.js';

@@ -3,7 +3,7 @@ import { readNamedColumns } from '../../src/files/named-columns.js';
 import type { MotionReadings } from '../../src/motion/conditioning.js';
 import type { Channel } from '../../src/motion/time-base.js';
 import { checkTimes } from '../../src/motion/times.js';
-import { unitFactors } from '../../src/protocols/column-layout.js';
+import { unitFactors } from '../../src/sensors/units.js';
 import { STANDARD_GRAVITY } from '../../src/sensors/units.js';
 import { printable } from '../../src/wording.js';
 import { RATE_COLUMNS } from '../attitude-file.js';

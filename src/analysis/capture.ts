@@ -1,3 +1,4 @@
+import type { Input } from '../files/file-bytes.js';
 import { readInput } from '../files/input.js';
 import { meanStep } from '../math/statistics.js';
 import type { InputLayout } from '../protocols/protocol.js';
@@ -92,7 +93,7 @@ export class CaptureBuilder {
 }
 
 export async function captureFile(
-  path: string,
+  input: Input,
   options: StreamOptions,
   onNotice?: NoticeSink,
 ): Promise<Capture> {
@@ -103,7 +104,7 @@ export async function captureFile(
       builder.add(timeS, gyro, hasAccel ? accel : undefined, hasMag ? mag : undefined),
     { onNotice },
   );
-  const counts = await readInput(path, stream);
+  const counts = await readInput(input, stream);
   return { ...builder.build(), counts, layout: stream.layout, files: stream.files };
 }
 

@@ -4,10 +4,10 @@ import { join } from 'node:path';
 import { fileError, InputError } from '../errors.js';
 import type { Notices } from '../sensors/notice.js';
 import { printable } from '../wording.js';
-import { readBytes } from './file-bytes.js';
+import { nameOf, readBytes, type Input } from './file-bytes.js';
 import { MOST_FILES } from './limits.js';
 import type { LogFile, ReadJob } from './reader.js';
-import { readSensorFiles } from './tables/sensor-files.js';
+import { readSensorFiles } from './sensor-files.js';
 
 /** Deep enough for EuRoC's MH_01/mav0/imu0/data.csv. */
 const DEEPEST_LEVEL = 3;
@@ -24,8 +24,8 @@ function statusOf(path: string): Stats | undefined {
   }
 }
 
-export function isFolder(path: string): boolean {
-  return path !== '-' && statusOf(path)?.isDirectory() === true;
+export function isFolder(input: Input): boolean {
+  return typeof input === 'string' && input !== '-' && statusOf(input)?.isDirectory() === true;
 }
 
 /** False for what systems leave beside users' files, and for a data set's thousands of camera frames. */
@@ -38,13 +38,14 @@ export function checkFileCount(name: string, count: number): void {
     throw new InputError(`${name} holds over ${MOST_FILES} files, which is the limit. Name one recording.`);
 }
 
-export function fileOnDisk(path: string, notices: Notices): LogFile {
-  const status = path === '-' ? undefined : statusOf(path);
+export function fileOnDisk(input: Input, notices: Notices): LogFile {
+  const path = typeof input === 'string' && input !== '-' && statusOf(input)?.isFile() ? input : undefined;
+  const isBytes = input instanceof Uint8Array || input instanceof ArrayBuffer;
   return {
-    name: path === '-' ? 'Standard input' : printable(path, 4096),
-    size: status?.isFile() ? status.size : 0,
-    path: status?.isFile() ? path : undefined,
-    open: (onStored) => readBytes(path, notices, onStored),
+    name: nameOf(input),
+    size: isBytes ? input.byteLength : path ? (statusOf(path)?.size ?? 0) : 0,
+    path,
+    open: (onStored) => readBytes(input, notices, onStored),
   };
 }
 

@@ -2,12 +2,13 @@ import { InputError } from '../errors.js';
 import { hasText } from '../protocols/bytes.js';
 import type { InputCounts, SampleStream } from '../pipeline/sample-stream.js';
 import { fileOnDisk, isFolder, listFolder, readBundle } from './bundle.js';
+import type { Input } from './file-bytes.js';
 import { peek } from './peek.js';
 import { progressChannel, ReadProgress } from './progress.js';
 import type { LogFile, LogReader, OpenLog, ReadJob } from './reader.js';
 import { isRecording } from '../recording/mark.js';
 import type { RecordingPlayer } from '../recording/reader.js';
-import { asUtf8 } from './tables/encoding.js';
+import { asUtf8 } from './encoding.js';
 import { readTable } from './tables/read-table.js';
 
 /** A reader for files that start with `magic`. It and its libraries are loaded only for such a file. */
@@ -91,12 +92,12 @@ async function readFile(file: LogFile, job: ReadJob, player?: RecordingPlayer): 
  * axes, unless `player` takes it over.
  */
 export async function readInput(
-  path: string,
+  source: Input,
   stream: SampleStream,
   pause?: () => Promise<void>,
   player?: RecordingPlayer,
 ): Promise<InputCounts> {
-  const input = fileOnDisk(path, stream.notices);
+  const input = fileOnDisk(source, stream.notices);
   const progress = new ReadProgress(input.name);
   // A player may bring a stream of its own, which is then the one to count and to end.
   let fed = stream;
@@ -118,7 +119,8 @@ export async function readInput(
     },
   };
   try {
-    if (isFolder(path)) await readBundle(input.name, listFolder(path, stream.notices), job);
+    if (typeof source === 'string' && isFolder(source))
+      await readBundle(input.name, listFolder(source, stream.notices), job);
     else await readFile(input, job, takeOver);
   } finally {
     progress.finished = true;

@@ -1,7 +1,7 @@
 import type { WorldFrame } from '../math/frames.js';
 import { quaternionLength, rotateVector } from '../math/quaternion.js';
 import { createVector } from '../math/vector.js';
-import { DeviceAttitude } from '../protocols/device-attitude.js';
+import { DeviceAttitude } from '../sensors/device-attitude.js';
 import type { Notices } from '../sensors/notice.js';
 import type { Sample } from '../sensors/sample.js';
 import { STANDARD_GRAVITY } from '../sensors/units.js';

@@ -4,9 +4,9 @@ import { WRONG_WIDTH } from '../protocols/row-gate.js';
 import { Notices, type NoticeSink } from '../sensors/notice.js';
 import { TIME_UNITS, unitFactor } from '../sensors/units.js';
 import { counted, printable } from '../wording.js';
-import { readBytes } from './file-bytes.js';
+import { nameOf, readBytes, type Input } from './file-bytes.js';
 import { peek } from './peek.js';
-import { asUtf8 } from './tables/encoding.js';
+import { asUtf8 } from './encoding.js';
 import { describeOpening, readOpening, type Opening } from './tables/opening.js';
 import { TableRows } from './tables/rows.js';
 import { stampOfClock } from './tables/stamps.js';
@@ -110,12 +110,13 @@ function faultOf(rows: TableRows, columns: readonly Column[], width: number): st
  * where one column is required. Rows that cannot be used are left out, with a warning.
  */
 export async function readNamedColumns(
-  path: string,
+  source: Input,
   wanted: WantedColumns,
   options: { onNotice?: NoticeSink; encoding?: string } = {},
 ): Promise<NamedColumns> {
   const notices = new Notices(options.onNotice);
-  const bytes = readBytes(path, notices);
+  const path = nameOf(source);
+  const bytes = readBytes(source, notices);
   try {
     const input = await asUtf8(await peek(bytes), options.encoding);
     const { naming, required } = wanted;

@@ -1,4 +1,4 @@
-import { COLUMN_NAMES, SENSOR_COLUMNS } from '../protocols/column-layout.js';
+import { COLUMN_NAMES, SENSOR_COLUMNS } from '../text/columns.js';
 import type { Sample } from '../sensors/sample.js';
 import type { RowBuffer } from './row-buffer.js';
 

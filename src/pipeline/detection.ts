@@ -1,5 +1,5 @@
 import { fromText, hasText } from '../protocols/bytes.js';
-import { LineSplitter } from '../protocols/line-splitter.js';
+import { LineSplitter } from '../text/line-splitter.js';
 import { Damage, type DecoderOptions, type Protocol } from '../protocols/protocol.js';
 import { PROTOCOLS } from '../protocols/registry.js';
 import { NumberList } from '../protocols/sketches/number-list.js';

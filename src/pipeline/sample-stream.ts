@@ -1,5 +1,6 @@
 import { InputError } from '../errors.js';
-import { checkColumns, unitFactors } from '../protocols/column-layout.js';
+import { unitFactors } from '../sensors/units.js';
+import { checkColumns } from '../text/columns.js';
 import { Damage, type InputLayout } from '../protocols/protocol.js';
 import { BodyCorrection } from '../sensors/calibration.js';
 import { ClippingDetector } from '../sensors/clipping.js';

@@ -5,9 +5,9 @@ import {
   findColumn,
   PLAIN_LAYOUTS,
   withoutTrailingBlanks,
-} from './column-layout.js';
+} from '../text/columns.js';
 import { Fields, MAXIMUM_FIELDS } from './fields.js';
-import { LineSplitter } from './line-splitter.js';
+import { LineSplitter } from '../text/line-splitter.js';
 import { columnsOf, NamedFields } from './named-fields.js';
 import type { Decoder, DecoderContext, Protocol } from './protocol.js';
 import { NOT_A_NUMBER, RowGate, WRONG_WIDTH } from './row-gate.js';

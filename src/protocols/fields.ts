@@ -1,4 +1,4 @@
-import { NumberScanner } from './number-scanner.js';
+import { NumberScanner } from '../text/number-scanner.js';
 
 export const MAXIMUM_FIELDS = 256;
 

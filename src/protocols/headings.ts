@@ -2,7 +2,7 @@
 import { InputError } from '../errors.js';
 import type { SensorName } from '../sensors/mounting.js';
 import { printable } from '../wording.js';
-import { COLUMN_NAMES, findColumn } from './column-layout.js';
+import { COLUMN_NAMES, findColumn } from '../text/columns.js';
 
 /** "linear" is acceleration with gravity removed. */
 export type Sensor = 'gyro' | 'accel' | 'linear' | 'gravity' | 'mag';

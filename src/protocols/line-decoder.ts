@@ -1,4 +1,4 @@
-import { LineSplitter } from './line-splitter.js';
+import { LineSplitter } from '../text/line-splitter.js';
 import type { Decoder, DecoderContext } from './protocol.js';
 
 /** The base of a decoder whose frames are lines of text. */

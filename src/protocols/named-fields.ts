@@ -2,7 +2,7 @@
 import { SENSOR_NAMES } from '../sensors/mounting.js';
 import { Sample } from '../sensors/sample.js';
 import { TIME_UNITS } from '../sensors/units.js';
-import { COLUMN_NAMES, ColumnLayout, findColumn, withUnits } from './column-layout.js';
+import { COLUMN_NAMES, ColumnLayout, findColumn, withUnits } from '../text/columns.js';
 import { checkUnit, findGroups, readHeading } from './headings.js';
 import type { DecoderContext, Units } from './protocol.js';
 import { assumeTimeUnit, statedTimeUnit, TIME_NAMES, wrapOfUnitS } from './time-unit.js';

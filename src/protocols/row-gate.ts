@@ -1,5 +1,5 @@
 import type { Sample } from '../sensors/sample.js';
-import type { ColumnLayout } from './column-layout.js';
+import type { ColumnLayout } from '../text/columns.js';
 
 export const WRONG_WIDTH = 'it has the wrong number of fields';
 export const NOT_A_NUMBER = 'a value is missing or is not a number';

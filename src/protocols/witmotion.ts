@@ -3,9 +3,9 @@ import { RADIANS_PER_DEGREE } from '../math/angles.js';
 import { Sample } from '../sensors/sample.js';
 import { STANDARD_GRAVITY } from '../sensors/units.js';
 import { fromHex, isZero, readCounts, sameFactor, scaleAxes } from './bytes.js';
-import { DeviceAttitude } from './device-attitude.js';
+import { DeviceAttitude } from '../sensors/device-attitude.js';
 import { Framer, NEEDS_MORE, NOT_A_FRAME } from './framer.js';
-import { GyroWatch } from './gyro-watch.js';
+import { GyroWatch } from '../sensors/gyro-watch.js';
 import type { DecoderContext, Protocol } from './protocol.js';
 import { countSamples } from './trial.js';
 

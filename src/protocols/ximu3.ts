@@ -3,9 +3,9 @@ import { RADIANS_PER_DEGREE } from '../math/angles.js';
 import { Sample } from '../sensors/sample.js';
 import { STANDARD_GRAVITY } from '../sensors/units.js';
 import { fromHex, readValues, sameFactor, scaleAxes } from './bytes.js';
-import { DeviceAttitude } from './device-attitude.js';
+import { DeviceAttitude } from '../sensors/device-attitude.js';
 import { Fields } from './fields.js';
-import { GyroWatch } from './gyro-watch.js';
+import { GyroWatch } from '../sensors/gyro-watch.js';
 import type { Decoder, DecoderContext, Protocol } from './protocol.js';
 import { tryDecoder } from './trial.js';
 

@@ -2,9 +2,9 @@
 import type { WorldFrame } from '../math/frames.js';
 import { Sample } from '../sensors/sample.js';
 import { fromHex } from './bytes.js';
-import { DeviceAttitude } from './device-attitude.js';
+import { DeviceAttitude } from '../sensors/device-attitude.js';
 import { Framer, NEEDS_MORE, NOT_A_FRAME } from './framer.js';
-import { GyroWatch } from './gyro-watch.js';
+import { GyroWatch } from '../sensors/gyro-watch.js';
 import type { DecoderContext, Protocol } from './protocol.js';
 import { tryDecoder } from './trial.js';
 

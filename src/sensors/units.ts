@@ -1,4 +1,6 @@
+import { InputError } from '../errors.js';
 import { RADIANS_PER_DEGREE } from '../math/angles.js';
+import { printable, suggest } from '../wording.js';
 
 /** In m/s². */
 export const STANDARD_GRAVITY = 9.80665;
@@ -27,6 +29,14 @@ export const MAG_UNITS = { uT: 1, nT: 1e-3, mT: 1e3, T: 1e6, gauss: 100, mgauss:
 /** What one of each unit is in seconds. */
 export const TIME_UNITS = { s: 1, ms: 1e-3, us: 1e-6, ns: 1e-9 } as const;
 
+/** Units as the flags spell them. */
+export interface Units {
+  gyroUnit?: string;
+  accelUnit?: string;
+  magUnit?: string;
+  timeUnit?: string;
+}
+
 export type UnitTable = Readonly<Record<string, number>>;
 
 /**
@@ -38,4 +48,23 @@ export function unitFactor(text: string, units: UnitTable): number | undefined {
   const [, name, counts = '1'] = /^(.*?)(?:\/([\d.]+))?$/s.exec(spelled) ?? [];
   const key = Object.keys(units).find((unit) => unit.toLowerCase() === name?.toLowerCase());
   return key !== undefined && Number(counts) > 0 ? units[key] / Number(counts) : undefined;
+}
+
+function factorOf(flag: string, unit: string | undefined, units: UnitTable, counts = ''): number {
+  const factor = unit === undefined ? 1 : unitFactor(unit, units);
+  if (factor !== undefined) return factor;
+  const advice = counts && ` For raw counts, add the counts per unit, as in ${counts}.`;
+  throw new InputError(
+    `${flag} has no unit "${printable(unit ?? '')}". ${suggest(unit ?? '', Object.keys(units))}${advice}`,
+  );
+}
+
+/** The factors to SI that the unit flags ask for. */
+export function unitFactors(options: Units): Record<'time' | 'gyro' | 'accel' | 'mag', number> {
+  return {
+    time: factorOf('--time-unit', options.timeUnit, TIME_UNITS),
+    gyro: factorOf('--gyro-unit', options.gyroUnit, GYRO_UNITS, 'deg/s/131'),
+    accel: factorOf('--accel-unit', options.accelUnit, ACCEL_UNITS, 'g/16384'),
+    mag: factorOf('--mag-unit', options.magUnit, MAG_UNITS),
+  };
 }

@@ -1,5 +1,5 @@
 import { ReadlineParser } from '@serialport/parser-readline';
-import { MAXIMUM_LINE_BYTES } from '../protocols/line-splitter.js';
+import { MAXIMUM_LINE_BYTES } from '../text/line-splitter.js';
 
 const LINE_FEED = 0x0a;
 const CARRIAGE_RETURN = 0x0d;

@@ -5,7 +5,7 @@ import type { Motion } from '../../firmware-sim/truth.js';
 import { CaptureBuilder } from '../../src/analysis/capture.js';
 import { quaternionFromRotationVector } from '../../src/math/axis-angle.js';
 import { createQuaternion, multiplyQuaternions } from '../../src/math/quaternion.js';
-import { SENSOR_COLUMNS } from '../../src/protocols/column-layout.js';
+import { SENSOR_COLUMNS } from '../../src/text/columns.js';
 import { temporary } from '../support/cli.js';
 
 export function simulated(durationS: number, options: ImuOptions = {}) {

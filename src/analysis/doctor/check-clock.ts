@@ -1,7 +1,7 @@
 // The findings about time.
 import { significant } from '../../math/rounding.js';
 import { quantile } from '../../math/statistics.js';
-import { findColumn } from '../../protocols/column-layout.js';
+import { findColumn } from '../../text/columns.js';
 import { BRIDGE_PERIODS, BRIDGE_S } from '../../sensors/clock/limits.js';
 import { TIME_UNITS, unitFactor } from '../../sensors/units.js';
 import { counted } from '../../wording.js';

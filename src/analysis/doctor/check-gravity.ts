@@ -2,7 +2,7 @@
 import { significant } from '../../math/rounding.js';
 import { quantile, shareWhere } from '../../math/statistics.js';
 import { vectorLength } from '../../math/vector.js';
-import { COLUMN_NAMES, findColumn } from '../../protocols/column-layout.js';
+import { COLUMN_NAMES, findColumn } from '../../text/columns.js';
 import type { SensorName } from '../../sensors/mounting.js';
 import { ACCEL_UNITS, GYRO_UNITS, MAG_UNITS, STANDARD_GRAVITY, unitFactor } from '../../sensors/units.js';
 import { blocksOf, scaled, type Triples } from '../triples.js';

@@ -1,6 +1,6 @@
 // What ROS 1 bags and MCAP files share: finding the IMU among the topics, and turning its messages into samples.
 import { InputError } from '../../errors.js';
-import { unitFactors } from '../../protocols/column-layout.js';
+import { unitFactors } from '../../sensors/units.js';
 import type { SampleStream } from '../../pipeline/sample-stream.js';
 import { Sample } from '../../sensors/sample.js';
 import { MAG_UNITS, unitFactor } from '../../sensors/units.js';

@@ -1,6 +1,6 @@
 import { MessageType, ULog } from '@foxglove/ulog';
 import { InputError } from '../../errors.js';
-import { unitFactors } from '../../protocols/column-layout.js';
+import { unitFactors } from '../../sensors/units.js';
 import type { SampleStream } from '../../pipeline/sample-stream.js';
 import { Sample } from '../../sensors/sample.js';
 import { Aligner } from '../aligner.js';

@@ -1,10 +1,10 @@
 import { InputError } from '../../errors.js';
-import { withoutTrailingBlanks } from '../../protocols/column-layout.js';
+import { withoutTrailingBlanks } from '../../text/columns.js';
 import type { Notices } from '../../sensors/notice.js';
 import { LONGEST_LINE_BYTES, MOST_COLUMNS } from '../limits.js';
 import type { Peeked } from '../peek.js';
-import { findDialect, looksNumeric, splitCells, type Dialect } from './cells.js';
-import { decodeNames } from './encoding.js';
+import { findDialect, looksNumeric, splitCells, type Dialect } from '../../text/cells.js';
+import { decodeNames } from '../encoding.js';
 
 const MOST_OPENING_LINES = 1000;
 const DIALECT_LINES = 24;

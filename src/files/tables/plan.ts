@@ -1,5 +1,5 @@
 import { InputError } from '../../errors.js';
-import { COLUMN_NAMES, findColumn } from '../../protocols/column-layout.js';
+import { COLUMN_NAMES, findColumn } from '../../text/columns.js';
 import type { DecoderOptions } from '../../protocols/protocol.js';
 import type { Notices } from '../../sensors/notice.js';
 import { printable } from '../../wording.js';

@@ -1,12 +1,12 @@
 // Judges the first rows of a table whose header does not say what they are, to suggest the flags that would.
 import { significant } from '../../math/rounding.js';
 import { meanStep, median } from '../../math/statistics.js';
-import { PLAIN_LAYOUTS, withoutTrailingBlanks } from '../../protocols/column-layout.js';
+import { PLAIN_LAYOUTS, withoutTrailingBlanks } from '../../text/columns.js';
 import { likelyTimeUnit } from '../../protocols/time-unit.js';
 import type { InputOptions } from '../../pipeline/options.js';
 import { ACCEL_UNITS, STANDARD_GRAVITY, TIME_UNITS, unitFactor } from '../../sensors/units.js';
 import { printable } from '../../wording.js';
-import { numberText } from './cells.js';
+import { numberText } from '../../text/cells.js';
 import type { Opening } from './opening.js';
 
 type Triples = number[][];

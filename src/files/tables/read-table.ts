@@ -1,12 +1,12 @@
 import { InputError } from '../../errors.js';
-import { findColumn } from '../../protocols/column-layout.js';
+import { findColumn } from '../../text/columns.js';
 import { assumedColumnsText, csvProtocol, startsWithCutTime } from '../../protocols/csv.js';
 import { PROTOCOLS } from '../../protocols/registry.js';
 import type { SampleStream } from '../../pipeline/sample-stream.js';
 import type { Notices } from '../../sensors/notice.js';
 import { printable } from '../../wording.js';
 import type { OpenLog, ReadJob } from '../reader.js';
-import { looksNumeric } from './cells.js';
+import { looksNumeric } from '../../text/cells.js';
 import { PLAIN_TABLE } from './families.js';
 import { readOpening, rowsAboveHeader, type Opening } from './opening.js';
 import { accelGroup, headerTestFor, planTable, type TablePlan } from './plan.js';

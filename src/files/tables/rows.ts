@@ -1,9 +1,9 @@
 import { InputError } from '../../errors.js';
-import { NumberScanner } from '../../protocols/number-scanner.js';
+import { NumberScanner } from '../../text/number-scanner.js';
 import type { Damage } from '../../protocols/protocol.js';
 import { LONGEST_LINE_BYTES, LONGEST_SKIPPED_BYTES, MOST_COLUMNS } from '../limits.js';
-import { looksNumeric, numberText, splitCells } from './cells.js';
-import { decodeNames } from './encoding.js';
+import { looksNumeric, numberText, splitCells } from '../../text/cells.js';
+import { decodeNames } from '../encoding.js';
 import { COMMENT, headerCells, type HeaderTest, type Opening } from './opening.js';
 
 const TAB = 0x09,

@@ -3,7 +3,7 @@ import { quaternionFromEuler } from '../../math/euler.js';
 import { median } from '../../math/statistics.js';
 import { createVector } from '../../math/vector.js';
 import { isZero } from '../../protocols/bytes.js';
-import { ColumnLayout } from '../../protocols/column-layout.js';
+import { ColumnLayout } from '../../text/columns.js';
 import type { Damage } from '../../protocols/protocol.js';
 import { NOT_A_NUMBER, RowGate } from '../../protocols/row-gate.js';
 import type { SampleStream } from '../../pipeline/sample-stream.js';

@@ -5,7 +5,7 @@ import { HIGHEST_RATE_HZ } from '../../sensors/clock/limits.js';
 import type { Notices } from '../../sensors/notice.js';
 import { TIME_UNITS, unitFactor } from '../../sensors/units.js';
 import { printable } from '../../wording.js';
-import { numberText, type Dialect } from './cells.js';
+import { numberText, type Dialect } from '../../text/cells.js';
 import type { Family } from './families.js';
 import { readHeading, type Heading } from '../../protocols/headings.js';
 import type { Opening } from './opening.js';

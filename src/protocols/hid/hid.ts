@@ -3,7 +3,7 @@
 import { InputError } from '../../errors.js';
 import { hasText, HEX_DIGITS } from '../bytes.js';
 import { LineDecoder } from '../line-decoder.js';
-import { NumberScanner } from '../number-scanner.js';
+import { NumberScanner } from '../../text/number-scanner.js';
 import type { DecoderContext, Protocol } from '../protocol.js';
 import { hasLines } from '../trial.js';
 import { LayoutReader } from './layout.js';

@@ -2,10 +2,10 @@
 import { Sample } from '../../sensors/sample.js';
 import { ACCEL_UNITS, GYRO_UNITS, MAG_UNITS, unitFactor } from '../../sensors/units.js';
 import { fromHex, isZero, readCounts, readFloats, sameFactor, scaleAxes } from '../bytes.js';
-import { DeviceAttitude } from '../device-attitude.js';
+import { DeviceAttitude } from '../../sensors/device-attitude.js';
 import type { DecoderContext, Protocol } from '../protocol.js';
 import { tryDecoder } from '../trial.js';
-import { GyroWatch } from '../gyro-watch.js';
+import { GyroWatch } from '../../sensors/gyro-watch.js';
 import { MavlinkFramer } from './framer.js';
 import { GREETING, speak } from './host.js';
 import { ImuChoice } from './imu-choice.js';

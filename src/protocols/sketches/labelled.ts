@@ -1,7 +1,7 @@
 // A sketch that prints each sensor's name and then its three numbers, on one line or on several.
 import type { SensorName } from '../../sensors/mounting.js';
 import { Sample } from '../../sensors/sample.js';
-import type { ColumnLayout } from '../column-layout.js';
+import type { ColumnLayout } from '../../text/columns.js';
 import { LineDecoder } from '../line-decoder.js';
 import { NamedFields, noteAssumedUnits } from '../named-fields.js';
 import type { Probe, Protocol } from '../protocol.js';

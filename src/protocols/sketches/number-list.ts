@@ -1,5 +1,5 @@
 import { hasText } from '../bytes.js';
-import { NumberScanner } from '../number-scanner.js';
+import { NumberScanner } from '../../text/number-scanner.js';
 
 export const MOST_NUMBERS = 64;
 const LINE_FEED = 0x0a,

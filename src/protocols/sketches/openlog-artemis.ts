@@ -1,7 +1,7 @@
 // SparkFun's OpenLog Artemis: CSV in milli-g and °/s, with the time of day.
 import { Sample } from '../../sensors/sample.js';
 import { hasText } from '../bytes.js';
-import { ColumnLayout, withUnits } from '../column-layout.js';
+import { ColumnLayout, withUnits } from '../../text/columns.js';
 import { Fields } from '../fields.js';
 import { LineDecoder } from '../line-decoder.js';
 import type { DecoderContext, Protocol } from '../protocol.js';

@@ -1,7 +1,7 @@
 // Lines of numbers whose meaning comes from labels, as for the Arduino Serial Plotter, or from --columns.
 import { InputError } from '../../errors.js';
 import { Sample } from '../../sensors/sample.js';
-import { ColumnLayout } from '../column-layout.js';
+import { ColumnLayout } from '../../text/columns.js';
 import { LineDecoder } from '../line-decoder.js';
 import { columnsOf, NamedFields, noteAssumedUnits } from '../named-fields.js';
 import type { DecoderContext, Protocol } from '../protocol.js';

@@ -1,9 +1,9 @@
 // The decoder for a sketch that prints each sample as one or more lines of a fixed shape.
 import { Sample } from '../../sensors/sample.js';
 import { fromText, hasText, isZero, readValues } from '../bytes.js';
-import { ColumnLayout, withUnits } from '../column-layout.js';
-import { DeviceAttitude } from '../device-attitude.js';
-import { GyroWatch } from '../gyro-watch.js';
+import { ColumnLayout, withUnits } from '../../text/columns.js';
+import { DeviceAttitude } from '../../sensors/device-attitude.js';
+import { GyroWatch } from '../../sensors/gyro-watch.js';
 import { LineDecoder } from '../line-decoder.js';
 import type { DecoderContext, Probe, Protocol, Units } from '../protocol.js';
 import { NumberList } from './number-list.js';

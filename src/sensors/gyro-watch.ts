@@ -1,4 +1,4 @@
-import type { Notices } from '../sensors/notice.js';
+import type { Notices } from './notice.js';
 
 const PATIENCE_MESSAGES = 40;
 

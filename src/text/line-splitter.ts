@@ -1,4 +1,4 @@
-import type { Damage } from './protocol.js';
+import type { Damage } from '../protocols/protocol.js';
 
 export const MAXIMUM_LINE_BYTES = 4096;
 

@@ -7,8 +7,8 @@ import {
   multiplyQuaternions,
 } from '../math/quaternion.js';
 import { createVector } from '../math/vector.js';
-import type { Sample } from '../sensors/sample.js';
-import { sameFactor, scaleAxes } from './bytes.js';
+import type { Sample } from './sample.js';
+import { sameFactor, scaleAxes } from '../protocols/bytes.js';
 
 const ENU_FROM_NED = conjugateQuaternion(createQuaternion(), FRAME_FROM_ENU.ned);
 const ENU_FROM_NWU = conjugateQuaternion(createQuaternion(), FRAME_FROM_ENU.nwu);

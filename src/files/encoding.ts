@@ -1,8 +1,8 @@
-import { InputError } from '../../errors.js';
-import { hasText } from '../../protocols/bytes.js';
-import type { Notices } from '../../sensors/notice.js';
-import { printable } from '../../wording.js';
-import { peek, type Peeked } from '../peek.js';
+import { InputError } from '../errors.js';
+import { hasText } from '../protocols/bytes.js';
+import type { Notices } from '../sensors/notice.js';
+import { printable } from '../wording.js';
+import { peek, type Peeked } from './peek.js';
 
 const UNMARKED_PROBE_BYTES = 64;
 

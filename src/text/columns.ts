@@ -1,16 +1,9 @@
 import { InputError } from '../errors.js';
 import type { Vector3 } from '../math/vector.js';
 import type { Sample } from '../sensors/sample.js';
-import {
-  ACCEL_UNITS,
-  GYRO_UNITS,
-  MAG_UNITS,
-  TIME_UNITS,
-  unitFactor,
-  type UnitTable,
-} from '../sensors/units.js';
+import { unitFactors } from '../sensors/units.js';
 import { printable, suggest } from '../wording.js';
-import type { DecoderOptions, Units } from './protocol.js';
+import type { DecoderOptions, Units } from '../protocols/protocol.js';
 
 /** The columns of sample CSV, in their usual order. */
 export const COLUMN_NAMES = [
@@ -69,25 +62,6 @@ export function checkColumns(names: readonly string[]): void {
       `--columns has no column "${printable(name)}". ${suggest(name, COLUMN_NAMES)} Write _ to skip a field.`,
     );
   }
-}
-
-function factorOf(flag: string, unit: string | undefined, units: UnitTable, counts = ''): number {
-  const factor = unit === undefined ? 1 : unitFactor(unit, units);
-  if (factor !== undefined) return factor;
-  const advice = counts && ` For raw counts, add the counts per unit, as in ${counts}.`;
-  throw new InputError(
-    `${flag} has no unit "${printable(unit ?? '')}". ${suggest(unit ?? '', Object.keys(units))}${advice}`,
-  );
-}
-
-/** The factors to SI that the unit flags ask for. */
-export function unitFactors(options: DecoderOptions): Record<'time' | 'gyro' | 'accel' | 'mag', number> {
-  return {
-    time: factorOf('--time-unit', options.timeUnit, TIME_UNITS),
-    gyro: factorOf('--gyro-unit', options.gyroUnit, GYRO_UNITS, 'deg/s/131'),
-    accel: factorOf('--accel-unit', options.accelUnit, ACCEL_UNITS, 'g/16384'),
-    mag: factorOf('--mag-unit', options.magUnit, MAG_UNITS),
-  };
 }
 
 /** Which field of a row holds what, and in which unit. */

@@ -1,20 +1,20 @@
 // A log with one table for each sensor, each on its own times.
-import { InputError } from '../../errors.js';
-import type { Damage } from '../../protocols/protocol.js';
-import type { SampleStream } from '../../pipeline/sample-stream.js';
-import { Notices } from '../../sensors/notice.js';
-import { Aligner, type LaneKind } from '../aligner.js';
-import { peek, type Peeked } from '../peek.js';
-import type { LogFile, ReadJob } from '../reader.js';
-import { sharedStart, unknownTopic } from '../topics.js';
-import { splitCells } from './cells.js';
+import { InputError } from '../errors.js';
+import type { Damage } from '../protocols/protocol.js';
+import type { SampleStream } from '../pipeline/sample-stream.js';
+import { Notices } from '../sensors/notice.js';
+import { Aligner, type LaneKind } from './aligner.js';
+import { peek, type Peeked } from './peek.js';
+import type { LogFile, ReadJob } from './reader.js';
+import { sharedStart, unknownTopic } from './topics.js';
+import { splitCells } from '../text/cells.js';
 import { asUtf8 } from './encoding.js';
-import { PLAIN_TABLE } from './families.js';
-import type { Quantity } from '../../protocols/headings.js';
-import { readOpening } from './opening.js';
-import { headerTestFor, planTable, type TablePlan } from './plan.js';
-import { warnOfMissingGravity } from './read-table.js';
-import { SampleTable } from './sample-table.js';
+import { PLAIN_TABLE } from './tables/families.js';
+import type { Quantity } from '../protocols/headings.js';
+import { readOpening } from './tables/opening.js';
+import { headerTestFor, planTable, type TablePlan } from './tables/plan.js';
+import { warnOfMissingGravity } from './tables/read-table.js';
+import { SampleTable } from './tables/sample-table.js';
 
 interface SensorFile {
   file: LogFile;
