@@ -67,7 +67,8 @@ const middleOffsetS = ({ clock, alignment }: AlignedTracks): number =>
 function misses(a: Track, b: Track, before?: AlignedTracks): number[] {
   const disguise = randomDisguise();
   const found = align(a, disguised(b, disguise));
-  const turnMiss = (turn: Quaternion, wanted: Quaternion): number => angleBetween(turn, wanted) * DEGREES_PER_RADIAN;
+  const turnMiss = (turn: Quaternion, wanted: Quaternion): number =>
+    angleBetween(turn, wanted) * DEGREES_PER_RADIAN;
   return [
     1000 * Math.abs(found.alignment.offsetS - disguise.offsetS - (before?.alignment.offsetS ?? 0)),
     turnMiss(found.mounting, product(disguise.mounting, before?.mounting ?? createQuaternion())),
@@ -77,17 +78,29 @@ function misses(a: Track, b: Track, before?: AlignedTracks): number[] {
 
 async function measureRecovery(): Promise<void> {
   const results = new Map<string, number[][]>();
-  const note = (name: string, values: number[]): void => void results.set(name, [...(results.get(name) ?? []), values]);
+  const note = (name: string, values: number[]): void =>
+    void results.set(name, [...(results.get(name) ?? []), values]);
   for (const file of readdirSync(FOLDER).filter((name) => name.endsWith('.csv.gz'))) {
     const { track: reference } = await readTrack(join(FOLDER, file), { use: 'reference' });
     const { track: estimate } = await readTrack(join(FOLDER, file), { use: 'estimate' });
     const plain = align(estimate, reference);
     const { mounting } = plain;
     const turnDeg = angleBetween(mounting, createQuaternion()) * DEGREES_PER_RADIAN;
-    note('estimate and reference as they are, from no shift and no turn', [1000 * Math.abs(middleOffsetS(plain)), turnDeg]);
-    if (process.env.VERBOSE) console.log(file, plain.agreement.toFixed(3), plain.alignment.offsetS, plain.alignment.driftPpm, turnDeg, Object.values(plain.alignment.basis).join());
-      note('reference and itself, cut and at 120 Hz', misses(reference, resampled(reference)));
-      note('estimate and reference, from what they give unturned', misses(estimate, reference, plain));
+    note('estimate and reference as they are, from no shift and no turn', [
+      1000 * Math.abs(middleOffsetS(plain)),
+      turnDeg,
+    ]);
+    if (process.env.VERBOSE)
+      console.log(
+        file,
+        plain.agreement.toFixed(3),
+        plain.alignment.offsetS,
+        plain.alignment.driftPpm,
+        turnDeg,
+        Object.values(plain.alignment.basis).join(),
+      );
+    note('reference and itself, cut and at 120 Hz', misses(reference, resampled(reference)));
+    note('estimate and reference, from what they give unturned', misses(estimate, reference, plain));
   }
   console.log('Misses as median / worst: offset in ms, mounting and heading in degrees');
   for (const [name, rows] of results) {
@@ -116,7 +129,12 @@ function measureSpeed(): void {
     });
   }
   for (const { descriptor } of files) closeSync(descriptor);
-  const { seconds, processorS, peakMb, stdout } = measureProcess(folder, [MAIN, 'compare', ...paths, '--json']);
+  const { seconds, processorS, peakMb, stdout } = measureProcess(folder, [
+    MAIN,
+    'compare',
+    ...paths,
+    '--json',
+  ]);
   const { offsetS, driftPpm } = JSON.parse(stdout) as { offsetS: number; driftPpm: number };
   console.log(
     `Two files of an hour at 1 kHz: ${seconds.toFixed(1)} s (${processorS.toFixed(1)} s of CPU), ${peakMb.toFixed(0)} MB.`,

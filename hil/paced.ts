@@ -7,11 +7,13 @@ import type { Resumption } from '../src/pipeline/resumption.js';
 import { monotonicS } from '../src/transports/monotonic.js';
 import { serialTransport } from '../src/transports/serial.js';
 import type { Transport } from '../src/transports/transport.js';
+import { gathered } from './batches.js';
 import { fileScript } from './file-script.js';
 import { Player, PLAYER_BAUD, playlistOf } from './player.js';
-import type { PacketStep, Script, Step } from './script.js';
-import { runUnpaced, type Trace } from './unpaced.js';
-import { WatchedRun } from './watched-run.js';
+import type { PacketStep, Script, Setup, Step } from './script.js';
+import type { Trace } from './trace.js';
+import { runUnpaced } from './unpaced.js';
+import { WatchedRun, type Expected } from './watched-run.js';
 
 /** A simulated HID device that has been quiet for this much longer than its faults last has no more to send. */
 const HID_PATIENCE_S = 5;
@@ -76,26 +78,31 @@ async function playSteps(
   return writtenS;
 }
 
-function runOverSerial(script: Script, expected: Trace, recordingPath: string): Promise<Trace> {
-  const options = { ...script.options, baud: PLAYER_BAUD, durationS: undefined };
+function runOverSerial(
+  setup: Setup,
+  steps: Step[],
+  expected: Expected,
+  recordingPath: string,
+): Promise<Trace> {
+  const options = { ...setup.options, baud: PLAYER_BAUD, durationS: undefined };
   return Player.use(async (player, path) => {
     const run = await WatchedRun.open(
       serialTransport(path, options),
       options,
       recordingPath,
-      retimed(script.resumption),
+      retimed(setup.resumption),
     );
-    return run.trace(expected, await playSteps(script.steps, run, player).finally(() => run.end()));
+    return run.trace(expected, await playSteps(steps, run, player).finally(() => run.end()));
   });
 }
 
 async function runOverHid(
   device: DeviceOptions,
-  script: Script,
-  expected: Trace,
+  setup: Setup,
+  expected: Expected,
   recordingPath: string,
 ): Promise<Trace> {
-  const options = { ...script.options, durationS: undefined };
+  const options = { ...setup.options, durationS: undefined };
   const { stallS = 1, unplugS = 1 } = device.faults ?? {};
   const run = await WatchedRun.open(simulatedHid(device, options).transport, options, recordingPath);
   await run.untilLink('connected');
@@ -108,11 +115,22 @@ async function runOverHid(
   return run.trace(expected);
 }
 
-/** Plays a script in real time through the real transport and loop. `expected` is its unpaced run. */
-export function runPaced(script: Script, expected: Trace, recordingPath: string): Promise<Trace> {
-  return script.hid
-    ? runOverHid(script.hid, script, expected, recordingPath)
-    : runOverSerial(script, expected, recordingPath);
+async function expectedOf(script: Script): Promise<Expected> {
+  const { ticks, facts } = runUnpaced(script);
+  return { ticks: await gathered(ticks), facts };
+}
+
+/** Plays a script in real time through the real transport and loop. It is worked out first, so as not to disturb them. */
+export async function runPaced(script: Script, recordingPath: string): Promise<Trace> {
+  const items = await gathered(script());
+  const expected = await expectedOf(async function* () {
+    yield items;
+  });
+  const setup = items[0] as Setup;
+  const steps = items.filter((item) => item.type !== 'setup' && item.type !== 'row');
+  return setup.hid
+    ? runOverHid(setup.hid, setup, expected, recordingPath)
+    : runOverSerial(setup, steps, expected, recordingPath);
 }
 
 /** Reads a real device. Its recording then gives the samples and any attitude that the device sent. */
@@ -120,5 +138,5 @@ export async function runDevice(address: string, options: RunOptions, recordingP
   const transport = findTransport(address, options) as Transport;
   const run = await WatchedRun.open(transport, options, recordingPath);
   await run.source.finished.finally(() => run.end());
-  return run.trace(runUnpaced(await fileScript(recordingPath, {})));
+  return run.trace(await expectedOf(fileScript(recordingPath, {})));
 }

@@ -1,24 +1,18 @@
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { fileError, InputError } from '../src/errors.js';
-import type { Notice } from '../src/sensors/notice.js';
-import { checkError, checkRest } from './checks/accuracy.js';
-import { checkGolden, readGolden } from './checks/golden.js';
-import { checkCollections, checkLatency, describeLatency } from './checks/latency.js';
-import { checkFrames, checkRecovery } from './checks/link.js';
-import { fileScript } from './file-script.js';
+import { counted } from '../src/wording.js';
+import { judgeCase } from './case.js';
+import { readGolden } from './checks/golden.js';
 import { measureFloor } from './floor.js';
-import { runDevice, runPaced } from './paced.js';
 import { failureLines } from './reports/wording.js';
 import { overallVerdict, type CaseResult, type Results } from './results.js';
-import { simulatedScript, withLinkFaults } from './script.js';
+import { subjectText } from './subjects/subject.js';
 import { fileStem, type Case, type Suite } from './suite.js';
-import { runUnpaced, type Trace } from './unpaced.js';
 
 export interface CaseOptions {
-  /** Check accuracy alone, unpaced and with no port. Latency checks and real devices are skipped. */
+  /** Run unpaced and with no port. Real devices are skipped, and so is latency but for a subject's own tick times. */
   fast?: boolean;
   /** Store each run that has a golden check as its golden run. */
   update?: boolean;
@@ -56,72 +50,28 @@ async function withRecordingPath<Result>(
   }
 }
 
-/** The run itself, and what the same source gives over a faultless link. */
-async function traceCase(testCase: Case, options: CaseOptions, notices: Notice[]): Promise<[Trace, Trace]> {
-  const { source, faults, options: settings } = testCase;
-  if (source.type === 'device') {
-    const timed = { ...settings, durationS: source.durationS };
-    const trace = await withRecordingPath(testCase, options, (path) =>
-      runDevice(source.address, timed, path),
+async function outcomeOf(testCase: Case, options: CaseOptions): Promise<Partial<CaseResult>> {
+  const { fast, update = false } = options;
+  if (!fast)
+    return withRecordingPath(testCase, options, (recordingPath) =>
+      judgeCase(testCase, { update, recordingPath }),
     );
-    return [trace, trace];
-  }
-  const sound =
-    source.type === 'sim'
-      ? simulatedScript(source.device, {}, settings)
-      : await fileScript(source.path, settings, (notice) => notices.push(notice));
-  const faultless = runUnpaced(sound);
-  let [script, expected] = [sound, faultless];
-  if (Object.keys(faults).length > 0) {
-    script =
-      source.type === 'sim'
-        ? simulatedScript(source.device, faults, settings)
-        : withLinkFaults(sound, faults);
-    expected = runUnpaced(script);
-  }
-  if (options.fast) return [expected, faultless];
-  return [await withRecordingPath(testCase, options, (path) => runPaced(script, expected, path)), faultless];
-}
-
-async function judgeCase(testCase: Case, options: CaseOptions): Promise<Partial<CaseResult>> {
-  const { checks: limits, faults, goldenFile, source } = testCase;
-  if (options.fast && source.type === 'device')
+  if (testCase.source.type === 'device' || testCase.subject?.type === 'device')
     return { verdict: 'skip', reason: 'A real device cannot run unpaced.' };
-  const notices: Notice[] = [];
-  const [trace, faultless] = await traceCase(testCase, options, notices);
-  if (trace.ticks.length === 0) throw new InputError(trace.notices.at(-1)?.message ?? 'No sample arrived.');
-  const findings = [
-    checkError(trace, limits.error),
-    limits.golden && checkGolden(trace.ticks, limits.golden, goldenFile, options.update ?? false),
-    limits.rest && checkRest(trace, limits.rest),
-    limits.frames && checkFrames(trace, faultless, limits.frames),
-    limits.recovery && checkRecovery(trace, faultless, faults, limits.recovery),
-    limits.tick && checkLatency(trace, 'tick', limits.tick),
-    limits.wire && checkLatency(trace, 'wire', limits.wire),
-    limits.collections && checkCollections(trace, limits.collections),
-  ];
-  const checks = findings.flatMap((found) => found?.checks ?? []);
-  const { latency, charts } = describeLatency(trace, limits);
-  return {
-    verdict: overallVerdict(checks),
-    checks,
-    input: trace.counts,
-    notices: [...new Map([...trace.notices, ...notices].map((notice) => [notice.code, notice])).values()],
-    latency,
-    charts: [...findings.flatMap((found) => found?.charts ?? []), ...charts],
-  };
+  return judgeCase(testCase, { update });
 }
 
 /** Runs one case. One that cannot run, as when its device is missing, fails with a `reason`. */
 export async function runCase(testCase: Case, options: CaseOptions = {}): Promise<CaseResult> {
   const startMs = performance.now();
-  const outcome = await judgeCase(testCase, options).catch((error: unknown) => {
+  const outcome = await outcomeOf(testCase, options).catch((error: unknown) => {
     if (error instanceof InputError) return { reason: error.message };
     throw error;
   });
   const { suite, name } = testCase;
+  const subject = testCase.subject && subjectText(testCase.subject);
   const elapsedS = (performance.now() - startMs) / 1000;
-  return { suite, name, verdict: 'fail', checks: [], notices: [], charts: [], elapsedS, ...outcome };
+  return { suite, name, subject, verdict: 'fail', checks: [], notices: [], charts: [], elapsedS, ...outcome };
 }
 
 /** Runs the cases one after another, as two at once would disturb each other's timing. */
@@ -132,16 +82,20 @@ export async function runSuite(
   if (shard && !(Number.isInteger(shard.index) && shard.index >= 1 && shard.index <= shard.count))
     throw new InputError(`A shard's index must be a whole number from 1 to its count, not ${shard.index}.`);
   const chosen = suite.cases.filter((_, index) => !shard || index % shard.count === shard.index - 1);
+  if (shard && chosen.length === 0) {
+    const note = `Shard ${shard.index}/${shard.count} is empty, as there ${suite.cases.length === 1 ? 'is' : 'are'} only ${counted(suite.cases.length, 'case')} to share out. Nothing was checked.`;
+    return { verdict: 'skip', cases: [], note };
+  }
   // A golden run that cannot be read is told at once, not minutes into the suite.
   for (const { checks, goldenFile } of chosen) if (checks.golden) readGolden(goldenFile);
   const cases: CaseResult[] = [];
   for (const testCase of chosen) {
     cases.push(await runCase(testCase, options));
     onCase?.(cases[cases.length - 1]);
-    // An unpaced case never waits, and signals need their turn.
-    await nextTurn();
   }
-  const floor = cases.some(({ latency }) => latency?.wire) ? await measureFloor() : undefined;
+  const floor = cases.some(({ latency, subject }) => latency?.wire && !subject)
+    ? await measureFloor()
+    : undefined;
   return { verdict: overallVerdict(cases), cases, floor };
 }
 

@@ -1,11 +1,14 @@
 // The keys of a suite file. docs/hil.md explains each; a change of meaning needs a new version.
 import { z } from 'zod';
 import { NO_FAULTS, type LinkFaults } from '../firmware-sim/link-faults.js';
+import { alignSchema } from '../src/analysis/compare/align.js';
 import { strictKeys } from '../src/config/config-file.js';
 import { optionsSchema } from '../src/config/config.js';
+import { WORLD_FRAMES } from '../src/math/frames.js';
 
 export const SUITE_VERSION = 1;
 
+const lowerCase = (value: unknown): unknown => (typeof value === 'string' ? value.toLowerCase() : value);
 const amount = z.number().min(0);
 const count = amount.int();
 const positive = z.number().positive();
@@ -73,7 +76,59 @@ const faults = strictKeys(
   Object.fromEntries(Object.keys(NO_FAULTS).map((name) => [name, amount])),
 ).partial() as z.ZodType<LinkFaults>;
 
+const frame = z.preprocess(lowerCase, z.enum(WORLD_FRAMES));
+
+const commandWord = z.union([z.string(), z.number().transform(String)], {
+  error: 'give text. Put quotes around a word that YAML takes for something else.',
+});
+const subjectKeys = strictKeys({
+  command: z
+    .array(commandWord, {
+      error:
+        'give a list of the program and its arguments, as in [./filter, --gain, "0.1"]. No shell reads it.',
+    })
+    .min(1),
+  device: z.string(),
+  own: z.literal(true),
+  input: z.preprocess(lowerCase, z.enum(['csv', 'binary'])),
+  frame,
+  order: z.preprocess(lowerCase, z.enum(['wxyz', 'xyzw'])),
+  inverse: z.boolean(),
+  mounting: z.string(),
+  timeoutS: positive,
+  baud: positive.int(),
+  bootS: amount,
+}).partial();
+/** `own` stands for `{ own: true }`, and `plumbline` turns off a subject that the defaults have. */
+const subject = z.preprocess(
+  (value) => (value === 'own' ? { own: true } : value === 'plumbline' || value === false ? null : value),
+  subjectKeys.nullable(),
+);
+
+const reference = z.preprocess(
+  (value) => (value === false ? null : typeof value === 'string' ? { file: value } : value),
+  strictKeys({
+    file: z.string(),
+    frame: frame.optional(),
+    inverse: z.boolean().optional(),
+    columns: z.preprocess(
+      (value) => (typeof value === 'string' ? value.split(',') : value),
+      z.array(z.string()).optional(),
+    ),
+    topic: z.string().optional(),
+    timeUnit: z.string().optional(),
+  }).nullable(),
+);
+
+const align = z.preprocess(
+  (value) => (value === true ? {} : value === false ? null : value),
+  alignSchema.nullable(),
+);
+
 const caseShape = {
+  subject: subject.optional(),
+  reference: reference.optional(),
+  align: align.optional(),
   source: source.optional(),
   faults: faults.optional(),
   config: z.string().optional(),
@@ -91,3 +146,4 @@ export const suiteSchema = strictKeys({
 
 export type WrittenCase = z.infer<typeof caseSchema>;
 export type WrittenSource = z.infer<typeof source>;
+export type WrittenSubject = z.infer<typeof subjectKeys>;

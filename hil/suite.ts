@@ -3,12 +3,17 @@ import { basename, dirname, extname, join, resolve } from 'node:path';
 import { formatOf, SimulatedDevice, type DeviceOptions } from '../firmware-sim/device.js';
 import { FaultyLink, type LinkFaults } from '../firmware-sim/link-faults.js';
 import { Random } from '../firmware-sim/random.js';
+import { parseBodyTurn, type AlignOptions } from '../src/analysis/compare/align.js';
+import type { TrackOptions } from '../src/analysis/compare/read-track.js';
 import { checkVersion, InputError } from '../src/errors.js';
 import { parseWith, readStructuredFile } from '../src/config/config-file.js';
 import { filesOfConfig, readConfig } from '../src/config/config.js';
 import type { RunOptions } from '../src/pipeline/options.js';
 import { Pipeline } from '../src/pipeline/pipeline.js';
+import { DEFAULT_BAUD } from '../src/transports/serial.js';
+import { tcpTransport } from '../src/transports/tcp.js';
 import { printable } from '../src/wording.js';
+import type { Subject } from './subjects/subject.js';
 import {
   NOT_LIMITS,
   SUITE_VERSION,
@@ -16,6 +21,7 @@ import {
   type Checks,
   type WrittenCase,
   type WrittenSource,
+  type WrittenSubject,
 } from './suite-schema.js';
 
 export type Source =
@@ -23,11 +29,18 @@ export type Source =
   | { type: 'file'; path: string }
   | { type: 'device'; address: string; durationS: number };
 
+/** What the errors are measured against, in place of the source's own reference. */
+export type Reference = { type: 'smoother' } | { type: 'file'; path: string; options: TrackOptions };
+
 /** A case with its defaults filled in and its paths resolved. Make one with `loadSuite` or `parseSuite`. */
 export interface Case {
   suite: string;
   name: string;
   source: Source;
+  /** Without one, Plumbline is judged. */
+  subject?: Subject;
+  reference?: Reference;
+  align?: AlignOptions;
   faults: LinkFaults;
   options: RunOptions;
   checks: Checks;
@@ -41,6 +54,9 @@ export interface Suite {
 }
 
 const DEFAULT_DURATION_S = 10;
+const DEFAULT_TIMEOUT_S = 10;
+/** Opening the port resets an Arduino, whose boot loader then takes about this long. */
+const DEFAULT_BOOT_S = 2;
 
 /** Runs `work`, and puts the key at fault in front of what it throws. */
 type At = <Result>(key: string, work: () => Result) => Result;
@@ -86,6 +102,10 @@ function filesMatching(pattern: string): string[] {
   return names.sort().map((name) => join(folder, name));
 }
 
+function withKind(device: string): string {
+  return /^(\/|COM\d)/i.test(device) ? `serial:${device}` : device;
+}
+
 function sourcesOf({ sim, file, device, ...rest }: WrittenSource, folder: string, at: At): Source[] {
   const allowOnly = (keys: string[], reason: string): void => {
     const stray = Object.keys(rest).find((key) => !keys.includes(key));
@@ -106,13 +126,77 @@ function sourcesOf({ sim, file, device, ...rest }: WrittenSource, folder: string
   }
   if (device !== undefined) {
     allowOnly(['durationS'], 'a device');
-    const address = /^(\/|COM\d)/i.test(device) ? `serial:${device}` : device;
+    const address = withKind(device);
     if (!/^(serial|hid|tcp):./.test(address))
       at('source.device', () => refuse('write serial:PATH, hid:VID:PID or tcp:HOST:PORT.'));
     return [{ type: 'device', address, durationS }];
   }
   at('source', () => new SimulatedDevice({ ...rest, scenario: sim }));
   return [{ type: 'sim', device: { ...rest, scenario: sim, durationS } }];
+}
+
+/** A case that names a subject of its own takes nothing from the defaults' one. */
+function mergeSubjects(
+  defaults: WrittenCase['subject'],
+  own: WrittenCase['subject'],
+): WrittenSubject | undefined {
+  if (own === undefined) return defaults ?? undefined;
+  if (own === null) return undefined;
+  return (own.command ?? own.device ?? own.own) === undefined ? { ...defaults, ...own } : own;
+}
+
+function subjectOf(written: WrittenSubject, folder: string, at: At): Subject {
+  const { command, device, own, frame, order, inverse, mounting, ...link } = written;
+  const allowOnly = (keys: string[], kind: string): void => {
+    const stray = Object.keys(link).find((key) => !keys.includes(key));
+    if (stray) at(`subject.${stray}`, () => refuse(`it does not apply to ${kind}. Leave it out.`));
+  };
+  if ([command, device, own].filter((kind) => kind !== undefined).length !== 1)
+    at('subject', () => refuse('give exactly one of command, device and own.'));
+  if (mounting !== undefined) at('subject.mounting', () => parseBodyTurn(mounting, 'it'));
+  const convention = { frame, order, inverse, mounting };
+  if (own) {
+    allowOnly([], "a device's own attitude");
+    return { type: 'own', convention };
+  }
+  const { input = 'csv', timeoutS = DEFAULT_TIMEOUT_S, baud = DEFAULT_BAUD, bootS } = link;
+  if (command) {
+    allowOnly(['input', 'timeoutS'], 'a command');
+    if (command[0] === '' || command.some((word) => word.includes('\0')))
+      at('subject.command', () => refuse('name a program, and use no NUL character.'));
+    return { type: 'command', command, folder: resolve(folder), input, timeoutS, convention };
+  }
+  const [, kind, target] = /^(serial|tcp):(.+)$/.exec(withKind(device ?? '')) ?? [];
+  if (!kind) at('subject.device', () => refuse('write serial:PATH or tcp:HOST:PORT.'));
+  if (kind === 'tcp') {
+    allowOnly(['input', 'timeoutS', 'bootS'], 'a TCP port');
+    at('subject.device', () => tcpTransport(target));
+  }
+  const address = kind === 'tcp' || /^COM\d/i.test(target) ? target : resolve(folder, target);
+  const usualBootS = kind === 'tcp' ? 0 : DEFAULT_BOOT_S;
+  return {
+    type: 'device',
+    address: `${kind}:${address}`,
+    baud,
+    bootS: bootS ?? usualBootS,
+    input,
+    timeoutS,
+    convention,
+  };
+}
+
+function referenceOf(
+  { file, ...options }: NonNullable<WrittenCase['reference']>,
+  folder: string,
+  at: At,
+): Reference {
+  if (file === 'smoother') return { type: 'smoother' };
+  const path = resolve(folder, file);
+  if (!existsSync(path))
+    at('reference', () =>
+      refuse(`there is no ${printable(path, 4096)}. Give smoother, or a path from the suite's folder.`),
+    );
+  return { type: 'file', path, options };
 }
 
 function checkFaults(faults: LinkFaults, source: Source, at: At): void {
@@ -146,13 +230,29 @@ function expand(
   const checks = mergeChecks(defaults.checks, written.checks, at);
   checkFaults(faults, sources[0], at);
   at('options', () => new Pipeline(options, () => {}));
+  const writtenSubject = mergeSubjects(defaults.subject, written.subject);
+  const subject = writtenSubject && subjectOf(writtenSubject, folder, at);
+  const writtenReference = written.reference === undefined ? defaults.reference : written.reference;
+  const reference = writtenReference ? referenceOf(writtenReference, folder, at) : undefined;
+  const align =
+    written.align === null
+      ? undefined
+      : (written.align ?? defaults.align)
+        ? { ...defaults.align, ...written.align }
+        : undefined;
+  if (align?.mounting !== undefined) at('align.mounting', () => parseBodyTurn(align.mounting ?? '', 'it'));
+  const sideFiles = [
+    ...configFiles,
+    ...(reference?.type === 'file' ? [reference.path] : []),
+    ...(subject?.type === 'command' ? subject.command.map((word) => resolve(folder, word)) : []),
+  ];
   const isPattern = (written.source?.file ?? defaults.source?.file)?.includes('*');
   return sources.map((source) => {
     const name =
       source.type === 'file' && isPattern ? `${written.name} ${basename(source.path)}` : written.name;
     const goldenFile = resolve(folder, checks.golden?.file ?? `golden/${fileStem(name)}.json`);
-    const inputFiles = [goldenFile, ...configFiles, ...(source.type === 'file' ? [source.path] : [])];
-    return { name, source, faults, options, checks, goldenFile, inputFiles };
+    const inputFiles = [goldenFile, ...sideFiles, ...(source.type === 'file' ? [source.path] : [])];
+    return { name, source, subject, reference, align, faults, options, checks, goldenFile, inputFiles };
   });
 }
 

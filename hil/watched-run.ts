@@ -6,10 +6,16 @@ import type { RunOptions } from '../src/pipeline/options.js';
 import type { Resumption } from '../src/pipeline/resumption.js';
 import type { Notice } from '../src/sensors/notice.js';
 import type { Transport } from '../src/transports/transport.js';
-import type { Reopening, Tick, Trace } from './unpaced.js';
+import type { Facts, Reopening, Tick, Trace } from './trace.js';
 
 const POLL_MS = 2;
 const LINK_PATIENCE_MS = 60_000;
+
+/** The unpaced run of the same bytes. */
+export interface Expected {
+  ticks: Tick[];
+  facts: Facts;
+}
 
 interface Seen extends Pick<Tick, 'gyro' | 'quaternion' | 'flags' | 'tickUs'> {
   publishedS: number;
@@ -86,26 +92,27 @@ export class WatchedRun {
    * What the run gave, set against the unpaced run of the same bytes. `writtenS` says when the device wrote each step,
    * where that is known.
    */
-  async trace(expected: Trace, writtenS: readonly (number | undefined)[] = []): Promise<Trace> {
+  async trace(expected: Expected, writtenS: readonly (number | undefined)[] = []): Promise<Trace> {
     const isWhole = this.seen.length === expected.ticks.length;
-    const ticks: Tick[] = [];
+    const ticks = expected.ticks.map((tick): Tick => ({ ...tick, quaternion: undefined }));
     let next = 0;
     for (const { publishedS, ...seen } of this.seen) {
       const index = isWhole ? next : findFrom(expected.ticks, next, seen.gyro);
       if (index === undefined) continue;
       const sentS = writtenS[expected.ticks[index].step];
-      ticks.push({ ...expected.ticks[index], ...seen, wireUs: sentS && (publishedS - sentS) * 1e6 });
+      Object.assign(ticks[index], seen, { wireUs: sentS && (publishedS - sentS) * 1e6 });
       next = index + 1;
     }
     const { format, samples, skipped, skippedAtStart, firstSkipped, missing, gaps, rateHz } =
       this.source.status();
-    return {
-      rows: expected.rows,
-      ticks,
+    const facts = {
+      ...expected.facts,
+      isPaced: true,
       counts: { format, samples, skipped, skippedAtStart, firstSkipped, missing, gaps, rateHz },
       notices: this.#notices,
       live: { collectionsMs: await this.source.collectionsMs(), reopenings: this.reopenings },
     };
+    return { ticks: [ticks], facts };
   }
 }
 

@@ -68,7 +68,12 @@ function sideOptions(flags: CompareFlags, side: 'A' | 'B'): TrackOptions {
     flags,
     [config, times].flatMap((path) => path ?? []),
   );
-  return { ...optionsFromFlags({ ...rest, config: config === undefined ? [] : [config] }), use, inverse, times };
+  return {
+    ...optionsFromFlags({ ...rest, config: config === undefined ? [] : [config] }),
+    use,
+    inverse,
+    times,
+  };
 }
 
 async function run(a: string, b: string, flags: CompareFlags): Promise<void> {

@@ -1,16 +1,17 @@
-import { existsSync, readdirSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { dirname } from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
-import { htmlReport } from '../../hil/reports/html.js';
-import { jsonReport } from '../../hil/reports/json.js';
-import { junitReport } from '../../hil/reports/junit.js';
+import { InputError } from '../../api/internal/wording.js';
+import { shippedNames } from '../../hil/choose.js';
+import {
+  htmlReport,
+  jsonReport,
+  junitReport,
+  loadSuites,
+  runSuite,
+  textReport,
+  type SuiteOptions,
+} from '../../hil/index.js';
 import { caseText, summaryText, TABLE_HEAD } from '../../hil/reports/text.js';
-import type { Results } from '../../hil/results.js';
-import { runSuite, type SuiteOptions } from '../../hil/run.js';
-import { loadSuite, type Case } from '../../hil/suite.js';
-import { InputError } from '../../src/errors.js';
-import { printable, suggest } from '../../src/wording.js';
 import { Exit } from '../exit-codes.js';
 import { checkNotInputs, checkWritable, makeFolder, type FileRules } from '../file-checks.js';
 import { exitOnInterrupt } from '../interrupt.js';
@@ -22,14 +23,6 @@ interface HilFlags extends SuiteOptions {
   out?: string;
   junit?: string;
   html?: string;
-}
-
-const SHIPPED_FOLDER = fileURLToPath(new URL('../../../hil/suites', import.meta.url));
-
-function shippedNames(): string[] {
-  return readdirSync(SHIPPED_FOLDER).flatMap((file) =>
-    file.endsWith('.yaml') ? basename(file, '.yaml') : [],
-  );
 }
 
 function shard(text: string): SuiteOptions['shard'] {
@@ -47,7 +40,7 @@ export function define(command: Command): void {
       '<suites...>',
       `suite files in YAML or JSON, or those that come with Plumbline: ${shippedNames().join(', ')}`,
     )
-    .option('--fast', 'check accuracy alone, unpaced and with no port')
+    .option('--fast', 'run unpaced and with no port; a program goes as fast as it answers')
     .option('--update', 'rewrite the golden runs, and show how far they moved')
     .option('--shard <i/n>', 'run every nth case, from the ith', shard)
     .option('--only <text>', 'run the cases with this in their names')
@@ -58,23 +51,9 @@ export function define(command: Command): void {
     .option('--recordings <folder>', "keep each paced case's recording here")
     .addHelpText(
       'after',
-      '\nExamples:\n  plumbline hil quick\n  plumbline hil rig.yaml --junit hil.xml --html hil.html',
+      '\nA suite runs the programs that it names as subjects.\n\nExamples:\n  plumbline hil quick\n  plumbline hil rig.yaml --junit hil.xml --html hil.html',
     )
     .action(hil);
-}
-
-function suitePath(name: string): string {
-  if (shippedNames().includes(name)) return join(SHIPPED_FOLDER, `${name}.yaml`);
-  if (existsSync(name) || /[./\\]/.test(name)) return name;
-  throw new InputError(
-    `"${printable(name)}" is neither a file nor a suite of Plumbline's. ${suggest(name, shippedNames())}`,
-  );
-}
-
-function chooseCases(cases: Case[], only: string | undefined): Case[] {
-  const chosen = cases.filter(({ name }) => name.toLowerCase().includes(only?.toLowerCase() ?? ''));
-  if (chosen.length > 0) return chosen;
-  throw new InputError(`No case has "${printable(only ?? '')}" in its name. Check --only.`);
 }
 
 function checkReports(flags: HilFlags, inputs: string[]): void {
@@ -89,21 +68,15 @@ function checkReports(flags: HilFlags, inputs: string[]): void {
 }
 
 async function hil(names: string[], flags: HilFlags): Promise<void> {
-  const paths = names.map(suitePath);
-  const cases = chooseCases(
-    paths.flatMap((path) => loadSuite(path).cases),
-    flags.only,
-  );
-  const wholeText = (results: Results): string =>
-    TABLE_HEAD + results.cases.map(caseText).join('') + summaryText(results);
+  const { cases, files } = loadSuites(names, flags.only);
   const reports = [
-    { path: flags.json ? (flags.out ?? '-') : flags.out, make: flags.json ? jsonReport : wholeText },
+    { path: flags.json ? (flags.out ?? '-') : flags.out, make: flags.json ? jsonReport : textReport },
     { path: flags.junit, make: junitReport },
     { path: flags.html, make: htmlReport },
   ];
-  checkReports(flags, [...paths, ...cases.flatMap(({ inputFiles }) => inputFiles)]);
+  checkReports(flags, files);
 
-  // Exiting, unlike dying of the signal, removes the temporary files.
+  // Exiting, unlike dying of the signal, removes the temporary files and ends the subject.
   exitOnInterrupt();
   const table = flags.json || reports.some(({ path }) => path === '-') ? process.stderr : process.stdout;
   let head = TABLE_HEAD;

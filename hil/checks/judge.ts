@@ -1,20 +1,26 @@
-import { thinSeries, type ChartBlock } from '../../src/reports/report.js';
-import type { CheckResult } from '../results.js';
+import type { Series } from '../../src/analysis/compare/series.js';
+import { attitudeError, type AttitudeError } from '../../src/analysis/score.js';
+import type { Numbers } from '../../src/math/vector.js';
+import type { ChartBlock } from '../../src/reports/report.js';
+import type { CaseResult, CheckResult } from '../results.js';
 import { NOT_LIMITS } from '../suite-schema.js';
-import type { Tick } from '../unpaced.js';
+import type { Facts, Tick } from '../trace.js';
 
 /** What one group of checks found. */
-export interface Findings {
-  checks: CheckResult[];
+export interface Findings extends Pick<CaseResult, 'checks' | 'errors' | 'alignment' | 'advice' | 'latency'> {
   charts?: ChartBlock[];
 }
 
-export type Measurement = Pick<CheckResult, 'atS' | 'note'> & { value: number };
-
-export interface Series {
-  timesS: number[];
-  values: number[];
+/** A group of checks. It sees each tick once, and keeps only what its findings need. */
+export interface Check {
+  /** `faultless` is the tick of the same row over a link without faults, where there are any. */
+  add(tick: Tick, faultless?: Tick): void;
+  /** Takes each tick of the run without faults. `isDelivered` says whether this run has it too. */
+  addFaultless?(tick: Tick, isDelivered: boolean): void;
+  finish(facts: Facts): Findings;
 }
+
+export type Measurement = Pick<CheckResult, 'atS' | 'note'> & { value: number };
 
 /** Red comes last, as it would read as a failure. */
 export const COLORS = [2, 1, 0];
@@ -52,24 +58,12 @@ export function cannotJudge(
   return { checks: keys.map(([key, limit]) => ({ ...unmeasured(group, key, limit), verdict, note })) };
 }
 
-export function within<Item extends Pick<Tick, 'timeS'>>(
-  items: readonly Item[],
-  { fromS = 0, toS = Infinity },
-): Item[] {
-  return items.filter(({ timeS }) => timeS >= fromS && timeS <= toS);
+export function errorBetween(estimate: Numbers, reference: Numbers): AttitudeError {
+  return attitudeError({ totalRad: 0, headingRad: 0, inclinationRad: 0 }, estimate, reference);
 }
 
-export function worstOf({ timesS, values }: Series): Measurement {
-  const worst = values.reduce((best, value, index) => (value > values[best] ? index : best), 0);
-  return { value: values[worst], atS: timesS[worst] };
-}
-
-export function rmsOf(series: Series): Measurement {
-  const { values } = series;
-  return {
-    ...worstOf(series),
-    value: Math.sqrt(values.reduce((sum, value) => sum + value ** 2, 0) / values.length),
-  };
+export function isWithin(timeS: number, { fromS = 0, toS = Infinity }): boolean {
+  return timeS >= fromS && timeS <= toS;
 }
 
 /** Series against time, with a line for each of `checks` that is in the chart's unit. */
@@ -84,10 +78,10 @@ export function timeChart(
     title,
     x: { label: 'time, s' },
     y: unit === '°' ? { label: 'degrees', min: 0 } : { label: unit, log: true },
-    series: Object.entries(series).map(([label, { timesS, values }], index) => ({
+    series: Object.entries(series).map(([label, values], index) => ({
       color: COLORS[index],
       label,
-      ...thinSeries(timesS, values, 1000),
+      ...values.points(),
     })),
     limits: checks.flatMap(({ name, limit, unit: own }) =>
       own === unit ? { axis: 'y' as const, value: limit, label: name.split('.')[1] } : [],

@@ -1,12 +1,14 @@
-import type { ChartBlock } from '../../src/reports/report.js';
+import { Series } from '../../src/analysis/compare/series.js';
 import { LatencyHistogram } from '../../src/live/latency-histogram.js';
 import { DEFAULT_BUDGET_US } from '../../src/pipeline/options.js';
-import { percentiles } from '../percentiles.js';
-import type { CaseResult } from '../results.js';
+import type { ChartBlock } from '../../src/reports/report.js';
+import { percentiles, type Percentiles } from '../percentiles.js';
+import type { CheckResult } from '../results.js';
+import type { Subject } from '../subjects/subject.js';
 import type { Checks, LatencyLimits } from '../suite-schema.js';
-import type { Trace } from '../unpaced.js';
-import { cannotJudge, COLORS, EMPTY_SPAN, judge, timeChart, within, worstOf } from './judge.js';
-import type { Findings, Measurement, Series } from './judge.js';
+import type { Facts, Tick } from '../trace.js';
+import { cannotJudge, COLORS, EMPTY_SPAN, isWithin, judge, timeChart } from './judge.js';
+import type { Check, Measurement } from './judge.js';
 
 type Kind = 'tick' | 'wire';
 
@@ -15,77 +17,135 @@ const START_UP_S = 0.5;
 const DEFAULT_BUDGETS_US = { tick: DEFAULT_BUDGET_US, wire: 1000 };
 const UNPACED = 'an unpaced run has no latency';
 
-function durations({ ticks }: Trace, kind: Kind, limits: LatencyLimits = {}): Series {
-  const timed = within(ticks, { fromS: START_UP_S, ...limits }).filter(
-    (tick) => tick[`${kind}Us`] !== undefined && !(tick.isStartUp && limits.fromS === undefined),
-  );
-  return { timesS: timed.map(({ timeS }) => timeS), values: timed.map((tick) => tick[`${kind}Us`] ?? 0) };
+/** The tick times or the wire times of a run. */
+class Durations {
+  readonly kind: Kind;
+  readonly limits: LatencyLimits | undefined;
+  readonly series = new Series();
+  readonly histogram = new LatencyHistogram(Infinity);
+
+  readonly #span: LatencyLimits;
+  readonly #budgetUs: number;
+  /** In pages, as one array that grows needs twice its room. */
+  readonly #pages: number[][] = [];
+  readonly #overruns: Measurement;
+  #isTimed = false;
+  #isOnlyStartUp = true;
+  #percentiles: Percentiles | undefined;
+
+  constructor(kind: Kind, limits: LatencyLimits | undefined) {
+    this.kind = kind;
+    // A budget alone allows no overrun.
+    this.limits = limits?.budgetUs === undefined ? limits : { overruns: 0, ...limits };
+    this.#span = { fromS: START_UP_S, ...limits };
+    this.#budgetUs = limits?.budgetUs ?? DEFAULT_BUDGETS_US[kind];
+    this.#overruns = { value: 0, note: `of ${this.#budgetUs} µs` };
+  }
+
+  get percentiles(): Percentiles {
+    if (this.#percentiles) return this.#percentiles;
+    const all = new Float64Array(this.series.count);
+    this.#pages.splice(0).reduce((at, page) => (all.set(page, at), at + page.length), 0);
+    return (this.#percentiles = percentiles(all));
+  }
+
+  add({ timeS, isStartUp }: Tick, durationUs: number | undefined): void {
+    if (durationUs === undefined) return;
+    this.#isTimed = true;
+    this.#isOnlyStartUp &&= isStartUp;
+    if (!isWithin(timeS, this.#span) || (isStartUp && this.limits?.fromS === undefined)) return;
+    if (this.series.count % 4096 === 0) this.#pages.push([]);
+    this.#pages[this.#pages.length - 1].push(durationUs);
+    this.series.add(timeS, durationUs);
+    this.histogram.book({ startS: 0, endS: durationUs / 1e6 });
+    if (durationUs <= this.#budgetUs) return;
+    this.#overruns.value++;
+    this.#overruns.atS ??= timeS;
+  }
+
+  judge(facts: Facts, subject: Subject | undefined): CheckResult[] {
+    const { kind, limits } = this;
+    if (!limits) return [];
+    if (!this.#isTimed) return cannotJudge(kind, limits, ...whyUntimed(kind, facts, subject)).checks;
+    const late = 'the subject answered only after the last sample was sent; have it flush each line';
+    if (this.series.count === 0)
+      return cannotJudge(kind, limits, subject && this.#isOnlyStartUp ? late : EMPTY_SPAN).checks;
+    const measured: Record<string, Measurement> = { overruns: this.#overruns };
+    for (const [key, value] of Object.entries(this.percentiles))
+      measured[key] = { ...this.series.worst, value };
+    return judge(kind, limits, measured);
+  }
 }
 
-export function checkLatency(trace: Trace, kind: Kind, given: LatencyLimits): Findings {
-  // A budget alone allows no overrun.
-  const limits = given.budgetUs === undefined ? given : { overruns: 0, ...given };
-  if (!trace.live) return cannotJudge(kind, limits, UNPACED, 'skip');
-  if (kind === 'wire' && trace.ticks.every(({ wireUs }) => wireUs === undefined))
-    return cannotJudge(kind, limits, 'only a played serial port tells when it wrote', 'skip');
-  const series = durations(trace, kind, limits);
-  if (series.values.length === 0) return cannotJudge(kind, limits, EMPTY_SPAN);
-  const { budgetUs = DEFAULT_BUDGETS_US[kind] } = limits;
-  const lateS = series.timesS.filter((_, index) => series.values[index] > budgetUs);
-  const { atS } = worstOf(series);
-  const measured: Record<string, Measurement> = {
-    overruns: { value: lateS.length, atS: lateS[0], note: `of ${budgetUs} µs` },
-  };
-  for (const [key, value] of Object.entries(percentiles(series.values))) measured[key] = { value, atS };
-  return { checks: judge(kind, limits, measured) };
+function whyUntimed(kind: Kind, { isPaced }: Facts, subject: Subject | undefined): [string, 'skip' | 'fail'] {
+  if (subject?.type === 'own') return ["a device's own attitude comes with no timing", 'skip'];
+  if (!isPaced) return [subject && kind === 'tick' ? 'the subject reports no tick_us' : UNPACED, 'skip'];
+  if (subject) return ['the subject reports no tick_us; add it to each answer as a sixth field', 'fail'];
+  return ['only a played serial port tells when it wrote', 'skip'];
 }
 
-export function checkCollections({ live }: Trace, limits: NonNullable<Checks['collections']>): Findings {
-  if (!live) return cannotJudge('collections', limits, UNPACED, 'skip');
-  return {
-    checks: judge('collections', limits, { longestMs: { value: Math.max(0, ...live.collectionsMs) } }),
-  };
+function checkCollections({ live, isPaced }: Facts, limits: Checks['collections']): CheckResult[] {
+  if (!limits) return [];
+  if (live) return judge('collections', limits, { longestMs: { value: Math.max(0, ...live.collectionsMs) } });
+  return cannotJudge(
+    'collections',
+    limits,
+    isPaced ? "only Plumbline's own loop is watched" : UNPACED,
+    'skip',
+  ).checks;
 }
 
-function distribution({ values }: Series): { x: number[]; y: number[] } {
-  const histogram = new LatencyHistogram(Infinity);
-  for (const durationUs of values) histogram.book({ startS: 0, endS: durationUs / 1e6 });
-  const bins = histogram.bins();
-  return { x: bins.map(({ upToUs }) => upToUs), y: bins.map(({ count }) => count) };
-}
-
-/** What every paced run reports, whether it is checked or not. */
-export function describeLatency(trace: Trace, checks: Checks): Pick<CaseResult, 'latency' | 'charts'> {
-  if (!trace.live) return { charts: [] };
-  const { collectionsMs } = trace.live;
-  const measured = (['tick', 'wire'] as const)
-    .map((kind) => ({ kind, label: `${kind} time`, series: durations(trace, kind, checks[kind]) }))
-    .filter(({ series }) => series.values.length > 0);
-  const charts: ChartBlock[] = [
-    timeChart('Latency', 'µs', Object.fromEntries(measured.map(({ label, series }) => [label, series]))),
+function latencyCharts(measured: readonly Durations[]): ChartBlock[] {
+  return [
+    timeChart(
+      'Latency',
+      'µs',
+      Object.fromEntries(measured.map(({ kind, series }) => [`${kind} time`, series])),
+    ),
     {
       type: 'chart',
       title: 'Latency distribution',
       x: { label: 'µs', log: true },
       y: { label: 'samples', log: true },
-      series: measured.map(({ label, series }, index) => ({
-        label,
+      series: measured.map(({ kind, histogram }, index) => ({
+        label: `${kind} time`,
         color: COLORS[index],
         style: 'bars',
-        ...distribution(series),
+        x: histogram.bins().map(({ upToUs }) => upToUs),
+        y: histogram.bins().map(({ count }) => count),
       })),
-      limits: measured.flatMap(({ kind }) => {
-        const value = checks[kind]?.budgetUs;
-        return value === undefined ? [] : { axis: 'x' as const, value, label: `${kind} budget` };
-      }),
+      limits: measured.flatMap(({ kind, limits }) =>
+        limits?.budgetUs === undefined
+          ? []
+          : { axis: 'x' as const, value: limits.budgetUs, label: `${kind} budget` },
+      ),
     },
   ];
+}
+
+/** Tick time, wire time and collections. Whatever was measured is reported, whether it is checked or not. */
+export function latencyCheck(limits: Checks, subject: Subject | undefined): Check {
+  const [ticks, wires] = [new Durations('tick', limits.tick), new Durations('wire', limits.wire)];
   return {
-    latency: {
-      ...Object.fromEntries(measured.map(({ kind, series }) => [kind, percentiles(series.values)])),
-      collections: collectionsMs.length,
-      longestCollectionMs: Math.max(0, ...collectionsMs),
+    add(tick) {
+      ticks.add(tick, tick.tickUs);
+      wires.add(tick, tick.wireUs);
     },
-    charts: measured.length > 0 ? charts : [],
+    finish(facts) {
+      const checks = [
+        ...ticks.judge(facts, subject),
+        ...wires.judge(facts, subject),
+        ...checkCollections(facts, limits.collections),
+      ];
+      const measured = [ticks, wires].filter(({ series }) => series.count > 0);
+      if (!facts.live && measured.length === 0) return { checks };
+      const collectionsMs = facts.live?.collectionsMs ?? [];
+      const latency = {
+        ...Object.fromEntries(measured.map((durations) => [durations.kind, durations.percentiles])),
+        collections: collectionsMs.length,
+        longestCollectionMs: Math.max(0, ...collectionsMs),
+      };
+      return { checks, latency, charts: measured.length > 0 ? latencyCharts(measured) : [] };
+    },
   };
 }

@@ -1,20 +1,28 @@
 import { selfContainedPage } from '../../src/reports/page.js';
 import type { Report, ReportBlock, ReportSection } from '../../src/reports/report.js';
 import type { CaseResult, Results } from '../results.js';
-import { CHECK_COLUMNS, checkCells, failureLines, floorLines, latencyLines, tallyText } from './wording.js';
+import {
+  CHECK_COLUMNS,
+  checkCells,
+  failureLines,
+  floorLines,
+  latencyLines,
+  subjectLines,
+  tallyText,
+} from './wording.js';
 
 function textBlocks(lines: string[]): ReportBlock[] {
   return lines.length > 0 ? [{ type: 'text', text: lines.join('\n'), code: true }] : [];
 }
 
 function caseSection(result: CaseResult): ReportSection {
-  const { name, verdict, reason, checks, notices, charts } = result;
+  const { name, verdict, reason, advice, checks, notices, charts } = result;
   const rows = checks.map((check) => ({
     cells: [...checkCells(check), check.note ?? ''],
     verdict: check.verdict,
   }));
   const remarks = [
-    ...(reason ? [reason] : []),
+    ...[reason, advice].filter((text) => text !== undefined),
     ...notices.map(({ level, message }) => `${level}: ${message}`),
   ];
   return {
@@ -23,7 +31,7 @@ function caseSection(result: CaseResult): ReportSection {
     blocks: [
       ...(rows.length > 0 ? [{ type: 'table' as const, columns: [...CHECK_COLUMNS, 'note'], rows }] : []),
       ...remarks.map((text) => ({ type: 'text' as const, text })),
-      ...textBlocks(latencyLines(result)),
+      ...textBlocks([...subjectLines(result), ...latencyLines(result)]),
       ...charts,
     ],
   };

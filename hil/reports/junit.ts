@@ -41,10 +41,12 @@ function caseElement(result: CaseResult): string {
 }
 
 /** JUnit XML, with one test for each case. A case that could not run is an error, not a failure. */
-export function junitReport({ cases }: Results): string {
+export function junitReport({ cases, note }: Results): string {
   const suites = [...new Set(cases.map(({ suite }) => suite))].map((name) => {
     const own = cases.filter(({ suite }) => suite === name);
     return tag('testsuite', { name, ...totals(own) }, `\n${own.map(caseElement).join('')}`);
   });
+  if (note)
+    suites.push(tag('testsuite', { name: 'plumbline', ...totals([]) }, tag('system-out', {}, escaped(note))));
   return `<?xml version="1.0" encoding="UTF-8"?>\n${tag('testsuites', totals(cases), `\n${suites.join('')}`)}`;
 }

@@ -1,6 +1,14 @@
 import { printable } from '../../src/wording.js';
 import type { CaseResult, Results } from '../results.js';
-import { CHECK_COLUMNS, checkCells, failureLines, floorLines, latencyLines, tallyText } from './wording.js';
+import {
+  CHECK_COLUMNS,
+  checkCells,
+  failureLines,
+  floorLines,
+  latencyLines,
+  subjectLines,
+  tallyText,
+} from './wording.js';
 
 // The widths are fixed, so that each case can be printed as soon as it ends.
 function row(verdict: string, [name, value, limit, at]: string[], note = ''): string {
@@ -18,6 +26,7 @@ export function caseText(result: CaseResult): string {
   const facts = input ? ` (${input.samples} samples, ${input.format})` : '';
   const remarks = [
     ...(reason ? [reason] : []),
+    ...subjectLines(result),
     ...latencyLines(result),
     ...notices.filter(({ level }) => level === 'warning').map(({ message }) => `warning: ${message}`),
   ];
@@ -37,4 +46,11 @@ export function caseText(result: CaseResult): string {
 export function summaryText(results: Results): string {
   const paragraphs = [floorLines(results), results.cases.flatMap(failureLines), [tallyText(results)]];
   return paragraphs.map((paragraph) => (paragraph.length > 0 ? `\n${lines(paragraph)}` : '')).join('');
+}
+
+/** The whole table, as the command prints it. */
+export function textReport(results: Results): string {
+  return (
+    (results.cases.length > 0 ? TABLE_HEAD : '') + results.cases.map(caseText).join('') + summaryText(results)
+  );
 }

@@ -1,8 +1,10 @@
 // The words that all the reports share.
+import { alignmentRows } from '../../src/analysis/compare/align.js';
+import { ERROR_PARTS } from '../../src/analysis/compare/series.js';
 import { significantOrWhole } from '../../src/math/rounding.js';
 import { counted, printable } from '../../src/wording.js';
 import type { Percentiles } from '../percentiles.js';
-import type { CaseResult, CheckResult, Results } from '../results.js';
+import type { CaseResult, CheckResult, Results, RmsErrors } from '../results.js';
 
 export const CHECK_COLUMNS = ['check', 'value', 'limit', 'at'];
 
@@ -36,10 +38,12 @@ export function failureText(check: CheckResult): string {
   return `${name} is ${value}, over the limit of ${limit}${at && `, ${when} ${at}`}`;
 }
 
-export function failureLines({ name, verdict, reason, checks }: CaseResult): string[] {
+export function failureLines({ name, verdict, reason, checks, advice }: CaseResult): string[] {
   if (verdict !== 'fail') return [];
   const failures = reason ? [reason] : checks.filter((check) => check.verdict === 'fail').map(failureText);
-  return failures.map((text) => `${printable(name)}: ${printable(text, 4096)}`);
+  return [...failures, ...(advice ? [advice] : [])].map(
+    (text) => `${printable(name)}: ${printable(text, 4096)}`,
+  );
 }
 
 export function percentilesText({ medianUs, p99Us, p999Us, maxUs }: Percentiles): string {
@@ -49,20 +53,37 @@ export function percentilesText({ medianUs, p99Us, p999Us, maxUs }: Percentiles)
   return `median ${median}, p99 ${p99}, p99.9 ${p999}, worst ${worst}`;
 }
 
-export function latencyLines({ latency }: CaseResult): string[] {
+/** Who was judged against what, and how Plumbline does on the same input. */
+export function subjectLines({ subject, reference, errors, alignment }: CaseResult): string[] {
+  const errorLine = (who: string, rms: RmsErrors | undefined): string | undefined =>
+    rms &&
+    `RMS error of ${who}: ${ERROR_PARTS.map((part) => `${part} ${quantityText(rms[`${part}RmsDeg`], '°')}`).join(', ')}`;
+  return [
+    subject && `subject: ${subject}`,
+    reference && `judged against ${reference}`,
+    ...(alignment
+      ? alignmentRows(alignment).map(([name, value, basis]) => `${name}: ${value} (${basis})`)
+      : []),
+    errorLine('the subject', errors?.subject),
+    errorLine('Plumbline on the same input', errors?.plumbline),
+  ].filter((line) => line !== undefined);
+}
+
+export function latencyLines({ latency, subject }: CaseResult): string[] {
   if (!latency) return [];
   const { tick, wire, collections, longestCollectionMs } = latency;
   const longest = collections > 0 ? `, the longest ${quantityText(longestCollectionMs, 'ms')}` : '';
   return [
     ...(tick ? [`tick time: ${percentilesText(tick)}`] : []),
     ...(wire ? [`wire time: ${percentilesText(wire)}`] : []),
-    `${counted(collections, 'garbage collection')} in the loop${longest}`,
+    ...(subject ? [] : [`${counted(collections, 'garbage collection')} in the loop${longest}`]),
   ];
 }
 
 export function floorLines({ floor, cases }: Results): string[] {
   if (!floor) return [];
   const beyondReach = cases
+    .filter(({ subject }) => !subject)
     .flatMap(({ checks }) => checks)
     .filter(({ name, verdict, limit }) => {
       const [group, key] = name.split('.') as ['tick' | 'wire', keyof Percentiles];
@@ -77,7 +98,8 @@ export function floorLines({ floor, cases }: Results): string[] {
   ];
 }
 
-export function tallyText({ cases }: Results): string {
+export function tallyText({ cases, note }: Results): string {
+  if (note) return note;
   const count = (verdict: string): number => cases.filter((result) => result.verdict === verdict).length;
   return `${counted(cases.length, 'case')}: ${count('pass')} passed, ${count('fail')} failed, ${count('skip')} skipped`;
 }

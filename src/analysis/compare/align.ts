@@ -128,7 +128,9 @@ function fitWorld(tracks: Parameters<typeof forEachPair>[0]): {
     for (let i = 0; i < 4; i++) for (let j = 0; j < 4; j++) sums[4 * i + j] += turn[i] * turn[j];
   });
   if (sums.every((sum) => sum === 0))
-    throw new InputError('A and B have no moment in common. Check --offset-s, or leave it out to have it found.');
+    throw new InputError(
+      'A and B have no moment in common. Check --offset-s, or leave it out to have it found.',
+    );
   const [{ vector: whole }] = eigenpairs([0, 4, 8, 12].map((at) => [...sums.subarray(at, at + 4)]));
   const headingRad = Math.atan2(2 * whole[0] * whole[3], whole[0] ** 2 - whole[3] ** 2);
   const tilt = quaternionFromAxisAngle(createQuaternion(), UP, -headingRad);
@@ -250,7 +252,12 @@ export function remainingErrors(
 export function alignmentRows(alignment: Alignment): [string, string, string][] {
   const { offsetS, driftPpm, mountingDeg, headingOffsetDeg, tiltDeg, tiltRemoved, basis } = alignment;
   const fixed = (value: number, decimals: number): string => (rounded(value, decimals) + 0).toFixed(decimals);
-  const words = { fitted: 'fitted', given: 'given', assumed: 'not shown by the motion', ambiguous: 'ambiguous' };
+  const words = {
+    fitted: 'fitted',
+    given: 'given',
+    assumed: 'not shown by the motion',
+    ambiguous: 'ambiguous',
+  };
   return [
     ['clock offset', `${fixed(offsetS, 5)} s`, words[basis.offset]],
     ['clock drift', `${fixed(driftPpm, 1)} ppm`, words[basis.drift]],

@@ -2,7 +2,15 @@
 import { Matrix, solve } from 'ml-matrix';
 import { rotateVector, type Quaternion } from '../../math/quaternion.js';
 import { mean } from '../../math/statistics.js';
-import { copyVector, createVector, dot, scaleVector, setVector, subtractVectors, type Vector3 } from '../../math/vector.js';
+import {
+  copyVector,
+  createVector,
+  dot,
+  scaleVector,
+  setVector,
+  subtractVectors,
+  type Vector3,
+} from '../../math/vector.js';
 import { evidenceOf, guessClocks } from './correlation.js';
 import { agreementOf, bestMounting, rateOfB, ratePairs, reweigh, type RateSampling } from './rates.js';
 import { offsetAt, overlapOf, type ClockRelation, type Track } from './track.js';
@@ -170,7 +178,9 @@ function search(problem: Problem): Pick<ClockFit, 'clock' | 'doubt' | 'agreement
   const plain = plainGuess(problem);
   const guesses = known.offsetS === undefined ? guessClocks(a, b, windowS) : [];
   const steady = { ...problem, known: { ...known, drift: 0 } };
-  const rough = [plain, ...guesses].map((guess) => candidateAt(problem, { ...guess, drift: known.drift ?? guess.drift }));
+  const rough = [plain, ...guesses].map((guess) =>
+    candidateAt(problem, { ...guess, drift: known.drift ?? guess.drift }),
+  );
   const promising = 0.8 * Math.max(...rough.map(({ agreement }) => agreement));
   const candidates = rough.map((candidate) => {
     const { clock, agreement } = candidate;
@@ -193,7 +203,9 @@ function search(problem: Problem): Pick<ClockFit, 'clock' | 'doubt' | 'agreement
   const apartS = (one: ClockRelation, other: ClockRelation): number =>
     Math.abs(offsetAt(one, middleS) - offsetAt(other, middleS));
   const rivals = candidates.filter((other) => isAsGood(other) && apartS(other.clock, best.clock) > windowS);
-  const [nearest] = [best, ...rivals].sort((one, other) => apartS(one.clock, plain) - apartS(other.clock, plain));
+  const [nearest] = [best, ...rivals].sort(
+    (one, other) => apartS(one.clock, plain) - apartS(other.clock, plain),
+  );
   return { clock: nearest.clock, doubt: rivals.length > 0 ? 'repeats' : undefined, agreement, windowS };
 }
 
@@ -213,7 +225,8 @@ export function fitClock(a: Track, b: Track, known: KnownAlignment): ClockFit {
 
   const problem = problemFor(found.windowS, FINAL_PAIRS);
   let clock = refine(problem, found.clock, SETTLED_S);
-  const hasDrift = known.drift === undefined && Math.abs(clock.drift) > DRIFT_SIGMAS * driftSigma(problem, clock);
+  const hasDrift =
+    known.drift === undefined && Math.abs(clock.drift) > DRIFT_SIGMAS * driftSigma(problem, clock);
   if (known.drift === undefined && !hasDrift) {
     const offsetS = known.offsetS ?? offsetAt(clock, mean(overlapOf(a, b, clock)));
     clock = refine({ ...problem, known: { ...known, drift: 0 } }, { ...clock, offsetS, drift: 0 }, SETTLED_S);

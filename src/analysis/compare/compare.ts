@@ -7,7 +7,14 @@ import { nameOf } from '../../files/file-bytes.js';
 import { significant } from '../../math/rounding.js';
 import { Notices, type Notice, type NoticeSink } from '../../sensors/notice.js';
 import { flagOf } from '../../wording.js';
-import { alignSchema, alignTracks, parseBodyTurn, remainingErrors, type AlignedTracks, type AlignOptions } from './align.js';
+import {
+  alignSchema,
+  alignTracks,
+  parseBodyTurn,
+  remainingErrors,
+  type AlignedTracks,
+  type AlignOptions,
+} from './align.js';
 import { CLEAR_AGREEMENT, fitClock } from './clock.js';
 import type { ComparedInput, Comparison } from './comparison.js';
 import { ATTITUDE_USES, readTrack, type ReadTrack, type TrackOptions } from './read-track.js';
@@ -65,13 +72,30 @@ function described(path: string, { track, use }: ReadTrack): ComparedInput {
 }
 
 /** Reads two inputs, aligns them, and measures what differs. A log that is given twice is set against the smoother. */
-export async function compareFiles(pathOfA: string, pathOfB: string, given: CompareOptions): Promise<Comparison> {
-  const { a: ownOfA, b: ownOfB, onNotice, offsetS, driftPpm, mounting, headingOffsetDeg, fitTilt, ...shared } = given;
+export async function compareFiles(
+  pathOfA: string,
+  pathOfB: string,
+  given: CompareOptions,
+): Promise<Comparison> {
+  const {
+    a: ownOfA,
+    b: ownOfB,
+    onNotice,
+    offsetS,
+    driftPpm,
+    mounting,
+    headingOffsetDeg,
+    fitTilt,
+    ...shared
+  } = given;
   const options = parseWith(alignSchema, { offsetS, driftPpm, mounting, headingOffsetDeg, fitTilt }, placeOf);
   if (mounting !== undefined) parseBodyTurn(mounting);
   if (pathOfA === '-' && pathOfB === '-')
     throw new InputError('Standard input can be only one of the two. Save the other to a file.');
-  const [optionsOfA, optionsOfB] = [await readingOptions(shared, ownOfA), await readingOptions(shared, ownOfB)];
+  const [optionsOfA, optionsOfB] = [
+    await readingOptions(shared, ownOfA),
+    await readingOptions(shared, ownOfB),
+  ];
   const told: Notice[] = [];
   const tell: NoticeSink = (notice) => {
     if (told.some(({ message }) => message === notice.message)) return;
@@ -79,8 +103,10 @@ export async function compareFiles(pathOfA: string, pathOfB: string, given: Comp
     onNotice?.(notice);
   };
   const a = await readTrack(pathOfA, optionsOfA, tell);
-  const isSame = resolve(pathOfA) === resolve(pathOfB) && JSON.stringify(optionsOfA) === JSON.stringify(optionsOfB);
-  const readB = (use = optionsOfB.use): Promise<ReadTrack> => readTrack(pathOfB, { ...optionsOfB, use }, tell);
+  const isSame =
+    resolve(pathOfA) === resolve(pathOfB) && JSON.stringify(optionsOfA) === JSON.stringify(optionsOfB);
+  const readB = (use = optionsOfB.use): Promise<ReadTrack> =>
+    readTrack(pathOfB, { ...optionsOfB, use }, tell);
   // An attitude file has no samples to smooth, and can only be set against itself.
   const b = await (isSame && !optionsOfB.use ? readB('smooth').catch(() => readB()) : readB());
 

@@ -16,8 +16,9 @@ const LARGEST_DRIFT = 0.05;
 /** Speeds on an even grid, less their mean. The root keeps one fast turn or one glitch from deciding alone. */
 function speedsOf(track: Track, gridS: number, windowS: number): Float64Array {
   const rate = createVector();
-  const speeds = Float64Array.from({ length: Math.floor((track.lastS - track.firstS) / gridS) + 1 }, (_, i) =>
-    track.rateAt(rate, track.firstS + i * gridS, windowS) ? Math.sqrt(vectorLength(rate)) : NaN,
+  const speeds = Float64Array.from(
+    { length: Math.floor((track.lastS - track.firstS) / gridS) + 1 },
+    (_, i) => (track.rateAt(rate, track.firstS + i * gridS, windowS) ? Math.sqrt(vectorLength(rate)) : NaN),
   );
   const level = mean(speeds.filter(Number.isFinite));
   return speeds.map((speed) => speed - level || 0);

@@ -111,7 +111,11 @@ async function readEither(path: string, options: TrackOptions, onNotice?: Notice
 }
 
 /** Reads an attitude file, a log or a recording, as attitudes against ENU. Messages name the input. */
-export async function readTrack(path: string, options: TrackOptions, onNotice?: NoticeSink): Promise<ReadTrack> {
+export async function readTrack(
+  path: string,
+  options: TrackOptions,
+  onNotice?: NoticeSink,
+): Promise<ReadTrack> {
   const name = nameOf(path);
   const named = (message: string): string => (message.includes(name) ? message : `${name}: ${message}`);
   try {

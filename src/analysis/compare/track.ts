@@ -84,7 +84,8 @@ export class Track {
   #intervalAt(timeS: number): number {
     const { timesS } = this;
     const guess = this.#row + Math.floor((timeS - timesS[this.#row]) / this.stepS);
-    const isRight = guess >= 0 && guess < timesS.length - 1 && timesS[guess] <= timeS && timeS <= timesS[guess + 1];
+    const isRight =
+      guess >= 0 && guess < timesS.length - 1 && timesS[guess] <= timeS && timeS <= timesS[guess + 1];
     return (this.#row = isRight ? guess | 0 : intervalAt(timesS, timeS));
   }
 }
