@@ -1,29 +1,20 @@
 // These use the build, as the loop's worker and the player run compiled code.
+import { execFile } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { assertPassed, junitReport, loadSuite, parseSuite, runCase, runSuite } from '../../dist/hil/index.js';
+import { assertPassed, htmlReport, jsonReport, junitReport, textReport, loadSuites, loadSuite, parseSuite, runCase, runSuite } from '../../dist/hil/index.js';
 import { serve, simulate, SimulatedDevice, SimulatedPort } from '../../firmware-sim/index.js';
 import { NO_FAULTS } from '../../firmware-sim/link-faults.js';
 import { SCENARIOS } from '../../firmware-sim/scenarios.js';
 import { percentiles } from '../../hil/percentiles.js';
-import { plumbline, temporary } from '../support/cli.js';
+import { MAIN, plumbline, temporary } from '../support/cli.js';
 import { FORMS } from '../support/devices.js';
+import { FAST, pathOf, run } from './support.js';
 
-const pathOf = (path) => fileURLToPath(new URL(path, import.meta.url));
 const shipped = (name) => loadSuite(pathOf(`../../hil/suites/${name}.yaml`));
 const stored = (name) => pathOf(`../fixtures/stored/${name}`);
-const FAST = { fast: true };
-
-/** Runs one case, and gives its checks by name too. */
-async function run(written, options = {}, suitePath = undefined) {
-  const result = await runCase(
-    parseSuite({ cases: [{ name: 'case', ...written }] }, suitePath).cases[0],
-    options,
-  );
-  return { ...result, ...Object.fromEntries(result.checks.map((check) => [check.name, check])) };
-}
 
 describe('the shipped suites', () => {
   test.for(shipped('quick').cases)('$name passes in real time', async (testCase) => {
@@ -254,9 +245,32 @@ test.for([
   [{ source: { device: 'COM3' }, faults: { burstMs: 4 } }, /cases.0.faults.burstMs .*real device/],
   [{ faults: { dropRate: 2 } }, /cases.0.faults .*dropRate/],
   [{ options: { mount: 'x,x,x' } }, /cases.0.options /],
+  [{ subject: { command: './filter --gain 1' } }, /cases.0.subject.command: give a list.*No shell/],
+  [{ subject: { command: ['a'], own: true } }, /cases.0.subject .*exactly one/],
+  [{ subject: { command: ['a'], baud: 9600 } }, /cases.0.subject.baud .*does not apply/],
+  [{ subject: { device: 'hid:1:2' } }, /cases.0.subject.device .*serial:PATH or tcp/],
+  [{ subject: { own: true, mounting: 'x,y,-z' } }, /cases.0.subject.mounting .*right-handed/],
+  [{ reference: 'absent.csv' }, /cases.0.reference .*there is no/],
+  [{ align: { ofsetS: 1 } }, /cases.0.align: .*Did you mean "offsetS"/],
 ])('a mistake in a suite names its key: %j', ([written, message]) => {
   const defaults = { source: { sim: 'rest' }, checks: { frames: { lost: 0 } } };
   expect(() => parseSuite({ defaults, cases: [{ name: 'case', ...written }] })).toThrow(message);
+});
+
+test('an empty shard and a filter that matches nothing say so', async () => {
+  const results = await runSuite(shipped('quick'), { fast: true, shard: { index: 3, count: 3 } });
+  expect(results.verdict).toBe('skip');
+  for (const report of [textReport, jsonReport, junitReport, htmlReport])
+    expect(report(results)).toContain('Shard 3/3 is empty, as there are only 2 cases');
+  expect(() => loadSuites(['quick'], 'seriel')).toThrow(/matches nothing.*Did you mean "serial"/);
+});
+
+test('a long run fits a heap that could not hold its ticks', async () => {
+  const checks = { error: { inclinationRmsDeg: 5 }, frames: { lost: 0 }, rest: { noiseDeg: 1e6 } };
+  const source = { sim: 'coning', format: 'binary', rateHz: 1000, durationS: 200 };
+  const suite = temporary('long.json', JSON.stringify({ cases: [{ name: 'long', source, checks }] }));
+  const words = ['--max-old-space-size=48', MAIN, 'hil', suite, '--fast'];
+  expect((await promisify(execFile)(process.execPath, words)).stdout).toContain('PASS long (200000 samples');
 });
 
 test('percentiles are by the nearest rank', () => {

@@ -9,10 +9,11 @@ import {
   scaleVector,
   setVector,
   subtractVectors,
+  vectorLength,
   type Vector3,
 } from '../../math/vector.js';
 import { evidenceOf, guessClocks } from './correlation.js';
-import { agreementOf, bestMounting, rateOfB, ratePairs, reweigh, type RateSampling } from './rates.js';
+import { agreementOf, bestMounting, rateOfB, ratePairs, reweigh, weightOf, type RateSampling } from './rates.js';
 import { offsetAt, overlapOf, type ClockRelation, type Track } from './track.js';
 
 /** What the user has fixed. An offset holds at the start of the overlap. */
@@ -94,13 +95,16 @@ function normalEquations(problem: Problem, clock: ClockRelation): NormalEquation
     scaleVector(out, subtractVectors(out, out, before), 0.5 / nudgeS);
     return true;
   };
-  for (const { timeS, weight, a: ofA, b: ofB } of pairs) {
+  for (const { timeS, weight: ofRates, usualMiss, a: ofA, b: ofB } of pairs) {
     if (!changeAt(changeOfA, (rate, byS) => a.rateAt(rate, timeS + byS, windowS))) continue;
     if (!changeAt(changeOfB, (rate, byS) => rateOfB(rate, b, clock, timeS + byS, windowS))) continue;
     const share = (timeS - fromS) / (toS - fromS);
     rotateVector(ofA, mounting, ofA);
     setJacobian(byA, ofA, rotateVector(changeOfA, mounting, changeOfA), 2 * share - 1);
     setJacobian(byB, ofB, changeOfB, 2 * share - 1);
+    // A glitch just beside the window spoils the change and not the rate.
+    const missBeside = nudgeS * vectorLength(subtractVectors(miss, changeOfA, changeOfB));
+    const weight = ofRates * weightOf(missBeside, usualMiss);
     subtractVectors(miss, ofB, ofA);
     blocks[Math.min(BLOCKS - 1, Math.floor(share * BLOCKS))].forEach((row, i) => {
       for (let j = 0; j < UNKNOWNS; j++) row[j] += weight * (dot(byA[i], byB[j]) + dot(byB[i], byA[j]));

@@ -19,6 +19,13 @@ export interface RatePair {
   b: Vector3;
   /** From 1 down to 0 for a glitch. */
   weight: number;
+  /** The miss between the two that is still usual, in rad/s. */
+  usualMiss: number;
+}
+
+/** From 1 for no miss, down to 0 for one that is far beyond the usual. */
+export function weightOf(miss: number, usualMiss: number): number {
+  return 1 / (1 + (miss / usualMiss) ** 2) ** 2;
 }
 
 export interface RateSampling {
@@ -41,7 +48,7 @@ export function ratePairs(a: Track, b: Track, clock: ClockRelation, sampling: Ra
   for (let index = 0; fromS + index * spacingS < toS; index++) {
     // Interpolation calms noise most midway between two rows. Times that keep step with the rows would be drawn there.
     const timeS = fromS + (index + ((index * GOLDEN_RATIO) % 1)) * spacingS;
-    const pair = { timeS, a: createVector(), b: createVector(), weight: 1 };
+    const pair = { timeS, a: createVector(), b: createVector(), weight: 1, usualMiss: Infinity };
     if (a.rateAt(pair.a, timeS, windowS) && rateOfB(pair.b, b, clock, timeS, windowS)) pairs.push(pair);
   }
   return pairs;
@@ -69,7 +76,7 @@ export function eigenpairs(symmetric: number[][]): { value: number; vector: Quat
 }
 
 /** Horn's matrix N, for which qᵀ N q is the weighted sum of b · (a turned by q). */
-function hornMatrix(pairs: readonly RatePair[]): number[][] {
+function hornMatrix(pairs: readonly Pick<RatePair, 'a' | 'b' | 'weight'>[]): number[][] {
   const sums = new Float64Array(9);
   for (const { a, b, weight } of pairs)
     for (let i = 0; i < 3; i++) for (let j = 0; j < 3; j++) sums[3 * i + j] += weight * a[i] * b[j];
@@ -97,8 +104,8 @@ export function reweigh(pairs: readonly RatePair[], mounting: Quaternion): numbe
   let [squares, weights] = [0, 0];
   pairs.forEach((pair, index) => {
     // Errors grow with the speed, and in a recording that is mostly still they must not all pass for glitches.
-    const expected = usual + 0.1 * Math.min(vectorLength(pair.a), vectorLength(pair.b));
-    pair.weight = 1 / (1 + (misses[index] / expected) ** 2) ** 2;
+    pair.usualMiss = usual + 0.1 * Math.min(vectorLength(pair.a), vectorLength(pair.b));
+    pair.weight = weightOf(misses[index], pair.usualMiss);
     squares += pair.weight * misses[index] ** 2;
     weights += pair.weight;
   });
@@ -123,7 +130,7 @@ export function agreementOf(pairs: readonly RatePair[], mounting?: Quaternion): 
     return rates.map((rate) => subtractVectors(rate, rate, centre));
   };
   const [ratesOfA, ratesOfB] = [centred('a'), centred('b')];
-  const horn = hornMatrix(ratesOfA.map((a, index) => ({ timeS: 0, a, b: ratesOfB[index], weight: 1 })));
+  const horn = hornMatrix(ratesOfA.map((a, index) => ({ a, b: ratesOfB[index], weight: 1 })));
   const q = mounting ?? eigenpairs(horn)[0].vector;
   const shared = horn.reduce((sum, row, i) => row.reduce((s, value, j) => s + q[i] * value * q[j], sum), 0);
   const spread = (rates: Vector3[]): number =>
