@@ -6,7 +6,7 @@ import { draftOf } from '../api/internal/files.js';
 import { codeOf, fileError, flagOf, InputError } from '../api/internal/wording.js';
 
 /** The flags that name files, whichever command has them. */
-const INPUT_KEYS = ['calibration', 'initialState', 'at', 'rig', 'template'];
+const INPUT_KEYS = ['calibration', 'initialState', 'protocol', 'at', 'rig', 'template'];
 const OUTPUT_KEYS = ['record', 'out', 'saveState', 'junit', 'html'];
 
 export interface FileRules {

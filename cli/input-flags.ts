@@ -18,6 +18,7 @@ export function addInputFlags(command: Command): Command {
     .hook('preAction', () => showReadProgress(true))
     .optionsGroup('Input:')
     .option('--format <name>', `${formats} (default: detected, as logs always are)`)
+    .option('--protocol <module>', 'a JavaScript file that decodes a protocol of your own')
     .option('--topic <name>', 'which IMU to read, in a log or folder that holds several')
     .option('--encoding <name>', 'the code page of text that is not Unicode, as in gbk or windows-1251')
     .option('--rate-hz <rate>', 'the sample rate, for samples that carry no time', positiveNumber)

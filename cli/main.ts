@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
-import { InputError, messageOf } from '../api/internal/wording.js';
+import { InputError, keepFlagsInMessages, messageOf } from '../api/internal/wording.js';
 import { COMMANDS, type CommandModule } from './commands.js';
 import { Exit } from './exit-codes.js';
 
@@ -59,6 +59,7 @@ function fail(error: unknown): void {
   }
 }
 
+keepFlagsInMessages();
 process.on('uncaughtException', (error) => {
   fail(error);
   process.exit();

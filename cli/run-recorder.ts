@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import { InputError, messageOf } from '../src/errors.js';
+import { existsError, InputError, messageOf } from '../src/errors.js';
 import type { DashboardRecorder } from '../src/feeds/dashboard/live.js';
 import type { RecorderState } from '../src/feeds/dashboard/messages.js';
 import type { record, Recording, RecordingSummary } from '../src/recording/recorder.js';
@@ -54,7 +54,7 @@ export class RunRecorder implements DashboardRecorder {
   static async prepare(flags: RecordFlags): Promise<RunRecorder> {
     const recorder = new RunRecorder(flags);
     if (flags.record === undefined && !flags.dashboard) return recorder;
-    const { record, existsError } = await import('../src/recording/recorder.js');
+    const { record } = await import('../src/recording/recorder.js');
     if (flags.record !== undefined && !flags.force && existsSync(flags.record))
       throw existsError(flags.record);
     recorder.#record = record;

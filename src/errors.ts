@@ -1,6 +1,12 @@
+import { forReader, verbatim } from './option-names.js';
+
 /** A fault in the user's input or setup. Its message names the cause and the fix, and is shown as it is. */
 export class InputError extends Error {
   override name = 'InputError';
+
+  constructor(message = '', options?: { cause?: unknown }) {
+    super(forReader(message), options);
+  }
 }
 
 /** The message of anything that was thrown. */
@@ -25,8 +31,14 @@ const FILE_FAULTS: Record<string, string> = {
 /** Puts a failed file operation into plain words. */
 export function fileError(action: 'read' | 'write', path: string, error: unknown): InputError {
   if (error instanceof InputError) return error;
-  const reason = FILE_FAULTS[codeOf(error) ?? ''] ?? `${messageOf(error)}.`;
-  return new InputError(`Cannot ${action} ${path}: ${reason}`, { cause: error });
+  const reason = FILE_FAULTS[codeOf(error) ?? ''] ?? `${verbatim(messageOf(error))}.`;
+  return new InputError(`Cannot ${action} ${verbatim(path)}: ${reason}`, { cause: error });
+}
+
+export function existsError(path: string): InputError {
+  return new InputError(
+    `${verbatim(path)} exists already. Choose another name, or give --force to write over it.`,
+  );
 }
 
 /** Refuses a file from a later release before its unknown keys can cause a more puzzling message. */

@@ -1,8 +1,14 @@
+import { verbatim } from './option-names.js';
+
+export { flagOf } from './option-names.js';
+
 /** Text from a device or a file, made safe for a terminal: control characters are shown, not obeyed. */
 export function printable(text: string, maximumLength = 100): string {
   const shown = text.length > maximumLength ? `${text.slice(0, maximumLength)}…` : text;
-  return shown.replace(/[\p{Cc}\p{Cf}]/gu, (character) =>
-    character === '\t' ? '\\t' : `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`,
+  return verbatim(
+    shown.replace(/[\p{Cc}\p{Cf}]/gu, (character) =>
+      character === '\t' ? '\\t' : `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`,
+    ),
   );
 }
 
@@ -62,9 +68,4 @@ export function parseJson(text: string): unknown {
 
 export function jsonText(value: unknown): string {
   return `${JSON.stringify(value, undefined, 2)}\n`;
-}
-
-/** The flag of an option: --rate-hz for rateHz. */
-export function flagOf(key: string): string {
-  return `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 }

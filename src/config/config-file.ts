@@ -2,6 +2,7 @@ import { existsSync, readFileSync, statSync } from 'node:fs';
 import { parseDocument } from 'yaml';
 import { z } from 'zod';
 import { fileError, InputError, messageOf } from '../errors.js';
+import { verbatim } from '../option-names.js';
 import { printable, suggest } from '../wording.js';
 
 const LARGEST_FILE_BYTES = 16 * 1024 * 1024;
@@ -23,16 +24,26 @@ function tidy(text: string): string {
     .replace(/^[\s-]*"?\w+"?\u00a0*:\u00a0*/gm, (key) => key.replaceAll('\u00a0', ' '));
 }
 
+export function checkSettingsSize(bytes: number, path: string): void {
+  if (bytes > LARGEST_FILE_BYTES)
+    throw new InputError(`${path} is over 16 MB, too large for a settings file. Check the path.`);
+}
+
 /** The contents of a JSON or YAML file. */
 export function readStructuredFile(path: string): unknown {
-  let text: string;
+  verbatim(path);
   try {
-    if (statSync(path).size > LARGEST_FILE_BYTES)
-      throw new InputError(`${path} is over 16 MB, too large for a settings file. Check the path.`);
-    text = tidy(decodeText(readFileSync(path)));
+    checkSettingsSize(statSync(path).size, path);
+    return parseStructured(readFileSync(path), path);
   } catch (error) {
     throw fileError('read', path, error);
   }
+}
+
+/** The same for its bytes. `path` names them in messages. */
+export function parseStructured(bytes: Uint8Array, path: string): unknown {
+  checkSettingsSize(bytes.length, path);
+  const text = tidy(decodeText(bytes));
   // A legacy code page does no harm in a comment, but would change a value.
   const garbled = text.split('\n').findIndex((line) => line.replace(/(^|\s)#.*/, '').includes('\uFFFD'));
   if (garbled >= 0)

@@ -5,10 +5,14 @@ import { checkSavedState, type SavedState } from '../estimator/saved-state.js';
 import { SETTING_RULES, type SettingRule } from '../estimator/settings.js';
 import { WORLD_FRAMES } from '../math/frames.js';
 import { FIELD_TYPES } from '../protocols/hid/layout.js';
+import { verbatim } from '../option-names.js';
+import { FLATTENS, flattenedSensor, unitFault, type UnitOption } from '../pipeline/option-checks.js';
+import type { RunOptions } from '../pipeline/options.js';
+import { checkProtocol } from '../pipeline/own-protocol.js';
 import { flagOf } from '../wording.js';
 import { calibrationSchema, readCalibration } from './calibration-file.js';
 import { isRegularFile, parseWith, readStructuredFile, strictKeys } from './config-file.js';
-import type { RunOptions } from '../pipeline/options.js';
+import { loadProtocol } from './protocol-module.js';
 
 export const CONFIG_VERSION = 1;
 /** A longer step cannot be integrated. */
@@ -35,6 +39,26 @@ function schemaOf(rule: SettingRule): z.ZodType {
   return 'least' in rule ? z.number().min(rule.least).max(rule.most) : choiceOf(rule);
 }
 
+function unitOf(option: UnitOption): z.ZodType {
+  return z.string().superRefine((unit, context) => {
+    const fault = unitFault(option, unit);
+    if (fault) context.addIssue(fault);
+  });
+}
+
+const usableCalibration = calibrationSchema.superRefine(
+  (calibration, context) => {
+    const sensor = flattenedSensor(calibration);
+    if (sensor) context.addIssue({ code: 'custom', path: [sensor, 'matrix'], message: FLATTENS });
+  },
+  { when: ({ issues }) => issues.length === 0 },
+);
+
+const protocolSchema = z.custom(
+  (value) => (typeof value === 'string' ? value !== '' : typeof Object(value).createDecoder === 'function'),
+  'give the path of a JavaScript module that exports a name and a createDecoder function.',
+);
+
 const positive = z.number().positive();
 
 const reportOffset = z.number().int().min(0).max(1016);
@@ -58,21 +82,22 @@ const hidLayoutSchema = strictKeys({
 const shape = {
   version: z.literal(CONFIG_VERSION),
   format: z.string().toLowerCase(),
+  protocol: protocolSchema,
   rateHz: z.number().min(LOWEST_RATE_HZ).max(1e6),
   topic: z.string(),
   encoding: z.string(),
   columns: listOf((text) => text.split(',')),
-  timeUnit: z.string(),
-  gyroUnit: z.string(),
-  accelUnit: z.string(),
-  magUnit: z.string(),
+  timeUnit: unitOf('timeUnit'),
+  gyroUnit: unitOf('gyroUnit'),
+  accelUnit: unitOf('accelUnit'),
+  magUnit: unitOf('magUnit'),
   hidLayout: hidLayoutSchema,
   gyroRangeDps: positive,
   accelRangeG: positive,
   mount: listOf((text) => [text]),
-  calibration: contentsOf(calibrationSchema, 'readCalibration'),
+  calibration: contentsOf(usableCalibration, 'readCalibration'),
   // The estimator checks this one itself.
-  initialState: contentsOf(z.unknown(), 'JSON.parse'),
+  initialState: contentsOf(z.unknown(), 'readStateFile'),
   frame: choiceOf(WORLD_FRAMES),
   baud: positive.int(),
   budgetUs: positive,
@@ -83,8 +108,8 @@ const shape = {
 const FLAGS_ONLY =
   'out json smooth record force feed dashboard dashboardAddress allowOrigin outputs predictMs saveState quiet config';
 const HINTS = new Map([
-  ...['noMag', 'mag'].map((key) => [key, 'For --no-mag, write useMagnetometer: false.'] as const),
-  ...FLAGS_ONLY.split(' ').map((key) => [key, `${flagOf(key)} works on the command line only.`] as const),
+  ...['noMag', 'mag'].map((key) => [key, 'Write useMagnetometer: false.'] as const),
+  ...FLAGS_ONLY.split(' ').map((key) => [key, `"${flagOf(key)}" works on the command line only.`] as const),
 ]);
 
 /** The one description of the options, for config files, suites and the library alike. */
@@ -101,9 +126,16 @@ export function checkFlags(flags: object): RunOptions {
   return parseWith(optionsSchema, Object.fromEntries(given), ([key]) => flagOf(String(key)));
 }
 
-/** What every function of the library does first with a program's options. */
-export async function prepareOptions(options: unknown): Promise<RunOptions> {
-  return checkOptions(options);
+/** What every function of the library does first with a program's options: checks them, and loads its protocol. */
+export async function prepareOptions(given: unknown): Promise<RunOptions> {
+  const options = checkOptions(given);
+  const named = options.protocol;
+  if (named === undefined) return options;
+  const protocol =
+    typeof named === 'string'
+      ? await loadProtocol(named)
+      : { ...named, ...checkProtocol(named, '--protocol') };
+  return { ...options, protocol, format: options.format ?? protocol.name };
 }
 
 export function checkOptions(options: unknown, origin = 'The options'): RunOptions {
@@ -114,26 +146,30 @@ export function readStateFile(path: string): SavedState {
   return checkSavedState(readStructuredFile(path), path);
 }
 
-/** The keys that may name a file, from the config file's folder, in place of its contents. */
-const FILE_READERS = { calibration: readCalibration, initialState: readStateFile };
+/** The keys that may name a file, from the config file's folder. A protocol is loaded only when it is used. */
+const FILE_READERS = { calibration: readCalibration, initialState: readStateFile, protocol: verbatim };
 
-function namedFiles(contents: unknown, configPath: string): [key: keyof typeof FILE_READERS, path: string][] {
+function namedFiles(contents: unknown, folder: string): [key: keyof typeof FILE_READERS, path: string][] {
   return (Object.keys(FILE_READERS) as (keyof typeof FILE_READERS)[]).flatMap((key) => {
     const value = (contents as Record<string, unknown>)[key];
-    return typeof value === 'string' ? [[key, resolve(dirname(configPath), value)]] : [];
+    return typeof value === 'string' ? [[key, resolve(folder, value)]] : [];
   });
 }
 
-export function readConfig(path: string): RunOptions {
-  const contents = readStructuredFile(path);
-  checkVersion(contents, CONFIG_VERSION, path);
-  for (const [key, file] of namedFiles(contents, path))
+/** The options in what a config file held. Paths in it start from `folder`. */
+export function parseConfig(contents: unknown, origin: string, folder = '.'): RunOptions {
+  checkVersion(contents, CONFIG_VERSION, origin);
+  for (const [key, file] of namedFiles(contents, folder))
     Object.assign(contents as object, { [key]: FILE_READERS[key](file) });
-  return checkOptions(contents, path);
+  return checkOptions(contents, origin);
+}
+
+export function readConfig(path: string): RunOptions {
+  return parseConfig(readStructuredFile(path), path, dirname(path));
 }
 
 /** A config file, and the files that it names. */
 export function filesOfConfig(path: string): string[] {
   if (!isRegularFile(path)) return [path];
-  return [path, ...namedFiles(readStructuredFile(path), path).map(([, file]) => file)];
+  return [path, ...namedFiles(readStructuredFile(path), dirname(path)).map(([, file]) => file)];
 }

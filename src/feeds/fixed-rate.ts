@@ -6,12 +6,6 @@ import { LiveAttitude } from '../live/output-ring.js';
 const ROUNDING_S = 1e-9;
 const INTERPOLATED = ['gyroBias', 'rate', 'specificForce', 'gyro', 'accel', 'mag'] as const;
 
-function copy(out: LiveAttitude, from: LiveAttitude): void {
-  out.copyFrom(from);
-  out.sequence = from.sequence;
-  for (const name of INTERPOLATED) out[name].set(from[name]);
-}
-
 /**
  * Turns attitudes at any times into attitudes at the multiples of 1 / rate, numbered afresh. Each leaves as soon as
  * the sample after it is known. Nothing is interpolated across a gap.
@@ -34,7 +28,7 @@ export class FixedRate {
   push(attitude: LiveAttitude): void {
     const follows = attitude.sequence === this.#previous.sequence + 1 && !(attitude.flags & Flag.gap);
     if (this.#nextStep === undefined || !follows) {
-      copy(this.#previous, attitude);
+      this.#previous.copyFrom(attitude);
       this.#nextStep = Math.ceil((attitude.timeS - ROUNDING_S) * this.#rateHz) || 0; // Never -0.
     }
     this.#briefFlags |= attitude.flags & BRIEF_FLAGS;
@@ -42,14 +36,14 @@ export class FixedRate {
     // Counted first: on a clock with huge stamps, adding one to a step might not change it.
     const due = Math.floor((attitude.timeS + ROUNDING_S) * this.#rateHz) - this.#nextStep + 1;
     for (let i = 0; i < due; i++) this.#emit(attitude, this.#nextStep++ / this.#rateHz);
-    copy(this.#previous, attitude);
+    this.#previous.copyFrom(attitude);
   }
 
   #emit(next: LiveAttitude, timeS: number): void {
     const previous = this.#previous;
     const output = this.#output;
     const lengthS = next.timeS - previous.timeS;
-    copy(output, next);
+    output.copyFrom(next);
     if (lengthS > 0) {
       const share = Math.min(1, Math.max(0, (timeS - previous.timeS) / lengthS));
       hermite(

@@ -24,11 +24,11 @@ export class Dialogue {
   #openedS = 0;
   #speakAtS = 0;
 
-  constructor(loop: LoopThread, format: string | undefined, notices: Notices) {
+  constructor(loop: LoopThread, protocol: Protocol | undefined, notices: Notices) {
     this.#loop = loop;
     this.#notices = notices;
-    this.#protocol = format === undefined ? undefined : findProtocol(format);
-    loop.on('format', ({ name }) => (this.#protocol = findProtocol(name)));
+    this.#protocol = protocol;
+    loop.on('format', ({ name }) => (this.#protocol ??= findProtocol(name)));
     loop.on('peer', ({ peer }) => {
       this.#peer = peer;
       this.#turn = this.#speakAtS = 0;

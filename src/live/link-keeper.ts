@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
 import { InputError } from '../errors.js';
+import type { Protocol } from '../protocols/protocol.js';
 import { Notices, type NoticeSink } from '../sensors/notice.js';
 import { AbsentError, type Link, type StreamLink, type Transport } from '../transports/transport.js';
 import { Dialogue } from './dialogue.js';
@@ -8,12 +9,14 @@ import type { LoopThread } from './loop-thread.js';
 
 const REOPEN_INTERVAL_MS = 200;
 const PATIENT_REFUSALS = 10;
+/** The consumers are asked after each portion, so that one large chunk cannot overrun the output ring. */
+const PORTION_BYTES = 64 * 1024;
 
 export interface LinkKeeperSetup {
   transport: Transport;
   loop: LoopThread;
   /** The protocol, if the user named one. */
-  format: string | undefined;
+  protocol: Protocol | undefined;
   /** Ends the work. */
   signal: AbortSignal;
   /** Resolves when the consumers can take more. Only an input that can wait, such as a pipe, is held back by it. */
@@ -31,7 +34,7 @@ export class LinkKeeper {
   constructor(setup: LinkKeeperSetup) {
     this.#setup = setup;
     this.#notices = new Notices(setup.onNotice);
-    this.#dialogue = new Dialogue(setup.loop, setup.format, this.#notices);
+    this.#dialogue = new Dialogue(setup.loop, setup.protocol, this.#notices);
   }
 
   /** Serves `first` and its successors. True if the input reached its own end, false if it was told to stop. */
@@ -74,8 +77,10 @@ export class LinkKeeper {
     if (signal.aborted) close();
     try {
       for await (const chunk of link.chunks) {
-        await loop.bytes.write(chunk, loopIsRunning);
-        if (!transport.reopens) await consumersReady();
+        for (let start = 0; start < chunk.length; start += PORTION_BYTES) {
+          await loop.bytes.write(chunk.subarray(start, start + PORTION_BYTES), loopIsRunning);
+          if (!transport.reopens) await consumersReady();
+        }
       }
     } catch (error) {
       // A broken connection ends the link like any other hang-up.

@@ -3,21 +3,24 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputError } from '../errors.js';
 import { Flag } from '../estimator/flags.js';
 import type { SavedState } from '../estimator/saved-state.js';
-import type { InputLayout } from '../protocols/protocol.js';
+import { verbatim } from '../option-names.js';
+import type { InputLayout, Protocol } from '../protocols/protocol.js';
 import type { Notice } from '../sensors/notice.js';
 import type { Link, Transport } from '../transports/transport.js';
 import type { Journal } from './journal.js';
 import type { LatencyHistogram, LatencySummary } from './latency-histogram.js';
 import { LinkKeeper } from './link-keeper.js';
 import type { LoopExtras, RecordingStart } from './loop-messages.js';
-import { LoopThread } from './loop-thread.js';
+import { LoopThread, protocolModuleOf } from './loop-thread.js';
 import type { RunOptions } from '../pipeline/options.js';
 import { LiveAttitude, OutputRing } from './output-ring.js';
 import { Pipeline, type Command } from '../pipeline/pipeline.js';
 import type { InputCounts } from '../pipeline/sample-stream.js';
 
+/** 'silent' is open but gives no samples, and 'lost' is being reopened. */
 export type LinkState = 'starting' | 'connected' | 'silent' | 'lost' | 'closed';
 
+/** How a run is going, or how it went. */
 export interface RunStatus extends InputCounts {
   source: string;
   link: LinkState;
@@ -32,7 +35,8 @@ export interface RunTap extends RecordingStart {
   output: OutputRing;
 }
 
-interface LiveEvents {
+/** What a live source emits. */
+export interface LiveEvents {
   /** The object is reused: `clone` one that you keep. */
   attitude: [LiveAttitude];
   /** Follows each run of attitudes that were published together. The moment to send what you gathered. */
@@ -41,6 +45,8 @@ interface LiveEvents {
   link: [LinkState];
 }
 
+/** An input that can wait is held back while a `for await` is this many attitudes behind. */
+const COMFORTABLE_BACKLOG = 4096;
 /** The longest timer that Node takes. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
@@ -56,30 +62,41 @@ export class LiveSource extends EventEmitter<LiveEvents> {
   layout: InputLayout = {};
 
   readonly #transport: Transport;
+  /** If the user named one. */
+  readonly #protocol: Protocol | undefined;
   readonly #loop: LoopThread;
   readonly #stopping = new AbortController();
-  readonly #gates: (() => Promise<void>)[] = [];
+  readonly #gates = new Set<() => Promise<void>>();
+  #droppedInLoops = 0;
   #link: LinkState = 'starting';
   #format: string | undefined;
   #finalCounts: InputCounts | undefined;
   #stoppedByUser = false;
 
-  /** Opens the link, and starts the loop. Listeners added straight away miss nothing. */
+  /** @internal Opens the link, and starts the loop. Listeners added straight away miss nothing. */
   static async open(
     transport: Transport,
     options: RunOptions = {},
     extras?: LoopExtras,
   ): Promise<LiveSource> {
     // Built here only to report mistakes in the options before the device is touched.
-    new Pipeline(options, () => {});
-    return new LiveSource(transport, await transport.open(), options, extras);
+    const { protocol } = new Pipeline(options, () => {}).input.decoder;
+    protocolModuleOf(options);
+    return new LiveSource(transport, await transport.open(), protocol, options, extras);
   }
 
-  private constructor(transport: Transport, link: Link, options: RunOptions, extras?: LoopExtras) {
+  private constructor(
+    transport: Transport,
+    link: Link,
+    protocol: Protocol | undefined,
+    options: RunOptions,
+    extras?: LoopExtras,
+  ) {
     super();
     this.options = options;
     this.latest.frame = options.frame ?? 'enu';
     this.#transport = transport;
+    this.#protocol = protocol;
     this.#loop = new LoopThread(options, extras)
       .on('format', ({ name }) => (this.#format = name))
       .on('layout', ({ layout }) => (this.layout = layout))
@@ -98,6 +115,55 @@ export class LiveSource extends EventEmitter<LiveEvents> {
   subscribe(listener: (attitude: LiveAttitude) => void): () => void {
     this.on('attitude', listener);
     return () => void this.off('attitude', listener);
+  }
+
+  /**
+   * Gives every attitude from now on, each a new object that is safe to keep. The loop ends with the run, and throws
+   * what `finished` would. Leaving it early stops the run.
+   */
+  [Symbol.asyncIterator](): AsyncIterableIterator<LiveAttitude> {
+    const { output } = this.#loop;
+    // The ring itself is the queue, read from a place of its own.
+    const ring = new OutputRing(output.memory);
+    ring.seek(output.cursor);
+    return this.#iterate(ring);
+  }
+
+  async *#iterate(ring: OutputRing): AsyncGenerator<LiveAttitude> {
+    const { signal } = this.#stopping;
+    let over = false;
+    let wakeReader = (): void => {};
+    let wakeInput = (): void => {};
+    const gate = async (): Promise<void> => {
+      if (ring.backlog > COMFORTABLE_BACKLOG && !signal.aborted)
+        await new Promise<void>((wake) => (wakeInput = wake));
+    };
+    const wakeBoth = (): void => (wakeReader(), wakeInput());
+    const onBatch = (): void => wakeReader();
+    const end = (): void => ((over = true), wakeReader());
+    this.finished.then(end, end);
+    this.on('batch', onBatch).#gates.add(gate);
+    signal.addEventListener('abort', wakeBoth);
+    try {
+      while (!over || ring.backlog > 0) {
+        const attitude = new LiveAttitude();
+        attitude.frame = this.latest.frame;
+        const found = ring.read(attitude);
+        this.#droppedInLoops = Math.max(this.#droppedInLoops, ring.lost);
+        if (ring.backlog < COMFORTABLE_BACKLOG / 2) wakeInput();
+        if (found) yield attitude;
+        else await new Promise<void>((wake) => (wakeReader = wake));
+      }
+    } finally {
+      this.off('batch', onBatch).#gates.delete(gate);
+      await this.stop();
+    }
+  }
+
+  /** Stops the run at the end of an `await using` block. */
+  async [Symbol.asyncDispose](): Promise<void> {
+    // A run that is over has told its outcome through `finished`.
+    await (this.#link === 'closed' ? this.finished.catch(() => {}) : this.stop());
   }
 
   /** Takes effect between two ticks. */
@@ -135,15 +201,16 @@ export class LiveSource extends EventEmitter<LiveEvents> {
 
   /** Holds back an input that can wait, such as a pipe, until `ready` resolves. A device is never held back. */
   paceInputBy(ready: () => Promise<void>): void {
-    this.#gates.push(ready);
+    this.#gates.add(ready);
   }
 
+  /** The link's state, the counts and the tick times so far. */
   status(): RunStatus {
     return {
       source: this.#transport.name,
       link: this.#link,
       ...(this.#finalCounts ?? { ...this.#loop.counts.read(), format: this.#format }),
-      dropped: this.#loop.output.lost,
+      dropped: Math.max(this.#loop.output.lost, this.#droppedInLoops),
       latency: this.#loop.latency.summary(),
     };
   }
@@ -172,7 +239,7 @@ export class LiveSource extends EventEmitter<LiveEvents> {
     if (exit.status === 'rejected') throw exit.reason;
     const { fault } = exit.value;
     // Someone who stops a run that never got going has made no mistake, but should still hear why.
-    if (fault && !this.#stoppedByUser) throw new InputError(fault);
+    if (fault && !this.#stoppedByUser) throw new InputError(verbatim(fault));
     if (fault) this.emit('notice', { code: 'no-output', level: 'warning', message: fault });
     return this.status();
   }
@@ -189,7 +256,7 @@ export class LiveSource extends EventEmitter<LiveEvents> {
       const keeper = new LinkKeeper({
         transport: this.#transport,
         loop,
-        format: this.options.format,
+        protocol: this.#protocol,
         signal: this.#stopping.signal,
         consumersReady: () => this.#consumersReady(),
         onChange: (state) => this.#setLink(state),

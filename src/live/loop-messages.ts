@@ -36,6 +36,8 @@ export interface RecordingStart {
 
 export interface LoopSetup extends LoopExtras {
   options: RunOptions;
+  /** Whether its messages are for the command line. */
+  keepsFlags: boolean;
   memory: LoopMemory;
   requests: MessagePort;
   /** One integer that counts the requests sent. The loop has no event loop, so it looks here between reads. */

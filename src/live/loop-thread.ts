@@ -1,5 +1,8 @@
 import { EventEmitter } from 'node:events';
 import { MessageChannel, Worker } from 'node:worker_threads';
+import { InputError } from '../errors.js';
+import { messagesKeepFlags } from '../option-names.js';
+import { ownProtocol, type LoadedProtocol } from '../pipeline/own-protocol.js';
 import { ByteRing } from './byte-ring.js';
 import { Journal } from './journal.js';
 import { LatencyHistogram } from './latency-histogram.js';
@@ -15,6 +18,16 @@ type LoopEvents = { [Event in LoopEvent as Event['type']]: [Event] } & { exit: [
  * flat from the first seconds, and is collected in a fraction of the time that the default one takes.
  */
 const YOUNG_GENERATION_MB = 3;
+
+/** The file of the user's protocol, if the run uses one. An object cannot cross into the loop's thread, and is refused. */
+export function protocolModuleOf(options: RunOptions): string | undefined {
+  if (!ownProtocol(options)) return undefined;
+  const { path } = options.protocol as Partial<LoadedProtocol>;
+  if (path !== undefined) return path;
+  throw new InputError(
+    'A live run decodes in a thread of its own, so --protocol must be the path of a module.',
+  );
+}
 
 /** The main thread's handle on the loop: its worker, the memory that they share, and their messages. */
 export class LoopThread extends EventEmitter<LoopEvents> {
@@ -36,7 +49,8 @@ export class LoopThread extends EventEmitter<LoopEvents> {
     this.latency = new LatencyHistogram(options.budgetUs ?? DEFAULT_BUDGET_US);
     const setup: LoopSetup = {
       ...extras,
-      options,
+      options: { ...options, protocol: protocolModuleOf(options) },
+      keepsFlags: messagesKeepFlags(),
       memory: {
         bytes: this.bytes.memory,
         output: this.output.memory,

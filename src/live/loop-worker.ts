@@ -1,7 +1,9 @@
 // The entry point of the loop's thread. It returns to its event loop only to open a device.
 import { GCProfiler } from 'node:v8';
 import { parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
+import { loadProtocol } from '../config/protocol-module.js';
 import { InputError } from '../errors.js';
+import { keepFlagsInMessages } from '../option-names.js';
 import { openDeviceSource } from '../transports/device-source.js';
 import { HUNG_UP, type ByteSource, type DeviceAddress } from '../transports/transport.js';
 import { ByteRing } from './byte-ring.js';
@@ -10,7 +12,8 @@ import type { LoopEvent, LoopRequest, LoopSetup } from './loop-messages.js';
 import { Loop } from './loop.js';
 import { warmUp, warmUpDecoder } from './warm-up.js';
 
-const { options, memory, requests, doorbell, resumption, watchCollections } = workerData as LoopSetup;
+const { options, keepsFlags, memory, requests, doorbell, resumption, watchCollections } =
+  workerData as LoopSetup;
 const ring = new ByteRing(memory.bytes);
 let source: ByteSource | undefined;
 let answered = 0;
@@ -66,6 +69,8 @@ async function serve(loop: Loop): Promise<void> {
   }
 }
 
+keepFlagsInMessages(keepsFlags);
+if (typeof options.protocol === 'string') options.protocol = await loadProtocol(options.protocol);
 warmUp(options);
 const loop = new Loop(options, memory, report, resumption);
 loop.pipeline.input.decoder.onDetected = warmUpDecoder;

@@ -15,7 +15,28 @@ export class LiveAttitude extends Attitude {
   /** When its bytes came, and when it was published, on the machine's monotonic clock. */
   arrivalS = 0;
   publishedS = 0;
+  /** How long its tick took. */
   tickUs = 0;
+
+  /** Takes over another's values. The readings and the timing come along if it has them. */
+  override copyFrom(other: Attitude): this {
+    super.copyFrom(other);
+    if (!(other instanceof LiveAttitude)) return this;
+    this.sequence = other.sequence;
+    this.gyro.set(other.gyro);
+    this.accel.set(other.accel);
+    this.mag.set(other.mag);
+    this.hasMag = other.hasMag;
+    this.arrivalS = other.arrivalS;
+    this.publishedS = other.publishedS;
+    this.tickUs = other.tickUs;
+    return this;
+  }
+
+  /** A copy that is safe to keep. */
+  override clone(): LiveAttitude {
+    return new LiveAttitude().copyFrom(this);
+  }
 }
 
 /** When the tick being published started and ended. */
@@ -114,6 +135,11 @@ export class OutputRing {
   /** How many records have been published. It wraps as a 32-bit integer. */
   get position(): number {
     return Atomics.load(this.#head, HEAD);
+  }
+
+  /** The position of the next record to read. */
+  get cursor(): number {
+    return this.#cursor;
   }
 
   /** Makes this reader go on from a position. */

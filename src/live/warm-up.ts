@@ -7,6 +7,7 @@ import { Journal } from './journal.js';
 import { LatencyHistogram } from './latency-histogram.js';
 import { Loop } from './loop.js';
 import type { RunOptions } from '../pipeline/options.js';
+import { ownProtocol } from '../pipeline/own-protocol.js';
 import { OutputRing } from './output-ring.js';
 import { SharedCounts } from './shared-counts.js';
 import { StreamDecoder } from '../pipeline/stream-decoder.js';
@@ -57,7 +58,7 @@ export function warmUp(options: RunOptions): void {
     accelRangeG,
     format: 'csv',
   };
-  warmUpDecoder(findProtocol(format ?? 'binary'));
+  if (!ownProtocol(options)) warmUpDecoder(findProtocol(format ?? 'binary'));
   const streams = warmUpStreams();
   const memory = {
     output: new OutputRing(16).memory,

@@ -3,27 +3,39 @@ import type { WorldFrame } from '../math/frames.js';
 import type { DecoderOptions } from '../protocols/protocol.js';
 import type { Calibration } from '../sensors/calibration.js';
 import type { SensorRanges } from '../sensors/clipping.js';
-import type { TransportOptions } from '../transports/transport.js';
+import type { AccelUnit, GyroUnit, MagUnit, TimeUnit, UnitText } from './unit-names.js';
+import type { OwnProtocol } from './own-protocol.js';
 
-// Options are plain data: they cross into the loop's thread, and a config file holds the same keys.
+// Options are plain data, but for a loaded protocol: they cross into the loop's thread, and a config file holds the same keys.
 
 /** How to get calibrated, timed samples out of an input. */
 export interface InputOptions extends DecoderOptions, SensorRanges {
   /** Detected when it is not given. */
   format?: string;
+  /** A protocol of your own, which is then used without detection: the path of its module, or for a file the object. */
+  protocol?: string | OwnProtocol;
+  timeUnit?: UnitText<TimeUnit>;
+  /** A unit, or for raw counts the unit and the counts to one, as in deg/s/131. */
+  gyroUnit?: UnitText<GyroUnit>;
+  accelUnit?: UnitText<AccelUnit>;
+  magUnit?: UnitText<MagUnit>;
   /** The code page of a text file that is not Unicode. */
   encoding?: string;
-  /** See `parseMounting`. */
+  /** The device's axes along body x, y and z, as in y,-x,z or rpy:0,0,90. With mag= in front, of one sensor. */
   mount?: string[];
   calibration?: Calibration;
 }
 
 /** Everything that decides the result, besides the input itself. */
 export interface PipelineOptions extends InputOptions, EstimatorSettings {
+  /** The world frame of attitudes. ENU by default. */
   frame?: WorldFrame;
 }
 
-export interface RunOptions extends PipelineOptions, TransportOptions {
+/** The options of a live run, which are also the keys of a config file. */
+export interface RunOptions extends PipelineOptions {
+  /** Of a serial port. Without it, the usual rates are tried. */
+  baud?: number;
   /** A tick that takes longer counts as an overrun. */
   budgetUs?: number;
   /** Stop after this long. */

@@ -11,6 +11,7 @@ import { Notices, type NoticeSink } from '../sensors/notice.js';
 import { isUsableReading, type Sample, type SampleSink } from '../sensors/sample.js';
 import { warnOfIdleOptions } from './idle-options.js';
 import type { InputOptions } from './options.js';
+import { ownProtocol } from './own-protocol.js';
 import { StreamDecoder } from './stream-decoder.js';
 
 export interface StreamSetup {
@@ -88,7 +89,7 @@ export class SampleStream {
       // Afterwards, so that it delays no attitude.
       watch.observe(sample);
     });
-    this.decoder = new StreamDecoder(options.format, live, {
+    this.decoder = new StreamDecoder(ownProtocol(options) ?? options.format, live, {
       options,
       notices: this.notices,
       damage: this.damage,

@@ -27,7 +27,7 @@ export class StreamDecoder {
   #interrupted = false;
   #restarts = 0;
 
-  constructor(format: string | undefined, live: boolean, context: DecoderContext) {
+  constructor(format: string | Protocol | undefined, live: boolean, context: DecoderContext) {
     this.#context = {
       ...context,
       sink: (sample) => {
@@ -41,7 +41,7 @@ export class StreamDecoder {
     };
     this.#live = live;
     this.#detection = new Detection(context.options);
-    if (format !== undefined) this.#adopt(findProtocol(format));
+    if (format !== undefined) this.#adopt(typeof format === 'string' ? findProtocol(format) : format);
   }
 
   push(bytes: Uint8Array, length: number): void {

@@ -17,6 +17,8 @@ export const TOPICS = { run: '/run', bytes: '/bytes', events: '/events' } as con
 export interface RecordedRun {
   source: string;
   options: RunOptions;
+  /** The path of the user's module that decoded it. It is only ever shown, and is kept out of `options` for that. */
+  protocolModule?: string;
   resumption?: Resumption;
 }
 
@@ -39,6 +41,7 @@ const storedRun = z.object({
   version: z.literal(RECORDING_VERSION),
   source: z.string(),
   options: z.unknown(),
+  protocol_module: z.string().optional(),
   resumption: z
     .object({
       lead: z.array(storedInput),
@@ -54,12 +57,16 @@ export function inputMessage(input: PipelineInput): object {
   return { arrival_s: input.arrivalS, data: Buffer.from(input.bytes).toString('base64') };
 }
 
-export function runMessage({ source, options, resumption }: RecordedRun, release: string): object {
+export function runMessage(
+  { source, options, protocolModule, resumption }: RecordedRun,
+  release: string,
+): object {
   return {
     version: RECORDING_VERSION,
     release,
     source,
-    options,
+    options: { ...options, protocol: undefined },
+    protocol_module: protocolModule,
     resumption: resumption && { ...resumption, lead: resumption.lead.map(inputMessage) },
   };
 }
@@ -71,11 +78,15 @@ export function parseInput(message: unknown): PipelineInput | undefined {
 
 export function parseRun(message: unknown, name: string): RecordedRun {
   checkVersion(message, RECORDING_VERSION, name);
-  const { source, options, resumption } = parseWith(storedRun, message, `${name} is damaged`);
+  const stored = parseWith(storedRun, message, `${name} is damaged`);
+  const { source, resumption } = stored;
+  // A recording never loads code, whatever it has been made to say.
+  const { protocol, ...options } = checkOptions(stored.options, `The settings in ${name}`);
   const state = resumption?.state ? checkSavedState(resumption.state, `The state in ${name}`) : undefined;
   return {
     source,
-    options: checkOptions(options, `The settings in ${name}`),
+    options,
+    protocolModule: stored.protocol_module ?? (typeof protocol === 'string' ? protocol : undefined),
     resumption: resumption && { ...resumption, state },
   };
 }

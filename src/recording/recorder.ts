@@ -1,7 +1,8 @@
 import { createWriteStream, openSync, rmSync, type WriteStream } from 'node:fs';
 import { finished } from 'node:stream/promises';
-import { codeOf, fileError, InputError } from '../errors.js';
+import { codeOf, existsError, fileError, InputError } from '../errors.js';
 import type { LinkState, LiveSource, RunTap } from '../live/live-source.js';
+import { protocolModuleOf } from '../live/loop-thread.js';
 import { LiveAttitude } from '../live/output-ring.js';
 import type { Notice } from '../sensors/notice.js';
 import { RunEncoder } from './run-encoder.js';
@@ -32,10 +33,6 @@ const LARGEST_CHUNK_BYTES = 1 << 20;
 /** An input that can wait is held back once this much waits for the disk. */
 const COMFORTABLE_BYTES = 4 << 20;
 const MOST_QUEUED_BYTES = 256 << 20;
-
-export function existsError(path: string): InputError {
-  return new InputError(`${path} exists already. Choose another name, or give --force to write over it.`);
-}
 
 function createFile(path: string, force: boolean): WriteStream {
   try {
@@ -88,7 +85,12 @@ class Recorder implements Recording {
       throw new InputError('The run ended before the recording began.');
     }
     const { resumption } = tap;
-    const encoder = new RunEncoder({ source: source.status().source, options: source.options, resumption });
+    const encoder = new RunEncoder({
+      source: source.status().source,
+      options: source.options,
+      protocolModule: protocolModuleOf(source.options),
+      resumption,
+    });
     tap.output.seek(tap.published);
     this.#open = { tap, encoder };
     // The settings get a chunk of their own, so that no damage to the samples takes them along.

@@ -1,3 +1,5 @@
+import { forReader } from '../option-names.js';
+
 /** Something the user should know about their data or their link. */
 export interface Notice {
   /** Stable, for programs: 'clock-stuck', 'gyro-unit' and so on. */
@@ -34,6 +36,6 @@ export class Notices {
   #give(notice: Notice): void {
     if (!this.isNew(notice.code)) return;
     this.#given.add(notice.code);
-    this.#sink?.(notice);
+    this.#sink?.({ ...notice, message: forReader(notice.message) });
   }
 }
