@@ -1,18 +1,20 @@
 import { existsSync } from 'node:fs';
 import { captureFile, CaptureBuilder, type Capture } from '../src/analysis/capture.js';
 import { InputError } from '../src/errors.js';
-import { checkOptions } from '../src/config/config.js';
+import type { Input } from '../src/files/file-bytes.js';
+import { prepareOptions } from '../src/config/config.js';
 import { LiveSource } from '../src/live/live-source.js';
 import { uncorrected, type RunOptions } from '../src/pipeline/options.js';
 import { NO_SAMPLE_ARRIVED, type StreamOptions } from '../src/pipeline/sample-stream.js';
 import type { NoticeSink } from '../src/sensors/notice.js';
-import { TRANSPORTS } from '../src/transports/registry.js';
-import { findTransport, openSource, unknownSource } from './open-source.js';
+import { findTransport, openSource } from './open-source.js';
+import { isLive, unknownSource, USUAL_DURATIONS_S } from './source-names.js';
+
+export { isLive, USUAL_DURATIONS_S };
 
 const WATCH_EVERY_MS = 500;
-/** For how long a live source is read, unless a duration is given. */
-export const USUAL_DURATIONS_S = { doctor: 15, calibrate: 300, noise: 60 } as const;
 
+/** The options of anything that takes a file, or a live source for `durationS`. */
 export interface CaptureOptions extends RunOptions {
   onNotice?: NoticeSink;
   /** Ends the reading of a live source early. What has come by then is used. */
@@ -28,15 +30,7 @@ interface CaptureSetup {
   watch?: (recording: Capture, elapsedS: number) => boolean;
 }
 
-/** Standard input is read to its end, like a file, unless a duration is given. */
-export function isLive(input: string, { durationS }: RunOptions): boolean {
-  if (input === '-') return durationS !== undefined;
-  if (/^(\/dev\/(tty|cu\.|serial)|COM\d+$)/i.test(input)) return true;
-  const [kind] = input.split(':');
-  return (kind === 'sim' || TRANSPORTS.has(kind)) && !existsSync(input);
-}
-
-function openAsSent(input: string, options: RunOptions): Promise<LiveSource> {
+function openAsSent(input: Input, options: RunOptions): Promise<LiveSource> {
   const transport = findTransport(input, options);
   const asSent: RunOptions & StreamOptions = { ...options, filter: 'gyro', asSent: true };
   // The simulator's clock is sound, and anything else gets its error there.
@@ -69,11 +63,12 @@ async function listen(
 }
 
 /** Reads a file, or a live source for a time, into memory. */
-export async function capture(input: string, given: CaptureOptions, setup: CaptureSetup): Promise<Capture> {
+export async function capture(input: Input, given: CaptureOptions, setup: CaptureSetup): Promise<Capture> {
   const { onNotice, signal, ...rest } = given;
-  const options = checkOptions(rest);
+  const options = await prepareOptions(rest);
   if (!isLive(input, options)) {
-    if (/^[a-z]{2,}:/i.test(input) && !existsSync(input)) throw unknownSource(input);
+    if (typeof input === 'string' && /^[a-z]{2,}:/i.test(input) && !existsSync(input))
+      throw unknownSource(input);
     return captureFile(input, { ...options, asSent: setup.asSent }, onNotice);
   }
   const live = { ...uncorrected(options), durationS: options.durationS ?? setup.usualDurationS };

@@ -1,49 +1,41 @@
-import { existsSync } from 'node:fs';
+import { Readable } from 'node:stream';
 import { formatOf, SimulatedDevice } from '../firmware-sim/device.js';
 import { simulatorTransport } from '../firmware-sim/transport.js';
+import { prepareOptions } from '../src/config/config.js';
 import { InputError } from '../src/errors.js';
-import { checkOptions } from '../src/config/config.js';
+import type { Input } from '../src/files/file-bytes.js';
 import { LiveSource } from '../src/live/live-source.js';
 import type { RunOptions } from '../src/pipeline/options.js';
-import { nearest, printable } from '../src/wording.js';
+import type { WithUnits } from '../src/pipeline/unit-names.js';
+import type { NoticeSink } from '../src/sensors/notice.js';
 import { TRANSPORTS } from '../src/transports/registry.js';
-import { standardInputTransport } from '../src/transports/standard-input.js';
+import { streamTransport } from '../src/transports/stream.js';
 import type { Transport } from '../src/transports/transport.js';
+import { splitSource, unknownSource } from './source-names.js';
 
-export const SOURCE_USAGE: string = [
-  ...Array.from(TRANSPORTS.values(), (kind) => kind.usage),
-  'sim[:SCENARIO]',
-  '-',
-].join(', ');
-
-export function unknownSource(source: string): InputError {
-  const shown = printable(source);
-  if (/^(\/dev\/|COM\d)/i.test(source))
-    return new InputError(`A port needs its kind in front: serial:${shown}.`);
-  if (existsSync(source))
-    return new InputError(`${shown} is a file, not a live source. Use plumbline replay ${shown}.`);
-  const [kind, target] = splitSource(source);
-  const [meant] = nearest(kind, ['sim', ...TRANSPORTS.keys()]).filter((near) => near !== kind);
-  const advice = meant
-    ? `Did you mean "${meant}${target && `:${printable(target)}`}"?`
-    : `Choose from: ${SOURCE_USAGE}.`;
-  return new InputError(`"${shown}" is not a source. ${advice}`);
+/** The options of `openSource`. */
+export interface SourceOptions extends RunOptions {
+  /** The same as a listener to 'notice'. */
+  onNotice?: NoticeSink;
+  /** Stops the run as `stop` does, and ends any `for await` over it at once. */
+  signal?: AbortSignal;
 }
 
-export function namesLiveSource(input: string): boolean {
-  const isKnown =
-    input === 'sim' || ['sim', ...TRANSPORTS.keys()].some((kind) => input.startsWith(`${kind}:`));
-  return isKnown && !existsSync(input);
+function readableOf(stream: AsyncIterable<Uint8Array | string>): Readable {
+  if (stream instanceof Readable) return stream;
+  if (typeof stream?.[Symbol.asyncIterator] !== 'function')
+    throw new InputError(
+      'A source must be a name such as serial:/dev/ttyUSB0, a stream of bytes or a transport.',
+    );
+  return stream instanceof ReadableStream ? Readable.fromWeb(stream) : Readable.from(stream);
 }
 
-function splitSource(source: string): [kind: string, target: string] {
-  const [kind, ...target] = source.split(':');
-  return [kind, target.join(':')];
-}
-
-/** The transport of standard input or a device. Undefined for the simulator, and for what is no source. */
-export function findTransport(source: string, options: RunOptions): Transport | undefined {
-  if (source === '-') return standardInputTransport();
+/** The transport of a stream or a device. Undefined for the simulator, and for what is no source. */
+export function findTransport(source: Input, options: RunOptions): Transport | undefined {
+  if (source === '-') return streamTransport('standard input', process.stdin);
+  if (source instanceof Uint8Array || source instanceof ArrayBuffer)
+    return streamTransport('the bytes', Readable.from([new Uint8Array(source)]));
+  if (typeof source !== 'string') return streamTransport('the stream', readableOf(source));
   const [kind, target] = splitSource(source);
   return target ? TRANSPORTS.get(kind)?.create(target, options) : undefined;
 }
@@ -57,16 +49,32 @@ function openSimulator(scenario: string | undefined, options: RunOptions): Promi
   return LiveSource.open(simulatorTransport(device), { ...formatOf(device).needs, ...untimed, rateHz });
 }
 
-/**
- * Starts a live run. `source` is written as for `plumbline run`, or is a transport of your own.
- * Rejects with an InputError if the device cannot be opened.
- */
-export async function openSource(source: string | Transport, given: RunOptions = {}): Promise<LiveSource> {
-  const options = checkOptions(given);
-  if (typeof source !== 'string') return LiveSource.open(source, options);
-  const [kind, target] = splitSource(source);
+function start(source: Input | Transport, options: RunOptions): Promise<LiveSource> {
+  if (typeof source === 'object' && source !== null && 'open' in source && !(Symbol.asyncIterator in source))
+    return LiveSource.open(source, options);
+  const [kind, target] = typeof source === 'string' ? splitSource(source) : [];
   if (kind === 'sim') return openSimulator(target || undefined, options);
-  const transport = findTransport(source, options);
-  if (!transport) throw unknownSource(source);
+  const transport = findTransport(source as Input, options);
+  if (!transport) throw unknownSource(source as string);
   return LiveSource.open(transport, options);
+}
+
+/**
+ * Starts a live run. `source` is written as for `plumbline run`, or is a stream of a device's bytes, or a transport of
+ * your own. Rejects with an InputError if the device cannot be opened.
+ *
+ * @example
+ * const source = await openSource('serial:/dev/ttyUSB0', { signal: AbortSignal.timeout(10_000) });
+ * for await (const attitude of source) console.log(attitude.timeS, ...attitude.rollPitchYawDeg());
+ */
+export async function openSource<Unit extends string = string>(
+  source: Input | Transport,
+  options?: WithUnits<SourceOptions, Unit>,
+): Promise<LiveSource> {
+  const { onNotice, signal, ...given }: SourceOptions = options ?? {};
+  signal?.throwIfAborted();
+  const live = await start(source, await prepareOptions(given));
+  if (onNotice) live.on('notice', onNotice);
+  if (signal) live.stopOn(signal);
+  return live;
 }

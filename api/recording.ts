@@ -4,3 +4,4 @@ export {
   type RecordingSummary,
   type RecordOptions,
 } from '../src/recording/recorder.js';
+export { Recordings } from '../src/recording/recordings.js';

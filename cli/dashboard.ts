@@ -1,14 +1,12 @@
-import { once } from 'node:events';
-import { basename } from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
-import { InputError } from '../src/errors.js';
-import type { AttitudeReader } from '../src/feeds/dashboard/playback.js';
-import type { Dashboard } from '../src/feeds/dashboard/server.js';
-import type { Endpoint } from '../src/feeds/feed-url.js';
-import type { NoticeSink } from '../src/sensors/notice.js';
+import { serveDashboard, type Dashboard } from '../api/dashboard.js';
+import type { NoticeSink } from '../api/index.js';
 import { repeated } from './flag-values.js';
-import { interruptSignal } from './interrupt.js';
-import { countsText, printNotice, printSummary } from './messages.js';
+
+interface Endpoint {
+  host: string;
+  port: number;
+}
 
 export interface DashboardFlags {
   dashboard?: boolean;
@@ -38,40 +36,6 @@ export function addDashboardFlags(command: Command): Command {
     .option('--allow-origin <origin>', 'let pages from there read, as in https://app.foxglove.dev', repeated);
 }
 
-/** Its server is loaded only now, which keeps other runs' start-up short. */
-export async function openDashboard(flags: DashboardFlags, onNotice: NoticeSink): Promise<Dashboard> {
-  const { Dashboard } = await import('../src/feeds/dashboard/server.js');
-  return Dashboard.open({ endpoint: flags.dashboardAddress, allowOrigins: flags.allowOrigin, onNotice });
-}
-
-/** Plays on the dashboard, until Ctrl-C, the attitudes that `read` gives. */
-export async function playOnDashboard(
-  input: string,
-  flags: DashboardFlags & { out?: string; json?: boolean },
-  read: (sink: Parameters<AttitudeReader>[0], onNotice: NoticeSink) => ReturnType<AttitudeReader>,
-): Promise<void> {
-  if (flags.out !== undefined)
-    throw new InputError('--dashboard writes no CSV. Leave out --out, or run the two apart.');
-  const { Playback, readTimeline } = await import('../src/feeds/dashboard/playback.js');
-  const dashboard = await openDashboard(flags, printNotice);
-  const tell: NoticeSink = (notice) => {
-    printNotice(notice);
-    dashboard.notify(notice);
-  };
-  try {
-    const timeline = await readTimeline(
-      input === '-' ? 'standard input' : basename(input),
-      (sink) => read(sink, tell),
-      tell,
-    );
-    const interrupt = interruptSignal();
-    dashboard.show(new Playback(dashboard, timeline));
-    printSummary(timeline.counts, countsText(timeline.counts), flags, false);
-    console.error(
-      `note: The dashboard is at ${dashboard.url}\nnote: It plays when you open it. Ctrl-C stops.`,
-    );
-    await once(interrupt, 'abort');
-  } finally {
-    await dashboard.close();
-  }
+export function openDashboard(flags: DashboardFlags, onNotice: NoticeSink): Promise<Dashboard> {
+  return serveDashboard({ ...flags.dashboardAddress, allowOrigins: flags.allowOrigin, onNotice });
 }

@@ -1,7 +1,5 @@
 import type { Command } from 'commander';
-import { FILTERS, GYRO_SAMPLINGS } from '../src/estimator/settings.js';
-import { PRESETS } from '../src/estimator/tuning.js';
-import { EXTRA_OUTPUTS } from '../src/files/attitude-csv.js';
+import { EXTRA_OUTPUTS, FILTERS, GYRO_SAMPLINGS, PRESETS } from '../api/internal/choices.js';
 import { anyNumber, numberWithin, oneOf, someOf } from './flag-values.js';
 
 const LONGEST_PREDICTION_MS = 10_000;

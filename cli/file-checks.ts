@@ -1,8 +1,8 @@
 // Keeps every command from writing over what it reads, or two results to one place.
-import { accessSync, constants, existsSync, fstatSync, mkdirSync, statSync } from 'node:fs';
+import { accessSync, constants, existsSync, mkdirSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { Command } from 'commander';
-import { draftOf } from '../api/internal/files.js';
+import { checkNotInput, identityOf } from '../api/internal/files.js';
 import { codeOf, fileError, flagOf, InputError } from '../api/internal/wording.js';
 
 /** The flags that name files, whichever command has them. */
@@ -16,16 +16,6 @@ export interface FileRules {
   updates?: string;
 }
 
-/** The same for every name of a regular file. "-" is standard input. */
-function identityOf(path: string): string | undefined {
-  try {
-    const status = path === '-' ? fstatSync(0, { bigint: true }) : statSync(path, { bigint: true });
-    return status.isFile() ? `${status.dev}:${status.ino}` : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
 function outputsOf(flags: object): [key: string, path: string][] {
   const paths = flags as Record<string, string | undefined>;
   return OUTPUT_KEYS.flatMap((key) => (paths[key] === undefined ? [] : [[key, paths[key]]]));
@@ -33,11 +23,7 @@ function outputsOf(flags: object): [key: string, path: string][] {
 
 /** Refuses outputs that are among these inputs. Some inputs are known only once a folder or a suite is open. */
 export function checkNotInputs(flags: object, inputs: readonly string[]): void {
-  for (const [key, path] of outputsOf(flags)) {
-    const targets = path === '-' ? [] : [path, draftOf(path)].flatMap((file) => identityOf(file) ?? []);
-    if (targets.length > 0 && inputs.some((input) => targets.includes(identityOf(input) ?? '')))
-      throw new InputError(`${flagOf(key)} ${path} would overwrite an input. Choose another name.`);
-  }
+  for (const [key, path] of outputsOf(flags)) checkNotInput(path, inputs, flagOf(key));
 }
 
 function checkApart(outputs: readonly [string, string][]): void {

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { readCalibration, readConfig, readStateFile } from '../api/config.js';
 import type { RunOptions } from '../api/index.js';
 import { PROTOCOLS, WORLD_FRAMES } from '../api/internal/choices.js';
-import { checkFlags } from '../api/internal/options.js';
+import { checkFlags, checkStatePath } from '../api/internal/options.js';
 import { namesLiveSource } from '../api/internal/sources.js';
 import { InputError, printable } from '../api/internal/wording.js';
 import { oneOf, positiveNumber, repeated } from './flag-values.js';
@@ -60,6 +60,15 @@ export function refuseLiveSources(command: Command): Command {
       `${printable(live)} is a live source, and ${command.name()} reads files. Use plumbline run, with --record to keep a file.`,
     );
   });
+}
+
+export function addSaveStateFlag(command: Command): Command {
+  return command
+    .option('--save-state <file>', 'at the end, keep what was learnt, for --initial-state')
+    .hook('preAction', () => {
+      const { saveState } = command.opts<{ saveState?: string }>();
+      if (saveState !== undefined) checkStatePath(saveState, '--save-state');
+    });
 }
 
 interface FileFlags {

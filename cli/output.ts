@@ -1,7 +1,9 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
+import type { InputCounts } from '../api/index.js';
 import { draftOf, writeTo as writeFileTo, type Output } from '../api/internal/files.js';
 import { exitOnInterrupt } from './interrupt.js';
-import { printNote } from './messages.js';
+import { countsText, printNote, printSummary } from './messages.js';
+import { showReadProgress } from './progress.js';
 
 /** Runs a library call that writes to `path`. If it fails, or on Ctrl-C, says where the unfinished result is. */
 export async function writing<Result>(
@@ -36,4 +38,17 @@ export function writeTo<Result>(
 
 export async function writeText(path: string | undefined, text: string): Promise<void> {
   await writeTo(path, async (output) => output.write(text));
+}
+
+/** Has `write` turn an input into rows, and sums up. False if their reader went away first. */
+export async function writeAndSumUp(
+  flags: { out?: string; json?: boolean },
+  write: (path: string) => Promise<InputCounts | undefined>,
+): Promise<boolean> {
+  const { out = '-' } = flags;
+  // Rows on the terminal are progress enough.
+  if (out === '-' && process.stdout.isTTY) showReadProgress(false);
+  const counts = await writing(out, () => write(out));
+  if (counts) printSummary(counts, countsText(counts), flags);
+  return counts !== undefined;
 }

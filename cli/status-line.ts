@@ -1,8 +1,6 @@
-import { FLAG_WORDS, flagNames } from '../src/estimator/flags.js';
-import type { FeedStatus } from '../src/feeds/feeds.js';
-import type { LatencySummary } from '../src/live/latency-histogram.js';
-import type { LiveSource, RunStatus } from '../src/live/live-source.js';
-import { counted } from '../src/wording.js';
+import type { FeedStatus, LatencySummary, LiveSource, RunStatus } from '../api/index.js';
+import { FLAG_WORDS, flagNames } from '../api/internal/run.js';
+import { counted } from '../api/internal/wording.js';
 import { countsText } from './messages.js';
 import { CLEAR_LINE } from './progress.js';
 

@@ -7,7 +7,7 @@ export const COUNTERPARTS: Readonly<Record<string, string>> = {
   '--allow-origin': '`allowOrigins`',
   '--config': '`readConfig`',
   '--dashboard': '`serveDashboard`',
-  '--out': 'the destination',
+  '--out': 'The destination',
   '--save-state': '`save()`',
   '--help': 'plumbline run --help',
 };

@@ -1,2 +1,2 @@
 // For the command line alone, and not exported by the package: flags are checked by the rules of the options.
-export { checkFlags, filesOfConfig } from '../../src/config/config.js';
+export { checkFlags, checkStatePath, filesOfConfig } from '../../src/config/config.js';

@@ -1,11 +1,8 @@
 import type { Command } from 'commander';
-import { readInput } from '../../src/files/input.js';
-import { SampleCsv } from '../../src/files/sample-csv.js';
-import { SampleStream } from '../../src/pipeline/sample-stream.js';
-import type { Sample } from '../../src/sensors/sample.js';
-import { runFileJob, type FileJobFlags } from '../file-job.js';
+import { convert } from '../../api/samples.js';
 import { addInputFlags, optionsFromFlags, refuseLiveSources } from '../input-flags.js';
 import { printNotice, warnOfIdleFlag } from '../messages.js';
+import { writeAndSumUp } from '../output.js';
 
 export function define(command: Command): void {
   command
@@ -18,31 +15,15 @@ export function define(command: Command): void {
       'after',
       '\nExamples:\n  plumbline convert phyphox-export.zip --out walk.csv\n  plumbline convert log.txt --columns ax,ay,az,gx,gy,gz --accel-unit g --gyro-unit deg/s --rate-hz 100',
     )
-    .action(convert);
+    .action(convertInput);
 }
 
-async function convert(
+async function convertInput(
   input: string,
-  flags: FileJobFlags & { reference?: boolean; frame?: string },
+  flags: { out?: string; json?: boolean; reference?: boolean; frame?: string },
 ): Promise<void> {
-  const options = optionsFromFlags(flags);
+  const options = { ...optionsFromFlags(flags), reference: flags.reference, onNotice: printNotice };
   if (flags.frame !== undefined && flags.frame !== 'enu')
     warnOfIdleFlag('--frame', "on samples, which stay in the device's axes with any reference in ENU");
-  await runFileJob(flags, async (rows, flush) => {
-    const csv = new SampleCsv(rows, flags.reference);
-    const write = (sample: Sample): void => {
-      sample.hasMag &&= options.useMagnetometer !== false;
-      if (sample.hasReference && !flags.reference && stream.notices.isNew('reference-left-out')) {
-        stream.notices.inform(
-          'reference-left-out',
-          'The input has a reference attitude. --reference keeps it.',
-        );
-      }
-      csv.write(sample);
-    };
-    const stream = new SampleStream(options, write, { onNotice: printNotice });
-    const counts = await readInput(input, stream, () => flush(stream));
-    await flush(stream);
-    return counts;
-  });
+  await writeAndSumUp(flags, (out) => convert(input, out, options));
 }

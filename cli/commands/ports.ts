@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { jsonText, printable } from '../../src/wording.js';
-import { listPorts, type PortListing } from '../../src/transports/ports.js';
+import { listPorts, type PortListing } from '../../api/devices.js';
+import { jsonText, printable } from '../../api/internal/wording.js';
 import { writeText } from '../output.js';
 
 const NOTHING_FOUND =

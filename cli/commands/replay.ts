@@ -1,16 +1,21 @@
+import { once } from 'node:events';
 import type { Command } from 'commander';
-import { estimateFile } from '../../src/analysis/estimate-file.js';
-import type { SavedState } from '../../src/estimator/saved-state.js';
-import { AttitudeCsv, type AttitudeCsvOptions } from '../../src/files/attitude-csv.js';
-import { addDashboardFlags, playOnDashboard, type DashboardFlags } from '../dashboard.js';
+import { writeStateFile } from '../../api/config.js';
+import type { AttitudeCsvOptions, SavedState } from '../../api/index.js';
+import { InputError } from '../../api/internal/wording.js';
+import { replayToCsv, type ReplayOptions } from '../../api/replay.js';
+import { addDashboardFlags, openDashboard, type DashboardFlags } from '../dashboard.js';
 import { addColumnFlags, addEstimatorFlags } from '../estimator-flags.js';
-import { runFileJob, type FileJobFlags } from '../file-job.js';
-import { addInputFlags, optionsFromFlags, refuseLiveSources } from '../input-flags.js';
-import { printNotice, warnOfIdleFlag } from '../messages.js';
-import { addSaveStateFlag, checkStatePath, writeStateFile, type SaveStateFlags } from '../state-file.js';
+import { addInputFlags, addSaveStateFlag, optionsFromFlags, refuseLiveSources } from '../input-flags.js';
+import { interruptSignal } from '../interrupt.js';
+import { countsText, printNotice, printSummary, warnOfIdleFlag } from '../messages.js';
+import { writeAndSumUp } from '../output.js';
 
-interface ReplayFlags extends FileJobFlags, AttitudeCsvOptions, DashboardFlags, SaveStateFlags {
+interface ReplayFlags extends AttitudeCsvOptions, DashboardFlags {
+  out?: string;
+  json?: boolean;
   smooth?: boolean;
+  saveState?: string;
 }
 
 export function define(command: Command): void {
@@ -25,24 +30,32 @@ export function define(command: Command): void {
     .action(replay);
 }
 
+async function playOnDashboard(input: string, options: ReplayOptions, flags: ReplayFlags): Promise<void> {
+  if (flags.out !== undefined)
+    throw new InputError('--dashboard writes no CSV. Leave out --out, or run the two apart.');
+  const dashboard = await openDashboard(flags, printNotice);
+  try {
+    const counts = await dashboard.play(input, options);
+    const interrupt = interruptSignal();
+    printSummary(counts, countsText(counts), flags, false);
+    console.error(
+      `note: The dashboard is at ${dashboard.url}\nnote: It plays when you open it. Ctrl-C stops.`,
+    );
+    await once(interrupt, 'abort');
+  } finally {
+    await dashboard.close();
+  }
+}
+
 async function replay(input: string, flags: ReplayFlags): Promise<void> {
-  const { saveState } = flags;
-  checkStatePath(saveState);
-  const options = { ...optionsFromFlags(flags), smooth: flags.smooth };
+  const { saveState, smooth, outputs, predictMs } = flags;
   const onState =
     saveState === undefined ? undefined : (state: SavedState): void => writeStateFile(saveState, state);
-  if (flags.dashboard)
-    return playOnDashboard(input, flags, (sink, onNotice) =>
-      estimateFile(input, options, sink, { onNotice, onState }),
-    );
-  const isWhole = await runFileJob(flags, (rows, pause) => {
-    const csv = new AttitudeCsv(rows, flags);
-    return estimateFile(input, options, (attitude) => csv.write(attitude), {
-      onNotice: printNotice,
-      pause,
-      onState,
-    });
-  });
+  const options = { ...optionsFromFlags(flags), smooth, onState, onNotice: printNotice };
+  if (flags.dashboard) return playOnDashboard(input, options, flags);
+  const isWhole = await writeAndSumUp(flags, (out) =>
+    replayToCsv(input, out, { ...options, outputs, predictMs }),
+  );
   if (!isWhole && saveState !== undefined)
     warnOfIdleFlag('--save-state', 'when the reader goes before the end');
 }

@@ -8,7 +8,7 @@ import { DEFAULT_SCENARIO, SCENARIOS, type Parameters } from '../../firmware-sim
 import { IDEAL, SENSOR_GRADES } from '../../firmware-sim/sensor-errors.js';
 import { checkBaud, serve } from '../../firmware-sim/serve.js';
 import { SimulatedPort } from '../../firmware-sim/simulated-port.js';
-import { InputError } from '../../src/errors.js';
+import { InputError } from '../../api/internal/wording.js';
 import { anyNumber, positiveNumber, wholeNumber } from '../flag-values.js';
 import { interruptSignal } from '../interrupt.js';
 import { warnOfIdleFlag } from '../messages.js';

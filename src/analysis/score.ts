@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import type { Attitude } from '../estimator/attitude.js';
 import { Flag } from '../estimator/flags.js';
+import type { Input } from '../files/file-bytes.js';
 import { DEGREES_PER_RADIAN } from '../math/angles.js';
 import {
   conjugateQuaternion,
@@ -13,7 +14,7 @@ import type { AttitudeSink } from '../pipeline/pipeline.js';
 import type { InputCounts } from '../pipeline/sample-stream.js';
 import type { NoticeSink } from '../sensors/notice.js';
 import type { Sample } from '../sensors/sample.js';
-import { estimateFile, type FileOptions } from './estimate-file.js';
+import { estimateFile, type FileHooks, type FileOptions } from './estimate-file.js';
 
 export interface AttitudeError {
   totalRad: number;
@@ -90,6 +91,7 @@ export class Scorer {
   }
 }
 
+/** The score of one input. */
 export interface FileScore extends Score {
   /** Without one, heading and total error hold an arbitrary offset. */
   usedMagnetometer: boolean;
@@ -98,9 +100,10 @@ export interface FileScore extends Score {
 
 /** Replays a file against its own reference, which is ENU whatever `options.frame` says. */
 export async function scoreFile(
-  path: string,
+  path: Input,
   options: FileOptions = {},
   onNotice?: NoticeSink,
+  pause?: FileHooks['pause'],
 ): Promise<FileScore> {
   const scorer = new Scorer();
   let sawField = false;
@@ -108,6 +111,6 @@ export async function scoreFile(
     sawField ||= (attitude.flags & Flag.headingUnaided) === 0;
     scorer.add(attitude, sample);
   };
-  const input = await estimateFile(path, { ...options, frame: 'enu' }, sink, { onNotice });
+  const input = await estimateFile(path, { ...options, frame: 'enu' }, sink, { onNotice, pause });
   return { ...scorer.result(), usedMagnetometer: sawField, input };
 }

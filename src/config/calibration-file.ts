@@ -28,7 +28,11 @@ const fileSchema = strictKeys({
 
 /** The corrections in a file that `plumbline calibrate` wrote. */
 export function readCalibration(path: string): Calibration {
-  const contents = readStructuredFile(path);
+  return parseCalibration(readStructuredFile(path), path);
+}
+
+/** The same for what the file held. `path` names it in messages. */
+export function parseCalibration(contents: unknown, path: string): Calibration {
   if ((contents as { format?: unknown }).format !== FORMAT) {
     throw new InputError(
       `${path} is not a calibration file: it lacks "format": "${FORMAT}". Make one with plumbline calibrate, or give settings with --config.`,

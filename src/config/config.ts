@@ -1,22 +1,27 @@
+import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
-import { checkVersion } from '../errors.js';
+import { checkVersion, InputError } from '../errors.js';
 import { checkSavedState, type SavedState } from '../estimator/saved-state.js';
 import { SETTING_RULES, type SettingRule } from '../estimator/settings.js';
 import { WORLD_FRAMES } from '../math/frames.js';
 import { FIELD_TYPES } from '../protocols/hid/layout.js';
 import { verbatim } from '../option-names.js';
-import { FLATTENS, flattenedSensor, unitFault, type UnitOption } from '../pipeline/option-checks.js';
+import {
+  FLATTENS,
+  flattenedSensor,
+  RATE_LIMITS_HZ,
+  unitFault,
+  type UnitOption,
+} from '../pipeline/option-checks.js';
 import type { RunOptions } from '../pipeline/options.js';
 import { checkProtocol } from '../pipeline/own-protocol.js';
-import { flagOf } from '../wording.js';
+import { flagOf, printable } from '../wording.js';
 import { calibrationSchema, readCalibration } from './calibration-file.js';
 import { isRegularFile, parseWith, readStructuredFile, strictKeys } from './config-file.js';
 import { loadProtocol } from './protocol-module.js';
 
 export const CONFIG_VERSION = 1;
-/** A longer step cannot be integrated. */
-const LOWEST_RATE_HZ = 0.5;
 
 /** A list, or one string that stands for a list. */
 function listOf(split: (text: string) => string[]): z.ZodType<string[]> {
@@ -83,7 +88,7 @@ const shape = {
   version: z.literal(CONFIG_VERSION),
   format: z.string().toLowerCase(),
   protocol: protocolSchema,
-  rateHz: z.number().min(LOWEST_RATE_HZ).max(1e6),
+  rateHz: z.number().min(RATE_LIMITS_HZ.least).max(RATE_LIMITS_HZ.most),
   topic: z.string(),
   encoding: z.string(),
   columns: listOf((text) => text.split(',')),
@@ -144,6 +149,19 @@ export function checkOptions(options: unknown, origin = 'The options'): RunOptio
 
 export function readStateFile(path: string): SavedState {
   return checkSavedState(readStructuredFile(path), path);
+}
+
+/** Only an earlier state is ever overwritten. `what` is the subject of the message. */
+export function checkStatePath(path: string, what: string): void {
+  if (path === '-' || (existsSync(path) && !isRegularFile(path)))
+    throw new InputError(`${what} needs a file, such as state.json.`);
+  try {
+    if (existsSync(path)) readStateFile(path);
+  } catch {
+    throw new InputError(
+      `${what} would overwrite ${printable(path, 4096)}, which is not a state that this release can read. Choose another name.`,
+    );
+  }
 }
 
 /** The keys that may name a file, from the config file's folder. A protocol is loaded only when it is used. */

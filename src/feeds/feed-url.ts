@@ -2,7 +2,7 @@ import { InputError } from '../errors.js';
 import { printable, suggest } from '../wording.js';
 import { FEED_USAGE, FEEDS, type FeedKind } from './registry.js';
 
-const HIGHEST_RATE_HZ = 10_000;
+export const HIGHEST_RATE_HZ = 10_000;
 
 export interface FeedRequest {
   kind: FeedKind;

@@ -5,12 +5,14 @@ import type { LiveAttitude } from '../live/output-ring.js';
 import type { NoticeSink } from '../sensors/notice.js';
 import { parseOrigin } from './access.js';
 import type { Feed, FeedContext } from './feed.js';
-import { isStandardOutput, parseFeedUrl } from './feed-url.js';
+import { HIGHEST_RATE_HZ, isStandardOutput, parseFeedUrl } from './feed-url.js';
 import { FixedRate } from './fixed-rate.js';
 import { feedMessage } from './message.js';
+import { openOwnFeed, type OwnFeed } from './own-feed.js';
 
 const REPORT_INTERVAL_MS = 1000;
 
+/** The options that a run's feeds share. */
 export interface FeedOptions {
   /** Web origins whose pages may read the feeds, such as https://app.foxglove.dev. */
   allowOrigins?: readonly string[];
@@ -22,13 +24,31 @@ export interface FeedOptions {
   onNotice?: NoticeSink;
 }
 
+/** How one feed is doing. */
 export interface FeedStatus {
   address: string;
   /** Messages that a consumer was too slow to get, summed over the feed's consumers. */
   dropped: number;
 }
 
-/** A run's feeds. Open them before the source, so that they miss nothing and a mistake touches no device. */
+function requestOf(feed: string | OwnFeed): { open(context: FeedContext): Promise<Feed>; rateHz?: number } {
+  if (typeof feed === 'string') {
+    const { kind, url, rateHz } = parseFeedUrl(feed);
+    return { open: async (context) => (await kind.load()).open(url, context), rateHz };
+  }
+  const rateHz = feed?.rateHz;
+  if (rateHz !== undefined && !(rateHz > 0 && rateHz <= HIGHEST_RATE_HZ))
+    throw new InputError(`A feed's rateHz must be above 0 and at most ${HIGHEST_RATE_HZ}.`);
+  return { open: async (context) => openOwnFeed(feed, context), rateHz };
+}
+
+/**
+ * A run's feeds. Open them before the source, so that they miss nothing and a mistake touches no device.
+ *
+ * @example
+ * await using feeds = await Feeds.open(['udp://127.0.0.1:9870?rate=60']);
+ * feeds.attach(await openSource('sim'));
+ */
 export class Feeds {
   readonly #opened: { feed: Feed; rateHz?: number }[] = [];
   readonly #context: FeedContext;
@@ -37,15 +57,19 @@ export class Feeds {
   #failure: Error | undefined;
   #closed: Promise<unknown> | undefined;
 
-  /** `urls` are written as for `--feed`. Rejects with an InputError, and then leaves nothing open. */
-  static async open(urls: readonly string[], options: FeedOptions = {}): Promise<Feeds> {
-    const requests = urls.map(parseFeedUrl);
-    if (urls.filter(isStandardOutput).length > 1)
+  /**
+   * Each feed is a URL, written as for `--feed`, or an object of your own. Rejects with an InputError, and then leaves
+   * nothing open.
+   */
+  static async open(wanted: readonly (string | OwnFeed)[], options: FeedOptions = {}): Promise<Feeds> {
+    if (!Array.isArray(wanted)) throw new InputError('Feeds.open takes a list of feeds.');
+    const requests = wanted.map(requestOf);
+    if (wanted.filter((feed) => typeof feed === 'string' && isStandardOutput(feed)).length > 1)
       throw new InputError('Two feeds cannot share standard output. Give "-" once.');
-    const feeds = new Feeds({ ...options, mayHoldInput: options.mayHoldInput && urls.length === 1 });
+    const feeds = new Feeds({ ...options, mayHoldInput: options.mayHoldInput && wanted.length === 1 });
     try {
-      for (const { kind, url, rateHz } of requests)
-        feeds.#opened.push({ feed: await (await kind.load()).open(url, feeds.#context), rateHz });
+      for (const { open, rateHz } of requests)
+        feeds.#opened.push({ feed: await open(feeds.#context), rateHz });
     } catch (error) {
       await feeds.close();
       throw error;
@@ -91,6 +115,7 @@ export class Feeds {
     };
   }
 
+  /** Each feed's address and losses, in the order given. */
   status(): FeedStatus[] {
     return this.#opened.map(({ feed: { address, dropped } }) => ({ address, dropped }));
   }
@@ -98,8 +123,15 @@ export class Feeds {
   /** Gives consumers a second to take what is left. Rejects if a feed failed, as on a full disk. */
   async close(): Promise<void> {
     this.#detach();
-    await (this.#closed ??= Promise.all(this.#opened.map(({ feed }) => feed.close())));
+    const close = (feed: Feed): Promise<unknown> =>
+      feed.close().catch((error: Error) => (this.#failure ??= error));
+    await (this.#closed ??= Promise.all(this.#opened.map(({ feed }) => close(feed))));
     if (this.#failure) throw this.#failure;
+  }
+
+  /** Closes the feeds at the end of an `await using` block. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
   }
 
   #sender(feed: Feed, rateHz: number | undefined): (attitude: LiveAttitude) => void {

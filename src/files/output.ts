@@ -2,6 +2,7 @@ import {
   accessSync,
   constants,
   createWriteStream,
+  fstatSync,
   lstatSync,
   realpathSync,
   renameSync,
@@ -12,6 +13,7 @@ import type { Writable } from 'node:stream';
 import { finished, pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import { codeOf, fileError, InputError } from '../errors.js';
+import { printable } from '../wording.js';
 
 /** A path, gzipped if it ends in .gz; "-" for standard output; or a stream, which is left open. */
 export type Destination = string | NodeJS.WritableStream;
@@ -25,6 +27,31 @@ class ReaderGone extends Error {}
 /** Where a file's new contents wait until they are complete. */
 export function draftOf(path: string): string {
   return `${path}.partial`;
+}
+
+/** The same for every name of a regular file. "-" is standard input. */
+export function identityOf(path: string): string | undefined {
+  try {
+    const status = path === '-' ? fstatSync(0, { bigint: true }) : statSync(path, { bigint: true });
+    return status.isFile() ? `${status.dev}:${status.ino}` : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Refuses a destination that is among these inputs. `flag` is what named it. */
+export function checkNotInput(destination: Destination, inputs: readonly string[], flag = '--out'): void {
+  if (typeof destination !== 'string' || destination === '-') return;
+  const targets = [destination, draftOf(destination)].flatMap((file) => identityOf(file) ?? []);
+  if (targets.length > 0 && inputs.some((input) => targets.includes(identityOf(input) ?? '')))
+    throw new InputError(
+      `${flag} ${printable(destination, 4096)} would overwrite an input. Choose another name.`,
+    );
+}
+
+export function checkDestination(destination: Destination): void {
+  if (typeof destination === 'string' ? destination === '' : typeof destination?.write !== 'function')
+    throw new InputError('The destination must be a path, "-" for standard output, or a writable stream.');
 }
 
 /** The regular file that a path means, if a draft beside it can take its place. Pipes and devices cannot be replaced. */
@@ -62,6 +89,7 @@ export class Output {
 
   /** With a `draft`, that file is written in the destination's place. */
   constructor(destination: Destination = '-', draft?: { path: string; mode?: number }) {
+    checkDestination(destination);
     this.#destination = destination;
     this.#draft = draft;
   }
@@ -103,6 +131,7 @@ export class Output {
     if (this.#fileClosed) this.#stream?.end();
     await (this.#fileClosed ?? this.#lastWrite);
     if (this.#failure) throw this.#failure;
+    if (!this.readerGone) this.#stream?.off('error', this.#fail);
   }
 
   get #name(): string {
@@ -112,7 +141,7 @@ export class Output {
 
   #open(): Writable {
     const path = this.#destination;
-    if (typeof path !== 'string') return path as Writable;
+    if (typeof path !== 'string') return path.on('error', this.#fail) as Writable;
     if (path === '-') return process.stdout;
     const file = createWriteStream(this.#draft?.path ?? path, { mode: this.#draft?.mode });
     const packer = path.endsWith('.gz') ? createGzip() : undefined;
@@ -121,12 +150,12 @@ export class Output {
     return packer ?? file;
   }
 
-  #fail(error: unknown): void {
+  readonly #fail = (error: unknown): void => {
     if (this.readerGone || this.#failure) return;
     if (codeOf(error) === 'EPIPE' || codeOf(error) === 'ECONNRESET') this.readerGone = true;
     else this.#failure = fileError('write', this.#name, error);
     this.onEnd();
-  }
+  };
 }
 
 /**

@@ -14,6 +14,7 @@ import type { LoopExtras, RecordingStart } from './loop-messages.js';
 import { LoopThread, protocolModuleOf } from './loop-thread.js';
 import type { RunOptions } from '../pipeline/options.js';
 import { LiveAttitude, OutputRing } from './output-ring.js';
+import { checkCommand } from '../pipeline/option-checks.js';
 import { Pipeline, type Command } from '../pipeline/pipeline.js';
 import type { InputCounts } from '../pipeline/sample-stream.js';
 
@@ -47,6 +48,7 @@ export interface LiveEvents {
 
 /** An input that can wait is held back while a `for await` is this many attitudes behind. */
 const COMFORTABLE_BACKLOG = 4096;
+const LONGEST_TURN_MS = 20;
 /** The longest timer that Node takes. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
@@ -72,6 +74,7 @@ export class LiveSource extends EventEmitter<LiveEvents> {
   #format: string | undefined;
   #finalCounts: InputCounts | undefined;
   #stoppedByUser = false;
+  #signal: AbortSignal | undefined;
 
   /** @internal Opens the link, and starts the loop. Listeners added straight away miss nothing. */
   static async open(
@@ -132,6 +135,7 @@ export class LiveSource extends EventEmitter<LiveEvents> {
   async *#iterate(ring: OutputRing): AsyncGenerator<LiveAttitude> {
     const { signal } = this.#stopping;
     let over = false;
+    let turnMs = performance.now();
     let wakeReader = (): void => {};
     let wakeInput = (): void => {};
     const gate = async (): Promise<void> => {
@@ -145,14 +149,17 @@ export class LiveSource extends EventEmitter<LiveEvents> {
     this.on('batch', onBatch).#gates.add(gate);
     signal.addEventListener('abort', wakeBoth);
     try {
-      while (!over || ring.backlog > 0) {
+      while ((!over || ring.backlog > 0) && !this.#signal?.aborted) {
+        // A loop that is always behind would never let a timer or a signal have its turn.
+        if (performance.now() - turnMs > LONGEST_TURN_MS)
+          turnMs = await nextTurn().then(() => performance.now());
         const attitude = new LiveAttitude();
         attitude.frame = this.latest.frame;
         const found = ring.read(attitude);
         this.#droppedInLoops = Math.max(this.#droppedInLoops, ring.lost);
         if (ring.backlog < COMFORTABLE_BACKLOG / 2) wakeInput();
         if (found) yield attitude;
-        else await new Promise<void>((wake) => (wakeReader = wake));
+        else if (!over) await new Promise<void>((wake) => (wakeReader = wake));
       }
     } finally {
       this.off('batch', onBatch).#gates.delete(gate);
@@ -168,15 +175,7 @@ export class LiveSource extends EventEmitter<LiveEvents> {
 
   /** Takes effect between two ticks. */
   command(command: Command): void {
-    if (command.type === 'heading' && !Number.isFinite(command.headingDeg))
-      throw new InputError('A heading must be a number of degrees.');
-    const { type } = command;
-    if (!['tare', 'heading', 'reset'].includes(type))
-      throw new InputError('A command must have the type tare, heading or reset.');
-    this.#loop.request({
-      type: 'command',
-      command: type === 'heading' ? { type, headingDeg: command.headingDeg } : { type },
-    });
+    this.#loop.request({ type: 'command', command: checkCommand(command) });
   }
 
   /** What the estimator has learnt so far, or by the end if the run is over. It serves as `initialState`. */
@@ -226,6 +225,15 @@ export class LiveSource extends EventEmitter<LiveEvents> {
     this.#stoppedByUser ||= !this.#stopping.signal.aborted;
     this.#stopping.abort();
   };
+
+  /** @internal For the `signal` option. */
+  stopOn(signal: AbortSignal): void {
+    const abort = this.requestStop;
+    if (signal.aborted) abort();
+    signal.addEventListener('abort', abort);
+    this.#loop.on('exit', () => signal.removeEventListener('abort', abort));
+    this.#signal = signal;
+  }
 
   async #run(link: Link): Promise<RunStatus> {
     const [exit, ...others] = await Promise.allSettled([

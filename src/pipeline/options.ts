@@ -46,5 +46,7 @@ export const DEFAULT_BUDGET_US = 250;
 
 /** The same options, less those that change readings after they are decoded. */
 export function uncorrected<Options extends InputOptions>(options: Options): Options {
-  return { ...options, mount: undefined, calibration: undefined };
+  // A reader that would reverse the accelerometer's sign leaves that to a user who has mounted it, so that fact stays.
+  const mount = options.mount?.some((text) => /accel=/i.test(text)) ? ['accel=x,y,z'] : undefined;
+  return { ...options, mount, calibration: undefined };
 }

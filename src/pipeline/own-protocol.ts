@@ -5,7 +5,7 @@ import { fromText } from '../protocols/bytes.js';
 import type { Decoder, DecoderContext, Protocol } from '../protocols/protocol.js';
 import { PROTOCOLS } from '../protocols/registry.js';
 import { Sample } from '../sensors/sample.js';
-import { ACCEL_UNITS, GYRO_UNITS, MAG_UNITS, TIME_UNITS, unitFactor } from '../sensors/units.js';
+import { unitFactors } from '../sensors/units.js';
 import { printable } from '../wording.js';
 
 /** What a frame held, in the device's own axes. Units are SI, unless the unit options say otherwise. */
@@ -104,12 +104,7 @@ class FittedDecoder implements Decoder {
     const { timeUnit = 's', gyroUnit = 'rad/s', accelUnit = 'm/s2', magUnit = 'uT' } = context.options;
     this.#name = protocol.name;
     this.#context = context;
-    this.#factors = {
-      time: unitFactor(timeUnit, TIME_UNITS) ?? NaN,
-      gyro: unitFactor(gyroUnit, GYRO_UNITS) ?? NaN,
-      accel: unitFactor(accelUnit, ACCEL_UNITS) ?? NaN,
-      mag: unitFactor(magUnit, MAG_UNITS) ?? NaN,
-    };
+    this.#factors = unitFactors(context.options);
     context.onLayout?.({ timeUnit, gyroUnit, accelUnit, magUnit });
     try {
       this.#decoder = protocol.createDecoder({

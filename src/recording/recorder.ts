@@ -1,4 +1,5 @@
 import { createWriteStream, openSync, rmSync, type WriteStream } from 'node:fs';
+import type { Writable } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import { codeOf, existsError, fileError, InputError } from '../errors.js';
 import type { LinkState, LiveSource, RunTap } from '../live/live-source.js';
@@ -7,17 +8,21 @@ import { LiveAttitude } from '../live/output-ring.js';
 import type { Notice } from '../sensors/notice.js';
 import { RunEncoder } from './run-encoder.js';
 
+/** The options of `record`. */
 export interface RecordOptions {
   /** Write over a file that exists. */
   force?: boolean;
 }
 
+/** A recording that is complete. */
 export interface RecordingSummary {
+  /** Its path, or "the stream". */
   file: string;
   samples: number;
   bytes: number;
 }
 
+/** A recording that is being made. */
 export interface Recording {
   /** Resolves when the file is complete. Rejects as soon as it cannot be written; what is there still replays. */
   readonly finished: Promise<RecordingSummary>;
@@ -48,23 +53,31 @@ class Recorder implements Recording {
 
   readonly #source: LiveSource;
   readonly #path: string;
-  readonly #file: WriteStream;
+  readonly #file: Writable;
+  /** A stream that the caller gave is left open. */
+  readonly #ownsFile: boolean;
   readonly #attitude = new LiveAttitude();
   #open: { tap: RunTap; encoder: RunEncoder } | undefined;
   #lastWrite: Promise<unknown> = Promise.resolve();
   #writtenAtMs = 0;
   #samples = 0;
+  #bytes = 0;
   #failure: InputError | undefined;
   #end: () => void = () => {};
 
-  constructor(source: LiveSource, path: string, force: boolean) {
+  constructor(source: LiveSource, destination: string | NodeJS.WritableStream, force: boolean) {
     if (source.status().link === 'closed')
       throw new InputError('The run is over, so there is nothing to record.');
+    if (typeof destination !== 'string' && typeof destination?.write !== 'function')
+      throw new InputError('A recording needs a path or a writable stream.');
+    const path = typeof destination === 'string' ? destination : 'the stream';
     this.#source = source;
     this.#path = path;
+    this.#ownsFile = typeof destination === 'string';
     this.#attitude.frame = source.latest.frame;
-    this.#file = createFile(path, force).on('error', (error) =>
-      this.#fail(fileError('write', path, error).message),
+    this.#file = (this.#ownsFile ? createFile(path, force) : (destination as Writable)).on(
+      'error',
+      (error: Error) => this.#failToWrite(error),
     );
     this.finished = this.#record(new Promise((resolve) => (this.#end = resolve)));
   }
@@ -74,14 +87,20 @@ class Recorder implements Recording {
     return this.finished;
   }
 
+  async [Symbol.asyncDispose](): Promise<void> {
+    await this.stop();
+  }
+
   async #record(ended: Promise<void>): Promise<RecordingSummary> {
     const source = this.#source;
     source.paceInputBy(() => this.#keepUp());
     source.finished.then(this.#end, this.#end);
     const tap = await source.tap();
     if (!tap) {
-      this.#file.destroy();
-      rmSync(this.#path, { force: true });
+      if (this.#ownsFile) {
+        this.#file.destroy();
+        rmSync(this.#path, { force: true });
+      }
       throw new InputError('The run ended before the recording began.');
     }
     const { resumption } = tap;
@@ -109,11 +128,11 @@ class Recorder implements Recording {
     this.#gather();
     this.#open = undefined;
 
-    this.#file.end(encoder.mcap.end());
+    this.#write(encoder.mcap.end());
     // The error's listener has put it into words.
-    await finished(this.#file).catch(() => {});
+    await (this.#ownsFile ? finished(this.#file.end()).catch(() => {}) : this.#lastWrite);
     if (this.#failure) throw this.#failure;
-    return { file: this.#path, samples: this.#samples, bytes: this.#file.bytesWritten };
+    return { file: this.#path, samples: this.#samples, bytes: this.#bytes };
   }
 
   async #keepUp(): Promise<void> {
@@ -142,7 +161,15 @@ class Recorder implements Recording {
 
   #write(bytes: Uint8Array): void {
     this.#writtenAtMs = performance.now();
-    if (bytes.length > 0) this.#lastWrite = new Promise((resolve) => this.#file.write(bytes, resolve));
+    this.#bytes += bytes.length;
+    if (bytes.length === 0) return;
+    this.#lastWrite = new Promise((resolve) =>
+      this.#file.write(bytes, (error) => resolve(error && this.#failToWrite(error))),
+    );
+  }
+
+  #failToWrite(error: unknown): void {
+    this.#fail(fileError('write', this.#path, error).message);
   }
 
   #fallBehind(): void {
@@ -160,7 +187,15 @@ class Recorder implements Recording {
 /**
  * Records a live run to an MCAP file, which `replay` repeats bit for bit. Call it straight after opening the source to
  * have the whole run, or at any later time. Throws an InputError if the file exists or cannot be made.
+ *
+ * @example
+ * const source = await openSource('serial:/dev/ttyUSB0', { durationS: 60 });
+ * const { samples } = await record(source, 'rig.mcap').finished;
  */
-export function record(source: LiveSource, path: string, { force = false }: RecordOptions = {}): Recording {
-  return new Recorder(source, path, force);
+export function record(
+  source: LiveSource,
+  destination: string | NodeJS.WritableStream,
+  { force = false }: RecordOptions = {},
+): Recording & { [Symbol.asyncDispose](): Promise<void> } {
+  return new Recorder(source, destination, force);
 }

@@ -8,7 +8,8 @@ export class AbsentError extends InputError {}
 /** What the loop's thread needs to read a device by itself. It crosses threads, so it is plain data. */
 export type DeviceAddress = { kind: 'serial'; path: string } | HidAddress;
 
-interface LinkBase {
+/** What every link has. */
+export interface LinkBase {
   /** Sends bytes to the device, where the link can. */
   write?(bytes: Uint8Array): void;
   /** Present when the baud rate has to be found. The link starts at the rate that it last had. */
