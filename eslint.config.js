@@ -4,24 +4,25 @@ import typescript from 'typescript-eslint';
 
 /** Each library folder, with the sibling folders that it may import. */
 const belowPipeline = ['math', 'sensors', 'estimator', 'text', 'protocols'];
+const belowLive = [...belowPipeline, 'pipeline', 'motion', 'transports', 'config'];
 const layers = {
   math: [],
   sensors: ['math'],
   estimator: ['math', 'sensors'],
-  text: ['math', 'sensors', 'protocols'],
+  text: ['math', 'sensors'],
   protocols: ['math', 'sensors', 'text'],
   motion: ['math', 'sensors', 'estimator'],
-  transports: ['math', 'sensors', 'protocols'],
-  pipeline: [...belowPipeline, 'transports'],
+  transports: ['math', 'sensors', 'text', 'protocols'],
+  pipeline: belowPipeline,
   config: [...belowPipeline, 'pipeline', 'motion'],
-  live: [...belowPipeline, 'pipeline', 'transports'],
-  files: [...belowPipeline, 'pipeline', 'motion', 'config', 'recording'],
-  reports: ['math', 'motion'],
-  feeds: ['math', 'sensors', 'estimator', 'motion', 'pipeline', 'live', 'reports'],
-  recording: [...belowPipeline, 'pipeline', 'transports', 'config', 'live', 'files', 'feeds'],
-  analysis: [...belowPipeline, 'pipeline', 'motion', 'config', 'files', 'recording', 'reports'],
+  live: belowLive,
+  reports: ['math', 'sensors', 'motion'],
+  feeds: [...belowLive, 'live', 'reports'],
+  recording: [...belowLive, 'live', 'feeds'],
+  files: [...belowLive, 'live', 'recording'],
+  analysis: [...belowLive, 'files', 'recording', 'reports'],
 };
-const browserSafe = [...belowPipeline, 'motion'];
+const browserSafe = [...belowPipeline, 'pipeline', 'motion'];
 const applications = ['api', 'cli', 'firmware-sim', 'hil', 'dashboard', 'bench', 'examples'];
 
 function layerRules([folder, allowed]) {
@@ -34,7 +35,7 @@ function layerRules([folder, allowed]) {
   ];
   const rules = { 'no-restricted-imports': ['error', { patterns }] };
   if (browserSafe.includes(folder)) {
-    patterns.push({ regex: '^node:', message: 'This folder runs in a browser.' });
+    patterns.push({ regex: '^[^.]', message: 'This folder runs in a browser, with no other package.' });
     rules['no-restricted-globals'] = ['error', 'Buffer', 'process'];
   }
   return { files: [`src/${folder}/**`], rules };
@@ -55,7 +56,15 @@ const APPLICATION_RULES = Object.entries({
       message: 'Imports point one way: see docs/architecture.md.',
     },
   ];
-  return { files: [`${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+  const rules = { 'no-restricted-imports': ['error', { patterns }] };
+  if (folder === 'cli') {
+    const message = 'A command calls the library through api/, so that a program can do the same.';
+    patterns.push({ regex: '^(\\.\\./)+src/', message });
+    // The rule above sees neither import() nor import() types.
+    const selector = ':matches(ImportExpression, TSImportType) Literal[value=/\\.\\.\\Wsrc\\W/]';
+    rules['no-restricted-syntax'] = ['error', { selector, message }];
+  }
+  return { files: [`${folder}/**`], rules };
 });
 
 export default defineConfig(

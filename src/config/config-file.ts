@@ -71,7 +71,7 @@ export function strictKeys<Shape extends z.ZodRawShape>(
   return z.strictObject(shape, {
     error: (issue) =>
       issue.code === 'unrecognized_keys'
-        ? `there is no key "${printable(issue.keys[0])}". ${hints.get(issue.keys[0]) ?? suggest(issue.keys[0], Object.keys(shape))}`
+        ? `there is no key "${printable(issue.keys[0])}". ${verbatim(hints.get(issue.keys[0]) ?? suggest(issue.keys[0], Object.keys(shape)))}`
         : undefined,
   });
 }

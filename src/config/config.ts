@@ -113,8 +113,8 @@ const shape = {
 const FLAGS_ONLY =
   'out json smooth record force feed dashboard dashboardAddress allowOrigin outputs predictMs saveState quiet config';
 const HINTS = new Map([
-  ...['noMag', 'mag'].map((key) => [key, 'Write useMagnetometer: false.'] as const),
-  ...FLAGS_ONLY.split(' ').map((key) => [key, `"${flagOf(key)}" works on the command line only.`] as const),
+  ...['noMag', 'mag'].map((key) => [key, 'For --no-mag, write useMagnetometer: false.'] as const),
+  ...FLAGS_ONLY.split(' ').map((key) => [key, `${flagOf(key)} works on the command line only.`] as const),
 ]);
 
 /** The one description of the options, for config files, suites and the library alike. */

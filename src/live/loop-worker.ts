@@ -7,10 +7,9 @@ import { keepFlagsInMessages } from '../option-names.js';
 import { openDeviceSource } from '../transports/device-source.js';
 import { HUNG_UP, type ByteSource, type DeviceAddress } from '../transports/transport.js';
 import { ByteRing } from './byte-ring.js';
-import { collectGarbage } from './collect-garbage.js';
 import type { LoopEvent, LoopRequest, LoopSetup } from './loop-messages.js';
 import { Loop } from './loop.js';
-import { warmUp, warmUpDecoder } from './warm-up.js';
+import { emptyYoungGeneration, warmUp, warmUpDecoder } from './warm-up.js';
 
 const { options, keepsFlags, memory, requests, doorbell, resumption, watchCollections } =
   workerData as LoopSetup;
@@ -76,7 +75,7 @@ const loop = new Loop(options, memory, report, resumption);
 loop.pipeline.input.decoder.onDetected = warmUpDecoder;
 loop.output.commitMemory();
 loop.journal.commitMemory();
-collectGarbage();
+emptyYoungGeneration();
 const profiler = watchCollections ? new GCProfiler() : undefined;
 profiler?.start();
 report({ type: 'ready' });

@@ -71,3 +71,16 @@ export function warmUp(options: RunOptions): void {
   for (let count = 0; count < SETTLING_LOOPS; count++) createLoop();
   for (let round = 0; round < ROUNDS; round++) for (const stream of streams) play(createLoop(), stream);
 }
+
+/** Arrays of about 1 kB, and enough of them to fill the loop's young generation several times. */
+const FILLER_LENGTH = 128;
+const FILLERS = 6000;
+
+/**
+ * Makes V8 move what start-up left behind to the old generation now, so that the run's first collections are as short
+ * as its later ones. It does so by making garbage: asking for a collection needs a V8 flag, and those are the host's.
+ */
+export function emptyYoungGeneration(): void {
+  const latest: number[][] = [];
+  for (let count = 0; count < FILLERS; count++) latest[0] = new Array<number>(FILLER_LENGTH).fill(count);
+}

@@ -4,7 +4,7 @@ import { MessageWriter as Ros1Writer } from '@foxglove/rosmsg-serialization';
 import { MessageWriter as Ros2Writer } from '@foxglove/rosmsg2-serialization';
 import zstd from '@foxglove/wasm-zstd';
 import { McapWriter, TempBuffer } from '@mcap/core';
-import lz4 from 'lz4js';
+import { compressFrameSync } from 'lz4-napi';
 import { describe, expect, test } from 'vitest';
 import { folderOf, near, readLog, readText, whole, zipOf } from './support.js';
 
@@ -65,7 +65,7 @@ async function mcapOf(
   await zstd.isLoaded;
   const pack = {
     zstd: (data: Uint8Array) => zstd.compress(data),
-    lz4: (data: Uint8Array) => lz4.compress(data),
+    lz4: (data: Uint8Array) => compressFrameSync(Buffer.from(data)),
   }[compression];
   const file = new TempBuffer();
   const writer = new McapWriter({
@@ -225,7 +225,7 @@ describe('a ROS 1 bag', () => {
     );
     const plain = Buffer.concat(messages);
     const body = Buffer.concat([
-      record(5, { compression: 'lz4', size: whole(plain.length, 4) }, lz4.compress(plain)),
+      record(5, { compression: 'lz4', size: whole(plain.length, 4) }, compressFrameSync(Buffer.from(plain))),
       record(
         4,
         { ver: one, conn, count: whole(count, 4) },

@@ -1,11 +1,7 @@
+import { createRequire } from 'node:module';
 import { Decompress } from 'fzstd';
-import lz4 from 'lz4js';
 import bzip from 'seek-bzip';
-
-const LZ4_MAGIC = 0x184d2204;
-const LZ4_BLOCK_CHECKSUMS = 0x10,
-  LZ4_CONTENT_SIZE = 0x08;
-const LZ4_STORED = 2 ** 31;
+import { InputError } from '../../errors.js';
 
 /** Each fills `target` as far as the whole blocks of `source` go, and says how far that is. */
 type Unpacker = (source: Uint8Array, target: Uint8Array) => number;
@@ -19,27 +15,59 @@ const zstd: Unpacker = (source, target) => {
   return size;
 };
 
-/** The library's own frame reader looks for block checksums in the wrong place, and cannot stop at a cut. */
-const lz4Frame: Unpacker = (source, target) => {
-  const view = new DataView(source.buffer, source.byteOffset, source.length);
-  if (view.getUint32(0, true) !== LZ4_MAGIC) throw new Error('it is not LZ4');
-  const flags = source[4];
-  let size = 0;
-  for (let at = flags & LZ4_CONTENT_SIZE ? 15 : 7; at + 4 <= source.length && size < target.length;) {
-    const word = view.getUint32(at, true);
-    const length = word % LZ4_STORED;
-    at += 4;
-    if (word === 0 || at + length > source.length) break;
-    if (word >= LZ4_STORED) target.set(source.subarray(at, at + length), size);
-    size = word >= LZ4_STORED ? size + length : lz4.decompressBlock(source, target, at, length, size);
-    at += length + (flags & LZ4_BLOCK_CHECKSUMS ? 4 : 0);
+interface Lz4 {
+  decompressFrameSync(frame: Buffer): Buffer;
+}
+
+/** It is native code, and so is loaded only for a file that needs it. */
+function loadLz4(): Lz4 {
+  try {
+    return createRequire(import.meta.url)('lz4-napi') as Lz4;
+  } catch (cause) {
+    throw new InputError(
+      'This log is packed with LZ4, and the package lz4-napi has no build here. Install Plumbline with its optional packages, or write the log again with zstd or bz2.',
+      { cause },
+    );
   }
-  return size;
+}
+
+const LZ4_BLOCK_CHECKSUMS = 0x10,
+  LZ4_CONTENT_SIZE = 0x08;
+/** LZ4 packs no tighter than this. */
+const LZ4_HIGHEST_RATIO = 255;
+const MOST_UNPACKED_BYTES = 2 ** 30;
+
+/**
+ * A frame up to its last whole block, as the library takes no other cut. The library also unpacks without a limit,
+ * so the blocks' sizes are added up first.
+ */
+function wholeLz4Blocks(frame: Buffer): Buffer {
+  const [, , , , flags, descriptor] = frame;
+  const largestBlock = 2 ** (8 + 2 * ((descriptor >> 4) & 7));
+  let end = flags & LZ4_CONTENT_SIZE ? 15 : 7;
+  for (let most = 0; end + 4 <= frame.length;) {
+    const length = frame.readUInt32LE(end) % 2 ** 31;
+    const next = end + 4 + length + (flags & LZ4_BLOCK_CHECKSUMS ? 4 : 0);
+    // The end mark, and the checksum that may follow it.
+    if (length === 0) return frame.subarray(0, end + 8);
+    if (next > frame.length) break;
+    most += Math.min(largestBlock, LZ4_HIGHEST_RATIO * length);
+    if (most > MOST_UNPACKED_BYTES) throw new Error('it unpacks to more than it says');
+    end = next;
+  }
+  return frame.subarray(0, end);
+}
+
+const lz4: Unpacker = (source, target) => {
+  const frame = Buffer.from(source.buffer, source.byteOffset, source.length);
+  const unpacked = loadLz4().decompressFrameSync(wholeLz4Blocks(frame));
+  target.set(unpacked);
+  return unpacked.length;
 };
 
 const UNPACKERS = new Map<string, Unpacker>([
   ['zstd', zstd],
-  ['lz4', lz4Frame],
+  ['lz4', lz4],
   ['bz2', (source, target) => (bzip.decode(source, target), target.length)],
 ]);
 
