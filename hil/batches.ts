@@ -2,34 +2,6 @@
 
 export type Batches<Item> = AsyncIterable<Item[]> | Iterable<Item[]>;
 
-class Abandoned extends Error {}
-
-/** Turns a producer that pushes into `items` into batches. Each `pause` hands one over, and waits until it is used. */
-export async function* pulled<Item>(
-  produce: (items: Item[], pause: () => Promise<void>) => Promise<void>,
-): AsyncGenerator<Item[]> {
-  const items: Item[] = [];
-  let onPause: (isDone: false) => void;
-  let resume: ((isWanted: boolean) => void) | undefined;
-  const nextPause = (): Promise<false> => new Promise((resolve) => (onPause = resolve));
-  let paused = nextPause();
-  const done = produce(items, async () => {
-    onPause(false);
-    if (!(await new Promise((resolve) => (resume = resolve)))) throw new Abandoned();
-  }).then(() => true);
-  try {
-    while (!(await Promise.race([paused, done]))) {
-      paused = nextPause();
-      yield items.splice(0);
-      resume?.(true);
-    }
-    yield items;
-  } finally {
-    resume?.(false);
-    await done.catch(() => {});
-  }
-}
-
 export async function gathered<Item>(batches: Batches<Item>): Promise<Item[]> {
   const items: Item[] = [];
   for await (const batch of batches) for (const item of batch) items.push(item);

@@ -1,5 +1,6 @@
 // One case: its source is played to its subject, and the checks see each tick go by.
 import { readTrack } from '../src/analysis/compare/read-track.js';
+import { prepareOptions } from '../src/config/config.js';
 import { InputError } from '../src/errors.js';
 import { pickSettings } from '../src/estimator/settings.js';
 import { Smoother } from '../src/estimator/smoother.js';
@@ -43,7 +44,7 @@ function scriptsOf(
   onNotice: NoticeSink,
 ): { sound: Script; faulty?: Script } {
   const { source, faults, options, subject } = testCase;
-  if (source.type === 'device') return { sound: fileScript(recordingPath, {}) };
+  if (source.type === 'device') return { sound: fileScript(recordingPath, { protocol: options.protocol }) };
   const hasFaults = Object.keys(faults).length > 0;
   if (source.type === 'file') {
     const sound = fileScript(source.path, options, onNotice);
@@ -148,7 +149,8 @@ async function show(checks: readonly Check[], { trace, faultless }: Runs): Promi
 }
 
 /** Throws an InputError if the case cannot run to its end. */
-export async function judgeCase(testCase: Case, setup: CaseSetup): Promise<Partial<CaseResult>> {
+export async function judgeCase(given: Case, setup: CaseSetup): Promise<Partial<CaseResult>> {
+  const testCase = { ...given, options: await prepareOptions(given.options) };
   const { checks: limits, faults, goldenFile, subject, reference, align } = testCase;
   const notices: Notice[] = [];
   const onNotice: NoticeSink = (notice) => void notices.push(notice);

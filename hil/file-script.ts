@@ -1,5 +1,6 @@
 import { InputError } from '../src/errors.js';
 import { readBytes } from '../src/files/file-bytes.js';
+import { pulled } from '../src/files/handover.js';
 import { readInput } from '../src/files/input.js';
 import { uncorrected, type RunOptions } from '../src/pipeline/options.js';
 import { feedStream, openStream } from '../src/pipeline/resumption.js';
@@ -9,13 +10,13 @@ import type { RecordingPlayer } from '../src/recording/reader.js';
 import { replaySetup } from '../src/recording/settings.js';
 import { Notices, type NoticeSink } from '../src/sensors/notice.js';
 import type { Sample, SampleSink } from '../src/sensors/sample.js';
-import { pulled } from './batches.js';
 import { CSV_HEADER, csvLine } from './sample-bytes.js';
 import { rowOf, type Row, type Script, type ScriptItem, type Step } from './script.js';
 
 /** What a table needed in order to be read. Its samples are then sent as plain sample CSV. */
 const AS_SAMPLE_CSV = {
   format: 'csv',
+  protocol: undefined,
   columns: undefined,
   timeUnit: undefined,
   gyroUnit: undefined,
@@ -160,19 +161,26 @@ async function* tellCapture(path: string, options: RunOptions): AsyncGenerator<S
 export function fileScript(path: string, options: RunOptions, onNotice?: NoticeSink): Script {
   /** Tells nothing of what may be a capture, and counts its samples instead. */
   const read = (onCaptured?: () => void): AsyncGenerator<ScriptItem[]> =>
-    pulled(async (items: ScriptItem[], pause) => {
+    pulled(async (give: (items: ScriptItem[]) => void, pause) => {
+      const items: ScriptItem[] = [];
+      const handOver = (): Promise<void> => {
+        give(items.splice(0));
+        return pause();
+      };
       let take: SampleSink | undefined;
       const choose = (): SampleSink => {
         const { format } = stream.counts();
-        const isProtocol = format !== 'csv' && PROTOCOLS.some(({ name }) => name === format);
+        const isProtocol =
+          format !== 'csv' && (options.protocol || PROTOCOLS.some(({ name }) => name === format));
         return isProtocol && onCaptured ? onCaptured : tableTeller(items, options);
       };
       const stream = new SampleStream(uncorrected(options), (sample) => (take ??= choose())(sample), {
         onNotice,
       });
       const recording = new RecordingTeller(items, options);
-      await readInput(path, stream, pause, recording.player);
+      await readInput(path, stream, handOver, recording.player);
       recording.release();
+      await handOver();
     });
   return async function* () {
     let captured = 0;

@@ -9,7 +9,8 @@ export type { CaseResult, CheckResult, Results, RmsErrors, Verdict } from './res
 export { assertPassed, runCase, runSuite, type CaseOptions, type SuiteOptions } from './run.js';
 export type { Convention } from './subjects/convention.js';
 export type { AnsweringSubject, BoardSubject, ProgramSubject, Subject } from './subjects/subject.js';
-export { loadSuite, parseSuite, type Case, type Reference, type Source, type Suite } from './suite.js';
+export { loadSuite, parseSuite, type Case, type Source, type Suite } from './suite.js';
+export type { Reference } from './suite-subject.js';
 export type { Checks } from './suite-schema.js';
 export type { Floor } from './floor.js';
 export type { Percentiles } from './percentiles.js';

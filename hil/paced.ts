@@ -138,5 +138,5 @@ export async function runDevice(address: string, options: RunOptions, recordingP
   const transport = findTransport(address, options) as Transport;
   const run = await WatchedRun.open(transport, options, recordingPath);
   await run.source.finished.finally(() => run.end());
-  return run.trace(await expectedOf(fileScript(recordingPath, {})));
+  return run.trace(await expectedOf(fileScript(recordingPath, { protocol: options.protocol })));
 }

@@ -74,7 +74,12 @@ export async function runCase(testCase: Case, options: CaseOptions = {}): Promis
   return { suite, name, subject, verdict: 'fail', checks: [], notices: [], charts: [], elapsedS, ...outcome };
 }
 
-/** Runs the cases one after another, as two at once would disturb each other's timing. */
+/**
+ * Runs the cases one after another, as two at once would disturb each other's timing.
+ *
+ * @example
+ * assertPassed(await runSuite(loadSuite('rig.yaml'), { fast: true }));
+ */
 export async function runSuite(
   suite: Suite,
   { shard, onCase, ...options }: SuiteOptions = {},

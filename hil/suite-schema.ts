@@ -4,6 +4,7 @@ import { NO_FAULTS, type LinkFaults } from '../firmware-sim/link-faults.js';
 import { alignSchema } from '../src/analysis/compare/align.js';
 import { strictKeys } from '../src/config/config-file.js';
 import { optionsSchema } from '../src/config/config.js';
+import { InputError } from '../src/errors.js';
 import { WORLD_FRAMES } from '../src/math/frames.js';
 
 export const SUITE_VERSION = 1;
@@ -147,3 +148,15 @@ export const suiteSchema = strictKeys({
 export type WrittenCase = z.infer<typeof caseSchema>;
 export type WrittenSource = z.infer<typeof source>;
 export type WrittenSubject = z.infer<typeof subjectKeys>;
+
+/** Runs `work`, and puts the key at fault in front of what it throws. */
+export type At = <Result>(key: string, work: () => Result) => Result;
+
+export function refuse(reason: string): never {
+  throw new InputError(reason);
+}
+
+/** A bare port name is a serial port. */
+export function withKind(device: string): string {
+  return /^(\/|COM\d)/i.test(device) ? `serial:${device}` : device;
+}

@@ -3,34 +3,31 @@ import { basename, dirname, extname, join, resolve } from 'node:path';
 import { formatOf, SimulatedDevice, type DeviceOptions } from '../firmware-sim/device.js';
 import { FaultyLink, type LinkFaults } from '../firmware-sim/link-faults.js';
 import { Random } from '../firmware-sim/random.js';
-import { parseBodyTurn, type AlignOptions } from '../src/analysis/compare/align.js';
-import type { TrackOptions } from '../src/analysis/compare/read-track.js';
+import type { AlignOptions } from '../src/analysis/compare/align.js';
 import { checkVersion, InputError } from '../src/errors.js';
 import { parseWith, readStructuredFile } from '../src/config/config-file.js';
 import { filesOfConfig, readConfig } from '../src/config/config.js';
 import type { RunOptions } from '../src/pipeline/options.js';
 import { Pipeline } from '../src/pipeline/pipeline.js';
-import { DEFAULT_BAUD } from '../src/transports/serial.js';
-import { tcpTransport } from '../src/transports/tcp.js';
 import { printable } from '../src/wording.js';
 import type { Subject } from './subjects/subject.js';
 import {
   NOT_LIMITS,
+  refuse,
+  withKind,
+  type At,
   SUITE_VERSION,
   suiteSchema,
   type Checks,
   type WrittenCase,
   type WrittenSource,
-  type WrittenSubject,
 } from './suite-schema.js';
+import { judgedOf, type Reference } from './suite-subject.js';
 
 export type Source =
   | { type: 'sim'; device: DeviceOptions & { durationS: number } }
   | { type: 'file'; path: string }
   | { type: 'device'; address: string; durationS: number };
-
-/** What the errors are measured against, in place of the source's own reference. */
-export type Reference = { type: 'smoother' } | { type: 'file'; path: string; options: TrackOptions };
 
 /** A case with its defaults filled in and its paths resolved. Make one with `loadSuite` or `parseSuite`. */
 export interface Case {
@@ -54,20 +51,10 @@ export interface Suite {
 }
 
 const DEFAULT_DURATION_S = 10;
-const DEFAULT_TIMEOUT_S = 10;
-/** Opening the port resets an Arduino, whose boot loader then takes about this long. */
-const DEFAULT_BOOT_S = 2;
-
-/** Runs `work`, and puts the key at fault in front of what it throws. */
-type At = <Result>(key: string, work: () => Result) => Result;
 
 /** A name made fit for a file. */
 export function fileStem(name: string): string {
   return name.replace(/[^\p{L}\p{N}_.-]+/gu, '-');
-}
-
-function refuse(reason: string): never {
-  throw new InputError(reason);
 }
 
 function mergeChecks(defaults: WrittenCase['checks'] = {}, own: WrittenCase['checks'] = {}, at: At): Checks {
@@ -102,10 +89,6 @@ function filesMatching(pattern: string): string[] {
   return names.sort().map((name) => join(folder, name));
 }
 
-function withKind(device: string): string {
-  return /^(\/|COM\d)/i.test(device) ? `serial:${device}` : device;
-}
-
 function sourcesOf({ sim, file, device, ...rest }: WrittenSource, folder: string, at: At): Source[] {
   const allowOnly = (keys: string[], reason: string): void => {
     const stray = Object.keys(rest).find((key) => !keys.includes(key));
@@ -133,70 +116,6 @@ function sourcesOf({ sim, file, device, ...rest }: WrittenSource, folder: string
   }
   at('source', () => new SimulatedDevice({ ...rest, scenario: sim }));
   return [{ type: 'sim', device: { ...rest, scenario: sim, durationS } }];
-}
-
-/** A case that names a subject of its own takes nothing from the defaults' one. */
-function mergeSubjects(
-  defaults: WrittenCase['subject'],
-  own: WrittenCase['subject'],
-): WrittenSubject | undefined {
-  if (own === undefined) return defaults ?? undefined;
-  if (own === null) return undefined;
-  return (own.command ?? own.device ?? own.own) === undefined ? { ...defaults, ...own } : own;
-}
-
-function subjectOf(written: WrittenSubject, folder: string, at: At): Subject {
-  const { command, device, own, frame, order, inverse, mounting, ...link } = written;
-  const allowOnly = (keys: string[], kind: string): void => {
-    const stray = Object.keys(link).find((key) => !keys.includes(key));
-    if (stray) at(`subject.${stray}`, () => refuse(`it does not apply to ${kind}. Leave it out.`));
-  };
-  if ([command, device, own].filter((kind) => kind !== undefined).length !== 1)
-    at('subject', () => refuse('give exactly one of command, device and own.'));
-  if (mounting !== undefined) at('subject.mounting', () => parseBodyTurn(mounting, 'it'));
-  const convention = { frame, order, inverse, mounting };
-  if (own) {
-    allowOnly([], "a device's own attitude");
-    return { type: 'own', convention };
-  }
-  const { input = 'csv', timeoutS = DEFAULT_TIMEOUT_S, baud = DEFAULT_BAUD, bootS } = link;
-  if (command) {
-    allowOnly(['input', 'timeoutS'], 'a command');
-    if (command[0] === '' || command.some((word) => word.includes('\0')))
-      at('subject.command', () => refuse('name a program, and use no NUL character.'));
-    return { type: 'command', command, folder: resolve(folder), input, timeoutS, convention };
-  }
-  const [, kind, target] = /^(serial|tcp):(.+)$/.exec(withKind(device ?? '')) ?? [];
-  if (!kind) at('subject.device', () => refuse('write serial:PATH or tcp:HOST:PORT.'));
-  if (kind === 'tcp') {
-    allowOnly(['input', 'timeoutS', 'bootS'], 'a TCP port');
-    at('subject.device', () => tcpTransport(target));
-  }
-  const address = kind === 'tcp' || /^COM\d/i.test(target) ? target : resolve(folder, target);
-  const usualBootS = kind === 'tcp' ? 0 : DEFAULT_BOOT_S;
-  return {
-    type: 'device',
-    address: `${kind}:${address}`,
-    baud,
-    bootS: bootS ?? usualBootS,
-    input,
-    timeoutS,
-    convention,
-  };
-}
-
-function referenceOf(
-  { file, ...options }: NonNullable<WrittenCase['reference']>,
-  folder: string,
-  at: At,
-): Reference {
-  if (file === 'smoother') return { type: 'smoother' };
-  const path = resolve(folder, file);
-  if (!existsSync(path))
-    at('reference', () =>
-      refuse(`there is no ${printable(path, 4096)}. Give smoother, or a path from the suite's folder.`),
-    );
-  return { type: 'file', path, options };
 }
 
 function checkFaults(faults: LinkFaults, source: Source, at: At): void {
@@ -227,20 +146,19 @@ function expand(
   const configured = config === undefined ? {} : at('config', () => readConfig(resolve(folder, config)));
   const configFiles = config === undefined ? [] : filesOfConfig(resolve(folder, config));
   const options = { ...configured, ...defaults.options, ...written.options };
+  if (typeof options.protocol === 'string') options.protocol = resolve(folder, options.protocol);
   const checks = mergeChecks(defaults.checks, written.checks, at);
   checkFaults(faults, sources[0], at);
-  at('options', () => new Pipeline(options, () => {}));
-  const writtenSubject = mergeSubjects(defaults.subject, written.subject);
-  const subject = writtenSubject && subjectOf(writtenSubject, folder, at);
-  const writtenReference = written.reference === undefined ? defaults.reference : written.reference;
-  const reference = writtenReference ? referenceOf(writtenReference, folder, at) : undefined;
-  const align =
-    written.align === null
-      ? undefined
-      : (written.align ?? defaults.align)
-        ? { ...defaults.align, ...written.align }
-        : undefined;
-  if (align?.mounting !== undefined) at('align.mounting', () => parseBodyTurn(align.mounting ?? '', 'it'));
+  // A protocol module is loaded only when its case runs.
+  at(
+    'options',
+    () =>
+      new Pipeline(
+        options.protocol ? { ...options, protocol: undefined, format: undefined } : options,
+        () => {},
+      ),
+  );
+  const { subject, reference, align } = judgedOf(written, defaults, folder, at);
   const sideFiles = [
     ...configFiles,
     ...(reference?.type === 'file' ? [reference.path] : []),

@@ -18,15 +18,34 @@ const product = (...factors) =>
   ]);
 const inverse = ([w, x, y, z]) => [w, -x, -y, -z];
 const about = (axis, angleDeg) =>
-  [0, 1, 2, 3].map((i) => (i === 0 ? Math.cos : Math.sin)((angleDeg * Math.PI) / 360) * Number(i === 0 || i === 1 + 'xyz'.indexOf(axis)));
+  [0, 1, 2, 3].map(
+    (i) =>
+      (i === 0 ? Math.cos : Math.sin)((angleDeg * Math.PI) / 360) *
+      Number(i === 0 || i === 1 + 'xyz'.indexOf(axis)),
+  );
 const rpy = (roll, pitch, yaw) => product(about('z', yaw), about('y', pitch), about('x', roll));
-const wave = (timeS, ...rates) => rates.reduce((sum, rate) => sum + 20 * Math.sin(rate * timeS + rate ** 2), 0);
-const lively = (timeS) => rpy(wave(timeS, 1.13, 2.71, 0.37), wave(timeS, 0.83, 3.31), wave(timeS, 0.21, 1.57, 2.23));
+const wave = (timeS, ...rates) =>
+  rates.reduce((sum, rate) => sum + 20 * Math.sin(rate * timeS + rate ** 2), 0);
+const lively = (timeS) =>
+  rpy(wave(timeS, 1.13, 2.71, 0.37), wave(timeS, 0.83, 3.31), wave(timeS, 0.21, 1.57, 2.23));
 
 /** Attitude CSV of a motion, as an instrument with its own clock, world and mounting sees it. */
 function fileOf(motion, view = {}) {
-  const { fromS = 0, toS = 30, rateHz = 100, offsetS = 0, driftPpm = 0, noiseDeg = 0, isSeen = () => true } = view;
-  const { world = rpy(0, 0, 0), mounting = rpy(0, 0, 0), header = 'time_s,qw,qx,qy,qz', row = (t, q) => [t, ...q].join() } = view;
+  const {
+    fromS = 0,
+    toS = 30,
+    rateHz = 100,
+    offsetS = 0,
+    driftPpm = 0,
+    noiseDeg = 0,
+    isSeen = () => true,
+  } = view;
+  const {
+    world = rpy(0, 0, 0),
+    mounting = rpy(0, 0, 0),
+    header = 'time_s,qw,qx,qy,qz',
+    row = (t, q) => [t, ...q].join(),
+  } = view;
   const random = new Random(rateHz, 0);
   const lines = [header];
   for (let timeS = fromS; timeS < toS; timeS += 1 / rateHz) {
@@ -37,9 +56,17 @@ function fileOf(motion, view = {}) {
   return temporary('attitude.csv', `${lines.join('\n')}\n`);
 }
 
-const near = (value, within) => expect.toSatisfy((found) => Math.abs(found - value) <= within, `${value} ± ${within}`);
+const near = (value, within) =>
+  expect.toSatisfy((found) => Math.abs(found - value) <= within, `${value} ± ${within}`);
 const codes = ({ notices }) => notices.filter(({ level }) => level === 'warning').map(({ code }) => code);
-const OTHER = { rateHz: 120, fromS: 4.003, toS: 41, offsetS: -1.7e9, world: about('z', -131), mounting: rpy(170, -40, 65) };
+const OTHER = {
+  rateHz: 120,
+  fromS: 4.003,
+  toS: 41,
+  offsetS: -1.7e9,
+  world: about('z', -131),
+  mounting: rpy(170, -40, 65),
+};
 const FOUND = {
   offsetS: near(-1.7e9, 0.001),
   mountingDeg: [near(170, 0.1), near(-40, 0.1), near(65, 0.1)],
@@ -49,20 +76,34 @@ const FOUND = {
 describe('compare recovers', () => {
   test('an offset, a mounting and a heading, through noise, a dropout and glitches', async () => {
     const glitchy = (timeS) => (timeS % 5 < 0.01 ? rpy(90, 0, 0) : lively(timeS));
-    const result = await compare(fileOf(lively), fileOf(glitchy, { ...OTHER, noiseDeg: 0.1, isSeen: (timeS) => timeS < 11 || timeS > 14 }));
+    const result = await compare(
+      fileOf(lively),
+      fileOf(glitchy, { ...OTHER, noiseDeg: 0.1, isSeen: (timeS) => timeS < 11 || timeS > 14 }),
+    );
     expect(result).toMatchObject({ ...FOUND, driftPpm: 0, notices: [] });
-    expect(result.basis).toEqual({ offset: 'fitted', drift: 'assumed', mounting: 'fitted', heading: 'fitted' });
+    expect(result.basis).toEqual({
+      offset: 'fitted',
+      drift: 'assumed',
+      mounting: 'fitted',
+      heading: 'fitted',
+    });
     // The dropout is not bridged.
     expect(result.rows).toEqual(near(2300, 5));
   });
 
   test.for([60, -20_000])('a drift of %d ppm', async (driftPpm) => {
-    const result = await compare(fileOf(lively, { toS: 150, rateHz: 50 }), fileOf(lively, { ...OTHER, toS: 150, rateHz: 60, driftPpm }));
+    const result = await compare(
+      fileOf(lively, { toS: 150, rateHz: 50 }),
+      fileOf(lively, { ...OTHER, toS: 150, rateHz: 60, driftPpm }),
+    );
     expect(result).toMatchObject({ ...FOUND, driftPpm: near(driftPpm, 2), totalRmsDeg: near(0, 0.02) });
   });
 
   test('a short excerpt within a long record, either way round', async () => {
-    const [long, short] = [fileOf(lively, { toS: 200, rateHz: 30 }), fileOf(lively, { fromS: 140, toS: 152, offsetS: 140 })];
+    const [long, short] = [
+      fileOf(lively, { toS: 200, rateHz: 30 }),
+      fileOf(lively, { fromS: 140, toS: 152, offsetS: 140 }),
+    ];
     expect((await compare(long, short)).offsetS).toBeCloseTo(140, 3);
     expect((await compare(short, long)).offsetS).toBeCloseTo(-140, 3);
   });
@@ -70,10 +111,17 @@ describe('compare recovers', () => {
   test('the shift and turn of a real recording, from a TUM copy of its reference', async (context) => {
     const path = sharedFile(context, 'reference/tyrex_nexus5_nodist_ar_t.csv.gz');
     const lines = gunzipSync(readFileSync(path)).toString().trim().split('\n').slice(1);
-    const poses = lines.map((line) => line.split(',')).filter((fields) => fields[10] !== '').map((fields) => {
-      const [w, ...xyz] = product(inverse(OTHER.world), fields.slice(10, 14).map(Number), inverse(OTHER.mounting));
-      return `${Number(fields[0]) - OTHER.offsetS} 0 0 0 ${xyz.join(' ')} ${w}\n`;
-    });
+    const poses = lines
+      .map((line) => line.split(','))
+      .filter((fields) => fields[10] !== '')
+      .map((fields) => {
+        const [w, ...xyz] = product(
+          inverse(OTHER.world),
+          fields.slice(10, 14).map(Number),
+          inverse(OTHER.mounting),
+        );
+        return `${Number(fields[0]) - OTHER.offsetS} 0 0 0 ${xyz.join(' ')} ${w}\n`;
+      });
     expect(await compare(path, temporary('mocap.txt', poses.join('')))).toMatchObject(FOUND);
   });
 });
@@ -81,16 +129,31 @@ describe('compare recovers', () => {
 test('a tilt between the worlds stays in the errors, unless it is asked for', async () => {
   const [a, b] = [fileOf(lively), fileOf(lively, { ...OTHER, world: product(OTHER.world, about('x', 4)) })];
   const kept = await compare(a, b);
-  expect(kept).toMatchObject({ ...FOUND, inclinationRmsDeg: near(4, 0.01), tiltDeg: near(4, 0.01), tiltRemoved: false });
+  expect(kept).toMatchObject({
+    ...FOUND,
+    inclinationRmsDeg: near(4, 0.01),
+    tiltDeg: near(4, 0.01),
+    tiltRemoved: false,
+  });
   expect(codes(kept)).toEqual(['worlds-tilted']);
-  expect(await compare(a, b, { fitTilt: true })).toMatchObject({ ...FOUND, totalRmsDeg: near(0, 0.01), notices: [] });
+  expect(await compare(a, b, { fitTilt: true })).toMatchObject({
+    ...FOUND,
+    totalRmsDeg: near(0, 0.01),
+    notices: [],
+  });
 });
 
 test('what is given is not fitted', async () => {
-  const [a, b] = [fileOf(lively), fileOf(lively, { offsetS: 2, world: about('z', 30), mounting: rpy(0, 0, 90) })];
+  const [a, b] = [
+    fileOf(lively),
+    fileOf(lively, { offsetS: 2, world: about('z', 30), mounting: rpy(0, 0, 90) }),
+  ];
   const right = { offsetS: 2, mounting: '-y,x,z', headingOffsetDeg: 30 };
   expect((await compare(a, b, right)).totalRmsDeg).toBeLessThan(1e-4);
-  expect(await compare(a, b, { headingOffsetDeg: 27 })).toMatchObject({ headingRmsDeg: near(3, 0.01), inclinationRmsDeg: near(0, 0.01) });
+  expect(await compare(a, b, { headingOffsetDeg: 27 })).toMatchObject({
+    headingRmsDeg: near(3, 0.01),
+    inclinationRmsDeg: near(0, 0.01),
+  });
   const late = await compare(a, b, { ...right, offsetS: 2.02 });
   expect([late.offsetS, late.totalRmsDeg > 1]).toEqual([2.02, true]);
   expect((await compare(a, b, { mounting: 'rpy:0,0,85' })).mountingDeg[2]).toBeCloseTo(85, 9);
@@ -99,7 +162,8 @@ test('what is given is not fitted', async () => {
 
 describe('compare says when the motion cannot show', () => {
   const noisy = { noiseDeg: 0.05 };
-  const both = (motion, view = {}) => compare(fileOf(motion, noisy), fileOf(motion, { ...noisy, rateHz: 120, offsetS: 0.4, ...view }));
+  const both = (motion, view = {}) =>
+    compare(fileOf(motion, noisy), fileOf(motion, { ...noisy, rateHz: 120, offsetS: 0.4, ...view }));
 
   test('anything, at rest', async () => {
     const result = await both(() => rpy(10, 0, 0), { world: about('x', 2) });
@@ -119,9 +183,14 @@ describe('compare says when the motion cannot show', () => {
   });
 
   test('the mounting about the one axis of rotation', async () => {
-    const result = await both((timeS) => about('z', wave(timeS, 0.21, 1.57, 2.23)), { mounting: rpy(30, 0, 0) });
+    const result = await both((timeS) => about('z', wave(timeS, 0.21, 1.57, 2.23)), {
+      mounting: rpy(30, 0, 0),
+    });
     expect(codes(result)).toEqual(['mounting-not-shown']);
-    expect(result).toMatchObject({ offsetS: near(0.4, 0.001), mountingDeg: [near(30, 0.1), near(0, 0.1), near(0, 0.1)] });
+    expect(result).toMatchObject({
+      offsetS: near(0.4, 0.001),
+      mountingDeg: [near(30, 0.1), near(0, 0.1), near(0, 0.1)],
+    });
   });
 
   test('any match, between two other motions', async () => {
@@ -134,24 +203,35 @@ test('a wrong frame or direction is named with the flag that mends it', async ()
   const a = fileOf(lively);
   const ned = fileOf(lively, { world: [0, Math.SQRT1_2, Math.SQRT1_2, 0] });
   expect((await compare(a, ned)).notices[0].message).toContain('--frame-b ned');
-  expect(await compare(a, ned, { b: { frame: 'ned' } })).toMatchObject({ headingOffsetDeg: near(0, 0.01), totalRmsDeg: near(0, 0.01) });
+  expect(await compare(a, ned, { b: { frame: 'ned' } })).toMatchObject({
+    headingOffsetDeg: near(0, 0.01),
+    totalRmsDeg: near(0, 0.01),
+  });
   const backwards = fileOf((timeS) => inverse(lively(timeS)));
   expect((await compare(a, backwards)).notices.at(-1).message).toContain('--inverse-b');
   expect((await compare(a, backwards, { b: { inverse: true } })).totalRmsDeg).toBeLessThan(0.01);
 });
 
-test("logs give their own attitude or else an estimate, and one given twice meets the smoother", async () => {
+test('logs give their own attitude or else an estimate, and one given twice meets the smoother', async () => {
   const device = { scenario: 'handheld', durationS: 15 };
-  const [own, bare] = [{ format: 'xsens', truth: true }, { format: 'binary' }].map((form) => temporary('log', simulate({ ...device, ...form })));
+  const [own, bare] = [{ format: 'xsens', truth: true }, { format: 'binary' }].map((form) =>
+    temporary('log', simulate({ ...device, ...form })),
+  );
   const pair = await compare(own, bare);
-  expect(pair).toMatchObject({ a: { use: 'own' }, b: { use: 'estimate' }, offsetS: near(0, 0.01), inclinationRmsDeg: near(0, 2) });
+  expect(pair).toMatchObject({
+    a: { use: 'own' },
+    b: { use: 'estimate' },
+    offsetS: near(0, 0.01),
+    inclinationRmsDeg: near(0, 2),
+  });
   expect(await compare(own, own)).toMatchObject({ b: { use: 'smooth' }, inclinationRmsDeg: near(0, 2) });
   await expect(compare(bare, own, { a: { use: 'own' } })).rejects.toThrow('holds no attitude of its own');
 });
 
 test('a long series keeps its extremes in few points', () => {
   const series = new Series();
-  for (let index = 0; index < 100_000; index++) series.add(index, index === 1234 ? 9 : index === 77_777 ? -5 : index % 2);
+  for (let index = 0; index < 100_000; index++)
+    series.add(index, index === 1234 ? 9 : index === 77_777 ? -5 : index % 2);
   const { x, y } = series.points();
   expect([x.length <= 1200, y[x.indexOf(1234)], y[x.indexOf(77_777)]]).toEqual([true, 9, -5]);
   expect(x).toEqual(x.toSorted((first, second) => first - second));
@@ -160,11 +240,27 @@ test('a long series keeps its extremes in few points', () => {
 describeInBrowser('the command', () => {
   test('gives the promised JSON, and a page with its charts', async () => {
     const html = temporary('page.html');
-    const scalarLast = fileOf(lively, { ...OTHER, header: '', row: (timeS, [w, ...xyz]) => [timeS, ...xyz, w].join(' ') });
-    const words = ['compare', fileOf(lively), scalarLast, '--columns-b', 'time_s,qx,qy,qz,qw', '--json', '--html', html];
+    const scalarLast = fileOf(lively, {
+      ...OTHER,
+      header: '',
+      row: (timeS, [w, ...xyz]) => [timeS, ...xyz, w].join(' '),
+    });
+    const words = [
+      'compare',
+      fileOf(lively),
+      scalarLast,
+      '--columns-b',
+      'time_s,qx,qy,qz,qw',
+      '--json',
+      '--html',
+      html,
+    ];
     const { code, stdout } = await plumbline(words);
     const small = near(0, 0.01);
-    expect([code, JSON.parse(stdout)]).toMatchObject([0, { ...FOUND, totalRmsDeg: small, headingRmsDeg: small, inclinationRmsDeg: small }]);
+    expect([code, JSON.parse(stdout)]).toMatchObject([
+      0,
+      { ...FOUND, totalRmsDeg: small, headingRmsDeg: small, inclinationRmsDeg: small },
+    ]);
     const page = await newPage();
     await page.setContent(readFileSync(html, 'utf8'));
     await expect.poll(() => page.locator('canvas').count()).toBe(5);

@@ -6,7 +6,8 @@ import { beforeEach, expect, test } from 'vitest';
 import { temporary } from '../support/cli.js';
 import { pathOf } from './support.js';
 
-const canCompile = spawnSync('avr-gcc', ['-mmcu=atmega328p', '-E', '-'], { input: '#include <avr/io.h>\n' }).status === 0;
+const canCompile =
+  spawnSync('avr-gcc', ['-mmcu=atmega328p', '-E', '-'], { input: '#include <avr/io.h>\n' }).status === 0;
 
 beforeEach(({ skip }) => {
   skip(!canCompile && !process.env.PLUMBLINE_REQUIRE_AVR, 'needs the packages gcc-avr and avr-libc');
@@ -15,7 +16,10 @@ beforeEach(({ skip }) => {
 /** Runs the first case on a copy of the example, with one piece of filter.c replaced. */
 async function runExample(from = '', to = '') {
   const folder = temporary('firmware');
-  cpSync(pathOf('../../examples/firmware'), folder, { recursive: true, filter: (path) => !path.endsWith('build') });
+  cpSync(pathOf('../../examples/firmware'), folder, {
+    recursive: true,
+    filter: (path) => !path.endsWith('build'),
+  });
   const source = readFileSync(join(folder, 'filter.c'), 'utf8');
   expect(source).toContain(from);
   writeFileSync(join(folder, 'filter.c'), source.replace(from, to));
@@ -42,6 +46,9 @@ test('the firmware passes, and fails its tick budget alone with 10% more cycles'
 });
 
 test('it fails its error limits with a flipped sign', async () => {
-  const { code, failed } = await runExample('gyro[i] - state->bias[i] + steering[i]', '(i == 1 ? -gyro[i] : gyro[i]) - state->bias[i] + steering[i]');
+  const { code, failed } = await runExample(
+    'gyro[i] - state->bias[i] + steering[i]',
+    '(i == 1 ? -gyro[i] : gyro[i]) - state->bias[i] + steering[i]',
+  );
   expect({ code, failed }).toEqual({ code: 1, failed: ['error.totalRmsDeg', 'error.inclinationRmsDeg'] });
 });

@@ -4,7 +4,18 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { assertPassed, htmlReport, jsonReport, junitReport, textReport, loadSuites, loadSuite, parseSuite, runCase, runSuite } from '../../dist/hil/index.js';
+import {
+  assertPassed,
+  htmlReport,
+  jsonReport,
+  junitReport,
+  textReport,
+  loadSuites,
+  loadSuite,
+  parseSuite,
+  runCase,
+  runSuite,
+} from '../../dist/hil/index.js';
 import { serve, simulate, SimulatedDevice, SimulatedPort } from '../../firmware-sim/index.js';
 import { NO_FAULTS } from '../../firmware-sim/link-faults.js';
 import { SCENARIOS } from '../../firmware-sim/scenarios.js';

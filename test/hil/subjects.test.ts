@@ -71,7 +71,11 @@ describe('a program', () => {
   });
 
   test('has its own tick times judged, even unpaced', async () => {
-    const result = await judge({ ticks: true }, {}, { checks: { tick: { fromS: 0, medianUs: 1e3, budgetUs: 1190 } } });
+    const result = await judge(
+      { ticks: true },
+      {},
+      { checks: { tick: { fromS: 0, medianUs: 1e3, budgetUs: 1190 } } },
+    );
     expect(result['tick.medianUs']).toMatchObject({ verdict: 'pass', value: 600 });
     expect(result['tick.overruns']).toMatchObject({ verdict: 'fail', value: 10 });
   });
@@ -86,10 +90,15 @@ describe('a program', () => {
   test('has a golden run, and recovers against its own run without faults', async () => {
     const suitePath = temporary('suite.yaml');
     const golden = (behaviour, flags = {}) =>
-      run({ source: MOTION, subject: integrator(behaviour), checks: { golden: { maxDeg: 1e-4 } } }, { ...FAST, ...flags }, suitePath);
+      run(
+        { source: MOTION, subject: integrator(behaviour), checks: { golden: { maxDeg: 1e-4 } } },
+        { ...FAST, ...flags },
+        suitePath,
+      );
     await golden({}, { update: true });
     expect((await golden({ left: [HALF, 0, 0, HALF] }))['golden.maxDeg'].value).toBeCloseTo(90, 4);
-    const recovery = async (faults) => (await judge({}, {}, { faults, checks: { recovery: { maxS: 1 } } })).verdict;
+    const recovery = async (faults) =>
+      (await judge({}, {}, { faults, checks: { recovery: { maxS: 1 } } })).verdict;
     // Integration alone loses nothing in a stall, and never makes up for a turn that it missed.
     expect([await recovery({ stallAtS: 3 }), await recovery({ unplugAtS: 3 })]).toEqual(['pass', 'fail']);
   });
@@ -119,7 +128,14 @@ describe('a program', () => {
     const result = await judge({ lingers: true, pids: lingering });
     expect([result.verdict, result.notices.at(-1).code]).toEqual(['pass', 'subject-lingered']);
     await expectNoneLeft(lingering);
-    const cases = [{ name: 'case', source: MOTION, subject: integrator({ fault: 'hang', pids: interrupted }), checks: EXACT }];
+    const cases = [
+      {
+        name: 'case',
+        source: MOTION,
+        subject: integrator({ fault: 'hang', pids: interrupted }),
+        checks: EXACT,
+      },
+    ];
     const { child, done } = start(['hil', temporary('suite.json', JSON.stringify({ cases })), '--fast']);
     await until(() => existsSync(interrupted) && readFileSync(interrupted).length > 0);
     child.kill('SIGINT');
@@ -130,7 +146,10 @@ describe('a program', () => {
   test('is refused if its times cannot tell the samples apart, and no shell reads its command', async () => {
     expect((await judge({ decimals: 1 })).reason).toContain('in all its digits');
     const mark = temporary('mark');
-    const { reason } = await run({ source: MOTION, subject: { command: [`touch ${mark}`] }, checks: EXACT }, FAST);
+    const { reason } = await run(
+      { source: MOTION, subject: { command: [`touch ${mark}`] }, checks: EXACT },
+      FAST,
+    );
     expect([reason, existsSync(mark)]).toEqual([expect.stringContaining('no shell splits'), false]);
   });
 
@@ -143,9 +162,17 @@ describe('a program', () => {
 describe('a wrong convention is named, and passes once it is stated', () => {
   test.for([
     [{ left: [0, HALF, HALF, 0] }, '{ frame: ned }', { frame: 'ned' }],
-    [{ left: [HALF, 0, 0, -HALF], order: 'xyzw' }, '{ frame: nwu, order: xyzw }', { frame: 'nwu', order: 'xyzw' }],
+    [
+      { left: [HALF, 0, 0, -HALF], order: 'xyzw' },
+      '{ frame: nwu, order: xyzw }',
+      { frame: 'nwu', order: 'xyzw' },
+    ],
     [{ signs: [1, -1, -1, -1] }, '{ inverse: true }', { inverse: true }],
-    [{ left: [0, HALF, HALF, 0], right: [0, 1, 0, 0] }, '{ frame: ned, mounting: "x,-y,-z" }', { frame: 'ned', mounting: 'x,-y,-z' }],
+    [
+      { left: [0, HALF, HALF, 0], right: [0, 1, 0, 0] },
+      '{ frame: ned, mounting: "x,-y,-z" }',
+      { frame: 'ned', mounting: 'x,-y,-z' },
+    ],
     [{ right: [HALF, 0, 0, HALF] }, '{ mounting: "-y,x,z" }', { mounting: '-y,x,z' }],
   ])('%j', async ([behaviour, advice, keys]) => {
     const failed = await judge(behaviour);
@@ -188,7 +215,8 @@ describe('a board on TCP', () => {
 
   test('fails if it is silent, or goes away', async () => {
     expect((await judgeBoard(() => {})).reason).toMatch(/hung.*"boot loader 1.2"/);
-    const leaving = (socket, timeS) => (timeS < 0.3 ? socket.write(`${timeS},1,0,0,0\n`) : socket.end('# brownout\n'));
+    const leaving = (socket, timeS) =>
+      timeS < 0.3 ? socket.write(`${timeS},1,0,0,0\n`) : socket.end('# brownout\n');
     expect((await judgeBoard(leaving)).reason).toMatch(/stopped answering at 0.295 s.*brownout/);
   });
 });
@@ -203,7 +231,10 @@ describe("a device's own attitude", () => {
   const logOf = (columns, more) =>
     temporary(
       'log.csv',
-      [[...Object.keys(rows[0]).slice(0, columns), 'qw,qx,qy,qz'], ...rows.map((row) => [...Object.values(row).slice(0, columns), ...more(row)])]
+      [
+        [...Object.keys(rows[0]).slice(0, columns), 'qw,qx,qy,qz'],
+        ...rows.map((row) => [...Object.values(row).slice(0, columns), ...more(row)]),
+      ]
         .map((fields) => fields.join().replaceAll('NaN', ''))
         .join('\n'),
     );
@@ -211,7 +242,10 @@ describe("a device's own attitude", () => {
 
   test('is judged against the reference beside it, or else the smoother, and the report says which', async () => {
     const beside = await run({ source: { file: logOf(14, turned) }, subject: 'own', checks }, FAST);
-    expect([beside.reference, beside['error.headingRmsDeg'].value]).toEqual(["the source's reference", expect.closeTo(4, 3)]);
+    expect([beside.reference, beside['error.headingRmsDeg'].value]).toEqual([
+      "the source's reference",
+      expect.closeTo(4, 3),
+    ]);
     const alone = await run({ source: { file: logOf(10, turned) }, subject: { own: true }, checks }, FAST);
     expect(alone['error.headingRmsDeg'].value).toBeCloseTo(4, 0);
     expect(textReport({ verdict: 'fail', cases: [alone] })).toContain("judged against Plumbline's smoother");
@@ -219,19 +253,28 @@ describe("a device's own attitude", () => {
 
   test('is aligned with a reference on another clock', async () => {
     const file = logOf(10, turned);
-    const poses = rows.map(({ time_s, ref_w, ref_x, ref_y, ref_z }) => `${time_s + 50.25} 0 0 0 ${ref_x} ${ref_y} ${ref_z} ${ref_w}\n`);
+    const poses = rows.map(
+      ({ time_s, ref_w, ref_x, ref_y, ref_z }) =>
+        `${time_s + 50.25} 0 0 0 ${ref_x} ${ref_y} ${ref_z} ${ref_w}\n`,
+    );
     writeFileSync(join(dirname(file), 'mocap.txt'), poses.join(''));
     const written = { source: { file }, subject: 'own', reference: 'mocap.txt', checks };
     const suitePath = join(dirname(file), 'suite.yaml');
     expect((await run(written, FAST, suitePath))['error.headingRmsDeg'].note).toContain('align');
     const { verdict, alignment } = await run({ ...written, align: true }, FAST, suitePath);
     expect(verdict).toBe('pass');
-    expect(alignment).toMatchObject({ offsetS: expect.closeTo(-50.25, 3), headingOffsetDeg: expect.closeTo(4, 1) });
+    expect(alignment).toMatchObject({
+      offsetS: expect.closeTo(-50.25, 3),
+      headingOffsetDeg: expect.closeTo(4, 1),
+    });
   });
 
   test('comes over a simulated link, if its format has a place for one', async () => {
     const written = (format) => ({ source: { ...MOTION, format }, subject: 'own', checks: EXACT });
-    expect(await run(written('xsens'), FAST)).toMatchObject({ verdict: 'pass', reference: "the simulator's truth" });
+    expect(await run(written('xsens'), FAST)).toMatchObject({
+      verdict: 'pass',
+      reference: "the simulator's truth",
+    });
     expect((await run(written('binary'), FAST)).reason).toContain('no attitude of its own');
   });
 });

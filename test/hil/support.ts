@@ -6,6 +6,9 @@ export const pathOf = (path) => fileURLToPath(new URL(path, import.meta.url));
 
 /** Runs one case, and gives its checks by name too. */
 export async function run(written, options = {}, suitePath = undefined) {
-  const result = await runCase(parseSuite({ cases: [{ name: 'case', ...written }] }, suitePath).cases[0], options);
+  const result = await runCase(
+    parseSuite({ cases: [{ name: 'case', ...written }] }, suitePath).cases[0],
+    options,
+  );
   return { ...result, ...Object.fromEntries(result.checks.map((check) => [check.name, check])) };
 }

@@ -13,7 +13,15 @@ import {
   type Vector3,
 } from '../../math/vector.js';
 import { evidenceOf, guessClocks } from './correlation.js';
-import { agreementOf, bestMounting, rateOfB, ratePairs, reweigh, weightOf, type RateSampling } from './rates.js';
+import {
+  agreementOf,
+  bestMounting,
+  rateOfB,
+  ratePairs,
+  reweigh,
+  weightOf,
+  type RateSampling,
+} from './rates.js';
 import { offsetAt, overlapOf, type ClockRelation, type Track } from './track.js';
 
 /** What the user has fixed. An offset holds at the start of the overlap. */

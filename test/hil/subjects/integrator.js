@@ -49,9 +49,14 @@ for await (const line of createInterface({ input: process.stdin })) {
   if (options.copy) appendFileSync(options.copy, `${line}\n`);
   if (line.startsWith('time_s')) continue;
   const [timeS, ...rate] = line.split(',', 4).map(Number);
-  const turn = rate.map((value, axis) => (before ? ((value + before.rate[axis]) / 2) * (timeS - before.timeS) : 0));
+  const turn = rate.map((value, axis) =>
+    before ? ((value + before.rate[axis]) / 2) * (timeS - before.timeS) : 0,
+  );
   const angle = Math.hypot(...turn);
-  attitude = product(attitude, [Math.cos(angle / 2), ...turn.map((part) => (part * Math.sin(angle / 2)) / (angle || 1))]);
+  attitude = product(attitude, [
+    Math.cos(angle / 2),
+    ...turn.map((part) => (part * Math.sin(angle / 2)) / (angle || 1)),
+  ]);
   before = { timeS, rate };
   if (++count === 100 && options.fault) {
     writeSync(2, 'I2C bus stuck\n');
@@ -59,7 +64,10 @@ for await (const line of createInterface({ input: process.stdin })) {
   }
   if (options.skip?.includes(count)) continue;
   const stated = product(left, product(attitude, right)).map((value, index) => value * signs[index]);
-  const fields = [options.decimals ? timeS.toFixed(options.decimals) : timeS, ...[...order].map((part) => stated['wxyz'.indexOf(part)])];
+  const fields = [
+    options.decimals ? timeS.toFixed(options.decimals) : timeS,
+    ...[...order].map((part) => stated['wxyz'.indexOf(part)]),
+  ];
   const answer = `${[...fields, ...(options.ticks ? [count] : [])].join()}\n`;
   if (options.buffers) held += answer;
   else if (options.delayMs) setTimeout(() => print(answer), options.delayMs);
