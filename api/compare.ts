@@ -2,7 +2,7 @@
 import type { CompareOptions } from '../src/analysis/compare/compare.js';
 import type { Comparison } from '../src/analysis/compare/comparison.js';
 
-export type { Alignment, AlignmentBasis, AlignOptions } from '../src/analysis/compare/align.js';
+export type { Alignment, AlignmentBasis, AlignOptions } from '../src/analysis/compare/alignment.js';
 export type { CompareOptions };
 export type { ComparedInput, Comparison } from '../src/analysis/compare/comparison.js';
 export type { AttitudeUse, TrackOptions } from '../src/analysis/compare/read-track.js';

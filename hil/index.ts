@@ -1,5 +1,5 @@
 /// <reference types="node" preserve="true" />
-export type { Alignment, AlignOptions } from '../src/analysis/compare/align.js';
+export type { Alignment, AlignOptions } from '../src/analysis/compare/alignment.js';
 export { loadSuites } from './choose.js';
 export { htmlReport } from './reports/html.js';
 export { jsonReport } from './reports/json.js';

@@ -1,4 +1,4 @@
-import type { Alignment } from '../src/analysis/compare/align.js';
+import type { Alignment } from '../src/analysis/compare/alignment.js';
 import type { ChartBlock } from '../src/reports/report.js';
 import type { InputCounts } from '../src/pipeline/sample-stream.js';
 import type { Notice } from '../src/sensors/notice.js';

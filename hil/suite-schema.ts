@@ -1,7 +1,7 @@
 // The keys of a suite file. docs/hil.md explains each; a change of meaning needs a new version.
 import { z } from 'zod';
 import { NO_FAULTS, type LinkFaults } from '../firmware-sim/link-faults.js';
-import { alignSchema } from '../src/analysis/compare/align.js';
+import { alignSchema } from '../src/analysis/compare/alignment.js';
 import { strictKeys } from '../src/config/config-file.js';
 import { optionsSchema } from '../src/config/config.js';
 import { InputError } from '../src/errors.js';

@@ -1,7 +1,7 @@
 // The keys of a case that say what is judged, and against what.
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { parseBodyTurn, type AlignOptions } from '../src/analysis/compare/align.js';
+import { parseBodyTurn, type AlignOptions } from '../src/analysis/compare/alignment.js';
 import type { TrackOptions } from '../src/analysis/compare/read-track.js';
 import { DEFAULT_BAUD } from '../src/transports/serial.js';
 import { tcpTransport } from '../src/transports/tcp.js';

@@ -3,7 +3,7 @@ import { basename, dirname, extname, join, resolve } from 'node:path';
 import { formatOf, SimulatedDevice, type DeviceOptions } from '../firmware-sim/device.js';
 import { FaultyLink, type LinkFaults } from '../firmware-sim/link-faults.js';
 import { Random } from '../firmware-sim/random.js';
-import type { AlignOptions } from '../src/analysis/compare/align.js';
+import type { AlignOptions } from '../src/analysis/compare/alignment.js';
 import { checkVersion, InputError } from '../src/errors.js';
 import { parseWith, readStructuredFile } from '../src/config/config-file.js';
 import { filesOfConfig, readConfig } from '../src/config/config.js';

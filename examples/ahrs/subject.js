@@ -1,13 +1,12 @@
-// npm ahrs as the subject of a suite. Its "sampleInterval" is a rate, which each sample's own step overrides.
-import { stdin, stdout } from 'node:process';
+/* global console, process */
 import { createInterface } from 'node:readline';
 import AHRS from 'ahrs';
-const filter = new AHRS({ algorithm: 'Madgwick', beta: 0.05, sampleInterval: 200, doInitialisation: true });
+
+const filter = new AHRS({ algorithm: 'Madgwick', beta: 0.05, doInitialisation: true });
 let beforeS;
-for await (const line of createInterface({ input: stdin })) {
+for await (const line of createInterface({ input: process.stdin })) {
   const [timeS, ...readings] = line.split(',').map(Number);
   if (Number.isNaN(timeS)) continue; // The header.
   filter.update(...readings, timeS - (beforeS ?? timeS));
-  const { w, x, y, z } = filter.getQuaternion();
-  stdout.write(`${(beforeS = timeS)},${w},${x},${y},${z}\n`);
+  console.log([(beforeS = timeS), ...[...'wxyz'].map((part) => filter.getQuaternion()[part])].join());
 }

@@ -1,9 +1,5 @@
-import {
-  alignTracks,
-  remainingErrors,
-  type Alignment,
-  type AlignOptions,
-} from '../../src/analysis/compare/align.js';
+import { alignTracks, remainingErrors } from '../../src/analysis/compare/align.js';
+import type { Alignment, AlignOptions } from '../../src/analysis/compare/alignment.js';
 import { ERROR_PARTS, ErrorSeries } from '../../src/analysis/compare/series.js';
 import { TrackBuilder, type Track } from '../../src/analysis/compare/track.js';
 import { conjugateQuaternion, createQuaternion, multiplyQuaternions } from '../../src/math/quaternion.js';

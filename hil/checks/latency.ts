@@ -6,7 +6,7 @@ import { percentiles, type Percentiles } from '../percentiles.js';
 import type { CheckResult } from '../results.js';
 import type { Subject } from '../subjects/subject.js';
 import type { Checks, LatencyLimits } from '../suite-schema.js';
-import type { Facts, Tick } from '../trace.js';
+import type { Facts } from '../trace.js';
 import { cannotJudge, COLORS, EMPTY_SPAN, isWithin, judge, timeChart } from './judge.js';
 import type { Check, Measurement } from './judge.js';
 
@@ -49,7 +49,7 @@ class Durations {
     return (this.#percentiles = percentiles(all));
   }
 
-  add({ timeS, isStartUp }: Tick, durationUs: number | undefined): void {
+  add(timeS: number, durationUs: number | undefined, isStartUp: boolean): void {
     if (durationUs === undefined) return;
     this.#isTimed = true;
     this.#isOnlyStartUp &&= isStartUp;
@@ -127,9 +127,10 @@ function latencyCharts(measured: readonly Durations[]): ChartBlock[] {
 export function latencyCheck(limits: Checks, subject: Subject | undefined): Check {
   const [ticks, wires] = [new Durations('tick', limits.tick), new Durations('wire', limits.wire)];
   return {
-    add(tick) {
-      ticks.add(tick, tick.tickUs);
-      wires.add(tick, tick.wireUs);
+    add({ timeS, tickUs, wireUs, isStartUp }) {
+      // How long a subject took to start does not touch the times that it reports itself.
+      ticks.add(timeS, tickUs, isStartUp && !subject);
+      wires.add(timeS, wireUs, isStartUp);
     },
     finish(facts) {
       const checks = [

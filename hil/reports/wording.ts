@@ -1,5 +1,5 @@
 // The words that all the reports share.
-import { alignmentRows } from '../../src/analysis/compare/align.js';
+import { alignmentRows } from '../../src/analysis/compare/alignment.js';
 import { ERROR_PARTS } from '../../src/analysis/compare/series.js';
 import { significantOrWhole } from '../../src/math/rounding.js';
 import { counted, printable } from '../../src/wording.js';

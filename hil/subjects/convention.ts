@@ -1,5 +1,5 @@
 // The ways in which four numbers can stand for an attitude, and the search for the one that a subject really uses.
-import { parseBodyTurn } from '../../src/analysis/compare/align.js';
+import { parseBodyTurn } from '../../src/analysis/compare/alignment.js';
 import { FRAME_FROM_ENU, WORLD_FRAMES, type WorldFrame } from '../../src/math/frames.js';
 import {
   conjugateQuaternion,

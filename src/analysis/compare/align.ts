@@ -1,10 +1,7 @@
 // The model: A(t) = world ⊗ B(t − offset) ⊗ mounting, where the world turns about the vertical alone unless asked.
-import { z } from 'zod';
-import { strictKeys } from '../../config/config-file.js';
 import { InputError } from '../../errors.js';
 import { DEGREES_PER_RADIAN, RADIANS_PER_DEGREE } from '../../math/angles.js';
 import { quaternionFromAxisAngle } from '../../math/axis-angle.js';
-import { quaternionFromMatrix } from '../../math/matrix.js';
 import {
   conjugateQuaternion,
   createQuaternion,
@@ -15,57 +12,13 @@ import {
 import { rollPitchYawDeg } from '../../math/readable.js';
 import { rounded } from '../../math/rounding.js';
 import { createVector, vectorLength } from '../../math/vector.js';
-import { parseMounting } from '../../sensors/mounting.js';
 import type { Notices } from '../../sensors/notice.js';
+import { parseBodyTurn, type Alignment, type AlignOptions } from './alignment.js';
 import { fitClock, type ClockFit, type KnownAlignment } from './clock.js';
-import { eigenpairs, fitMounting, ratePairs, type MountingFit } from './rates.js';
+import { eigenpairs, fitMounting, ratePairs, SURE_MOUNTING_RAD, type MountingFit } from './rates.js';
 import { ErrorSeries } from './series.js';
 import { offsetAt, overlapOf, timeOnA, type ClockRelation, type Track } from './track.js';
-
-/** Whatever is given here is not fitted. */
-export interface AlignOptions {
-  /** A's clock minus B's. With it, the drift is 0 unless that is given too. */
-  offsetS?: number;
-  /** How much faster A's clock runs than B's, in parts per million. */
-  driftPpm?: number;
-  /** How A's body sits on B's, written as for `mount`: "x,y,z" for no turn, "y,-x,z" or "rpy:0,0,90". */
-  mounting?: string;
-  /** A's yaw minus B's, anticlockwise seen from above. */
-  headingOffsetDeg?: number;
-  /** Also fit a tilt between the two worlds. It hides any steady error of inclination. */
-  fitTilt?: boolean;
-}
-
-/** The keys of `AlignOptions`, for a program's options and a suite alike. */
-export const alignSchema: z.ZodType<AlignOptions> = strictKeys({
-  offsetS: z.number(),
-  driftPpm: z.number().min(-200_000).max(200_000),
-  mounting: z.string(),
-  headingOffsetDeg: z.number(),
-  fitTilt: z.boolean(),
-}).partial();
-
-/** `assumed`: the motion cannot show it. `ambiguous`: other values fit as well as this one. */
-export type AlignmentBasis = 'fitted' | 'given' | 'assumed' | 'ambiguous';
-
-export interface Alignment {
-  /** A's clock minus B's at the same moment, which with a drift is `fromS`. */
-  offsetS: number;
-  driftPpm: number;
-  /** The roll, pitch and yaw of A's body on B's. */
-  mountingDeg: [number, number, number];
-  /** The same turn as w, x, y, z: it takes vectors in A's axes to B's. */
-  mountingQuaternion: [number, number, number, number];
-  headingOffsetDeg: number;
-  /** The angle between the two worlds' verticals. It stays in the errors unless `tiltRemoved`. */
-  tiltDeg: number;
-  tiltRemoved: boolean;
-  /** Where each value came from. */
-  basis: Record<'offset' | 'drift' | 'mounting' | 'heading', AlignmentBasis>;
-  /** When both ran, on A's clock. */
-  fromS: number;
-  toS: number;
-}
+import { refineByVerticals } from './verticals.js';
 
 /** Two tracks, with all that it takes to lay one on the other. */
 export interface AlignedTracks {
@@ -85,18 +38,6 @@ const MOUNTING_PAIRS = 30_000;
 const MOUNTING_WINDOW_S = 0.25;
 /** A track that never turns faster than this, in rad/s, is at rest as far as a message goes. */
 const RESTING_RATE = 5 * RADIANS_PER_DEGREE;
-
-/** Throws if the text is no rotation of a whole body. */
-export function parseBodyTurn(text: string, name = '--mounting'): Quaternion {
-  try {
-    if (!text.includes('=')) return quaternionFromMatrix(createQuaternion(), parseMounting([text]).gyro);
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-  }
-  throw new InputError(
-    `${name} must be a rotation. Name each axis once, with signs that keep it right-handed, as in x,-y,-z, or give angles, as in rpy:0,0,90.`,
-  );
-}
 
 /** Visits both attitudes at each time of the sparser track, as interpolating that one would add errors of its own. */
 function forEachPair(
@@ -172,12 +113,17 @@ function warnOfClock({ doubt, clock }: ClockFit, isUnlike: boolean, notices: Not
     );
 }
 
-function warnOfMounting({ axes }: MountingFit, notices: Notices): void {
+function warnOfMounting({ axes, sigmaRad }: MountingFit, notices: Notices): void {
+  if (axes === 2 && sigmaRad > SURE_MOUNTING_RAD)
+    notices.warn(
+      'mounting-rough',
+      `The motion shows the mounting only to about ${rounded(3 * sigmaRad * DEGREES_PER_RADIAN, 0)}°. Give --mounting, or record brisker turns about two axes.`,
+    );
   if (axes === 2) return;
   const cause =
     axes === 1
       ? 'The body turns about one axis only, which cannot show the mounting about that axis. That part is'
-      : 'The body turns too little to show the mounting. It is';
+      : 'The body turns too little, against the noise, to show the mounting. It is';
   notices.warn(
     'mounting-not-shown',
     `${cause} taken as no turn, and any real one is counted as heading or as error. Give --mounting, or record turns about two axes.`,
@@ -199,10 +145,11 @@ export function alignTracks(a: Track, b: Track, options: AlignOptions, notices: 
 
   const windowS = Math.max(MOUNTING_WINDOW_S, timing.windowS);
   const fit: MountingFit = known.mounting
-    ? { mounting: known.mounting, axes: 2 }
+    ? { mounting: known.mounting, axes: 2, sigmaRad: 0 }
     : fitMounting(isUnlike ? [] : ratePairs(a, b, clock, { windowS, mostPairs: MOUNTING_PAIRS }), windowS);
   if (!isUnlike) warnOfMounting(fit, notices);
-  const mounting = fit.mounting.map((value) => (fit.mounting[0] < 0 ? -value : value));
+  const refined = fit.sigmaRad > 0 ? refineByVerticals(a, b, clock, fit) : fit.mounting;
+  const mounting = refined.map((value) => (refined[0] < 0 ? -value : value));
 
   const { levelHeadingRad, headingRad, tilt } = fitWorld({ a, b, clock, mounting });
   const headingDeg = headingOffsetDeg ?? (fitTilt ? headingRad : levelHeadingRad) * DEGREES_PER_RADIAN;
@@ -213,7 +160,8 @@ export function alignTracks(a: Track, b: Track, options: AlignOptions, notices: 
   const [east, north, up] = rotateVector(createVector(), tilt, UP);
   const [roll, pitch, yaw] = rollPitchYawDeg(mounting);
   const offsetBasis = { none: 'fitted', repeats: 'ambiguous', steady: 'assumed', unlike: 'assumed' } as const;
-  const mountingBasis = (['assumed', 'ambiguous', timing.doubt ? 'ambiguous' : 'fitted'] as const)[fit.axes];
+  const isDoubtful = timing.doubt !== undefined || fit.sigmaRad > SURE_MOUNTING_RAD;
+  const mountingBasis = (['assumed', 'ambiguous', isDoubtful ? 'ambiguous' : 'fitted'] as const)[fit.axes];
   const isMounted = known.mounting !== undefined || mountingBasis === 'fitted';
   const alignment: Alignment = {
     offsetS: clock.offsetS,
@@ -246,23 +194,4 @@ export function remainingErrors(
       errors.add(timeS - originS, ofA, multiplyQuaternions(ofB, aligned.world, ofB));
   });
   return errors;
-}
-
-/** Each part of an alignment as its name, its value, and where that came from. */
-export function alignmentRows(alignment: Alignment): [string, string, string][] {
-  const { offsetS, driftPpm, mountingDeg, headingOffsetDeg, tiltDeg, tiltRemoved, basis } = alignment;
-  const fixed = (value: number, decimals: number): string => (rounded(value, decimals) + 0).toFixed(decimals);
-  const words = {
-    fitted: 'fitted',
-    given: 'given',
-    assumed: 'not shown by the motion',
-    ambiguous: 'ambiguous',
-  };
-  return [
-    ['clock offset', `${fixed(offsetS, 5)} s`, words[basis.offset]],
-    ['clock drift', `${fixed(driftPpm, 1)} ppm`, words[basis.drift]],
-    ['mounting', `rpy:${mountingDeg.map((angle) => fixed(angle, 2)).join()}`, words[basis.mounting]],
-    ['heading offset', `${fixed(headingOffsetDeg, 2)}°`, words[basis.heading]],
-    ['tilt between worlds', `${fixed(tiltDeg, 2)}°`, tiltRemoved ? 'fitted' : 'left in the errors'],
-  ];
 }

@@ -7,14 +7,8 @@ import { nameOf } from '../../files/file-bytes.js';
 import { significant } from '../../math/rounding.js';
 import { Notices, type Notice, type NoticeSink } from '../../sensors/notice.js';
 import { flagOf } from '../../wording.js';
-import {
-  alignSchema,
-  alignTracks,
-  parseBodyTurn,
-  remainingErrors,
-  type AlignedTracks,
-  type AlignOptions,
-} from './align.js';
+import { alignTracks, remainingErrors, type AlignedTracks } from './align.js';
+import { alignSchema, parseBodyTurn, type AlignOptions } from './alignment.js';
 import { CLEAR_AGREEMENT, fitClock } from './clock.js';
 import type { ComparedInput, Comparison } from './comparison.js';
 import { ATTITUDE_USES, readTrack, type ReadTrack, type TrackOptions } from './read-track.js';

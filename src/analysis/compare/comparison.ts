@@ -1,6 +1,6 @@
 import type { ChartBlock } from '../../reports/report.js';
 import type { Notice } from '../../sensors/notice.js';
-import type { Alignment } from './align.js';
+import type { Alignment } from './alignment.js';
 import type { AttitudeUse } from './read-track.js';
 
 /** What was read from one input. */

@@ -2,6 +2,7 @@
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import { RADIANS_PER_DEGREE } from '../../math/angles.js';
 import {
+  angleBetween,
   createQuaternion,
   normalizeQuaternion,
   rotateVector,
@@ -37,8 +38,9 @@ export interface RateSampling {
 /** Slower rotation than this, in rad/s, is rounding or a filter's own settling. */
 export const SLOWEST_RATE = 0.05 * RADIANS_PER_DEGREE;
 const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
-/** A mounting that is less sure than this is not shown by the motion. */
-const LARGEST_MOUNTING_SIGMA_RAD = 2 * RADIANS_PER_DEGREE;
+/** A mounting that is less sure than this counts only if it is many of its standard deviations from none. */
+export const SURE_MOUNTING_RAD = 0.3 * RADIANS_PER_DEGREE;
+const CLEAR_SIGMAS = 6;
 
 export function ratePairs(a: Track, b: Track, clock: ClockRelation, sampling: RateSampling): RatePair[] {
   const { windowS, mostPairs } = sampling;
@@ -146,27 +148,38 @@ export interface MountingFit {
   mounting: Quaternion;
   /** About how many axes the body turned enough to show it: 2 stands for two or three, which shows it all. */
   axes: 0 | 1 | 2;
+  /** How far off the least sure of the parts that are shown may be. */
+  sigmaRad: number;
 }
+
+const UNSHOWN: MountingFit = { mounting: createQuaternion(), axes: 0, sigmaRad: 0 };
 
 /** The mounting as far as the rates show it. What they leave open is taken as no turn. */
 export function fitMounting(pairs: readonly RatePair[], windowS: number): MountingFit {
-  if (pairs.length < 8) return { mounting: createQuaternion(), axes: 0 };
+  if (pairs.length < 8) return UNSHOWN;
   let variance = 0;
   for (let round = 0; round < 4; round++) variance = reweigh(pairs, bestMounting(pairs));
   const [best, second, third] = eigenpairs(hornMatrix(pairs));
   const weights = pairs.reduce((sum, { weight }) => sum + weight, 0);
   const independent = Math.min(weights, (pairs[pairs.length - 1].timeS - pairs[0].timeS) / windowS);
   // Half the gap to another eigenvalue is the squared rate across the axis about which that one's turn differs.
-  const isShown = ({ value }: { value: number }): boolean => {
+  const sigmaAgainst = ({ value }: { value: number }): number => {
     const across = (best.value - value) / 2 / weights;
-    return (
-      across > 4 * variance + SLOWEST_RATE ** 2 &&
-      Math.sqrt(variance / (across * independent)) < LARGEST_MOUNTING_SIGMA_RAD
-    );
+    return across > 4 * variance + SLOWEST_RATE ** 2
+      ? Math.sqrt(variance / (across * independent))
+      : Infinity;
   };
-  if (isShown(second)) return { mounting: best.vector, axes: 2 };
-  if (!isShown(third)) return { mounting: createQuaternion(), axes: 0 };
-  // Every blend of the first two fits. The one nearest to the identity is the smallest turn.
+  // Every blend of the first two fits a motion about one axis. The one nearest to the identity is the smallest turn.
   const blend = best.vector.map((value, i) => best.vector[0] * value + second.vector[0] * second.vector[i]);
-  return { mounting: blend[0] > 1e-6 ? normalizeQuaternion(blend, blend) : best.vector, axes: 1 };
+  const smallest = blend[0] > 1e-6 ? normalizeQuaternion(blend, blend) : best.vector;
+  const fits: MountingFit[] = [
+    { mounting: best.vector, axes: 2, sigmaRad: sigmaAgainst(second) },
+    { mounting: smallest, axes: 1, sigmaRad: sigmaAgainst(third) },
+    UNSHOWN,
+  ];
+  // A rough fit still tells a sensor on its side from one that is upright, but must not stand in for a small turn.
+  const isShown = ({ mounting, sigmaRad }: MountingFit, index: number): boolean =>
+    sigmaRad < SURE_MOUNTING_RAD ||
+    angleBetween(mounting, fits[index + 1].mounting) > CLEAR_SIGMAS * sigmaRad;
+  return fits.find(isShown) ?? UNSHOWN;
 }
