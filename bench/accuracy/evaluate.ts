@@ -1,7 +1,10 @@
 import { Scorer, type Score } from '../../src/analysis/score.js';
+import type { Attitude } from '../../src/estimator/attitude.js';
 import { Estimator } from '../../src/estimator/estimator.js';
 import { Smoother } from '../../src/estimator/smoother.js';
-import { DEFAULT_TUNING, type Tuning } from '../../src/estimator/tuning.js';
+import type { TravelKind } from '../../src/estimator/travel/models.js';
+import { DEFAULT_TUNING, type Preset, type Tuning } from '../../src/estimator/tuning.js';
+import { DEGREES_PER_RADIAN } from '../../src/math/angles.js';
 import { Sample } from '../../src/sensors/sample.js';
 import type { Trial } from './recordings.js';
 
@@ -21,32 +24,68 @@ export const GROUPS: readonly Group[] = [
   { set: 'tumvi', axes: 6, targetDeg: 1.1, smoothTargetDeg: 0.65 },
 ];
 
+/** One row of the table of travelling bodies, whose errors are of inclination without the magnetometer. */
+export interface TravelGroup {
+  kind: TravelKind;
+  /** The data sets of that kind. */
+  sets: readonly string[];
+  /** With no flag, with the preset, and with the preset and the smoother. */
+  targetsDeg: readonly [number, number, number];
+}
+
+export const TRAVEL_GROUPS: readonly TravelGroup[] = [
+  { kind: 'vehicle', sets: ['kitti', 'car'], targetsDeg: [3.5, 0.6, 0.4] },
+  { kind: 'aircraft', sets: ['plane'], targetsDeg: [2.5, 1.4, 0.8] },
+  { kind: 'multirotor', sets: ['blackbird', 'dji', 'quad'], targetsDeg: [2.5, 1.8, 1] },
+];
+
 export interface Evaluation {
   axes: 9 | 6;
+  preset?: Preset;
   tuning?: Tuning;
   smooth?: boolean;
   /** Score only every so many samples, which is quicker and enough for tuning. */
   stride?: number;
 }
 
+export interface Result extends Score {
+  errorDeg: number;
+  /** The RMS error over the RMS of the reported σ. */
+  tiltRatio: number;
+  headingRatio: number;
+  /** What the live estimator took the body for. */
+  recognized: TravelKind | undefined;
+}
+
 export function evaluate(
   { samples }: Trial,
-  { axes, tuning = DEFAULT_TUNING, smooth, stride = 1 }: Evaluation,
-): Score & { errorDeg: number } {
-  const settings = { useMagnetometer: axes === 9 };
+  { axes, preset, tuning = DEFAULT_TUNING, smooth, stride = 1 }: Evaluation,
+): Result {
+  const settings = { useMagnetometer: axes === 9, preset };
   const scorer = new Scorer();
   const sample = new Sample();
-  if (smooth) {
-    const smoother = new Smoother(settings, tuning);
-    for (let index = 0; index < samples.length; index++) smoother.push(samples.read(sample, index));
-    smoother.finish((attitude, source) => scorer.add(attitude, source));
-  } else {
-    const estimator = new Estimator(settings, tuning);
-    for (let index = 0; index < samples.length; index++) {
-      const attitude = estimator.tick(samples.read(sample, index));
-      if (index % stride === 0) scorer.add(attitude, sample);
-    }
+  const variances = { tilt: 0, heading: 0 };
+  const add = (attitude: Attitude, source: Sample): void => {
+    scorer.add(attitude, source);
+    if (!source.hasReference || !source.scored) return;
+    variances.tilt += attitude.tiltSigmaRad ** 2;
+    variances.heading += attitude.headingSigmaRad ** 2;
+  };
+  const estimator = smooth ? undefined : new Estimator(settings, tuning);
+  const smoother = new Smoother(settings, tuning);
+  for (let index = 0; index < samples.length; index++) {
+    const attitude = estimator?.tick(samples.read(sample, index));
+    if (!attitude) smoother.push(samples.read(sample, index));
+    else if (index % stride === 0) add(attitude, sample);
   }
+  if (smooth) smoother.finish(add);
   const score = scorer.result();
-  return { ...score, errorDeg: axes === 9 ? score.totalDeg : score.inclinationDeg };
+  const sigmaDeg = (sum: number): number => Math.sqrt(sum / score.scoredSamples) * DEGREES_PER_RADIAN;
+  return {
+    ...score,
+    errorDeg: axes === 9 ? score.totalDeg : score.inclinationDeg,
+    tiltRatio: score.inclinationDeg / sigmaDeg(variances.tilt),
+    headingRatio: score.headingDeg / sigmaDeg(variances.heading),
+    recognized: estimator?.recognized,
+  };
 }

@@ -11,17 +11,20 @@ export interface Trial {
   samples: SampleStore;
 }
 
-const FOLDER = `${process.env.PLUMBLINE_DATA ?? fileURLToPath(new URL('../../../../shared/data', import.meta.url))}/reference`;
+const DATA = process.env.PLUMBLINE_DATA ?? fileURLToPath(new URL('../../../../shared/data', import.meta.url));
+
+/** The hand-held recordings, or those of cars and aircraft. */
+export type Collection = 'reference' | 'travel';
 
 /** Each trial's row of peers.csv: the published filters' errors in degrees, by column. */
-export function readPeers(): Map<string, Record<string, number>> {
-  if (!existsSync(`${FOLDER}/peers.csv`)) {
+export function readPeers(collection: Collection = 'reference'): Map<string, Record<string, number>> {
+  if (!existsSync(`${DATA}/${collection}/peers.csv`)) {
     console.error(
-      'This needs the reference recordings. Set PLUMBLINE_DATA to the folder that holds reference/peers.csv.',
+      `This needs the ${collection} recordings. Set PLUMBLINE_DATA to the folder that holds ${collection}/peers.csv.`,
     );
     process.exit(2);
   }
-  const [names, ...rows] = readFileSync(`${FOLDER}/peers.csv`, 'utf8')
+  const [names, ...rows] = readFileSync(`${DATA}/${collection}/peers.csv`, 'utf8')
     .trim()
     .split(/\r?\n/)
     .map((line) => line.split(','));
@@ -30,13 +33,13 @@ export function readPeers(): Map<string, Record<string, number>> {
   );
 }
 
-/** The reference recordings whose names start with `prefix`, through the same decoder and clock as any input. */
-export async function readTrials(prefix = ''): Promise<Trial[]> {
+/** The recordings whose names start with `prefix`, through the same decoder and clock as any input. */
+export async function readTrials(prefix = '', collection: Collection = 'reference'): Promise<Trial[]> {
   const trials: Trial[] = [];
-  for (const name of readPeers().keys()) {
+  for (const name of readPeers(collection).keys()) {
     if (!name.startsWith(prefix)) continue;
     const samples = new SampleStore();
-    await readInput(`${FOLDER}/${name}.csv.gz`, new SampleStream({}, (sample) => samples.add(sample)));
+    await readInput(`${DATA}/${collection}/${name}.csv.gz`, new SampleStream({}, (sample) => samples.add(sample)));
     trials.push({ name, set: name.split('_')[0], samples });
   }
   return trials;

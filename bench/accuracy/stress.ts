@@ -3,8 +3,10 @@ import { SimulatedImu, type ImuOptions } from '../../firmware-sim/imu.js';
 import { Random } from '../../firmware-sim/random.js';
 import { Triad } from '../../firmware-sim/triad.js';
 import { RADIANS_PER_DEGREE } from '../../src/math/angles.js';
+import { ClippingDetector } from '../../src/sensors/clipping.js';
 import { SampleStore } from '../../src/sensors/sample-store.js';
 import { Sample } from '../../src/sensors/sample.js';
+import { STANDARD_GRAVITY } from '../../src/sensors/units.js';
 import { drone, walk } from './journeys.js';
 import type { Trial } from './recordings.js';
 
@@ -25,6 +27,9 @@ interface Damage {
   /** Keep one sample in this many. */
   thin: number;
   fromS?: number;
+  toS?: number;
+  /** Where the accelerometer clips. */
+  accelRangeG?: number;
   biasDps?: number;
   scale?: number;
   misalignmentDeg?: number;
@@ -32,11 +37,13 @@ interface Damage {
   ironUt?: number;
 }
 
-function degraded(
+export function degraded(
   trial: Trial,
   seed: number,
-  { thin, fromS = 0, biasDps = 0, scale = 0, misalignmentDeg = 0, accelBias = 0, ironUt = 0 }: Damage,
+  damage: Damage,
 ): Trial {
+  const { thin, fromS = 0, toS = Infinity, accelRangeG = 0 } = damage;
+  const { biasDps = 0, scale = 0, misalignmentDeg = 0, accelBias = 0, ironUt = 0 } = damage;
   const random = new Random(seed);
   const triad = (errors: object): Triad =>
     new Triad(
@@ -58,16 +65,19 @@ function degraded(
     scale,
     crossAxis: misalignmentDeg * RADIANS_PER_DEGREE,
   });
-  const [accel, mag] = [triad({ bias: accelBias }), triad({ bias: ironUt })];
+  const [accel, mag] = [triad({ bias: accelBias, range: accelRangeG * STANDARD_GRAVITY }), triad({ bias: ironUt })];
   const samples = new SampleStore();
   const sample = new Sample();
+  const clipping = new ClippingDetector();
   for (let index = 0; index < trial.samples.length; index += thin) {
-    if (trial.samples.read(sample, index).timeS < fromS) continue;
+    const { timeS } = trial.samples.read(sample, index);
+    if (timeS < fromS || timeS > toS) continue;
     sample.stepS *= thin;
     sample.scored &&= sample.timeS > fromS + UNSCORED_S;
     gyro.measure(sample.gyro);
     accel.measure(sample.accel);
     mag.measure(sample.mag);
+    if (accelRangeG > 0) clipping.mark(sample);
     samples.add(sample);
   }
   return { name: `${trial.name} from ${fromS} s, degraded`, set: trial.set, samples };
@@ -83,6 +93,26 @@ const DAMAGE: Record<string, Damage> = {
   broad_28: { thin: 3, fromS: 40, scale: 0.005, misalignmentDeg: 0.3 },
   tumvi_room1: { thin: 4, biasDps: 3, scale: 0.01, misalignmentDeg: 0.5 },
 };
+
+/** The recordings of fast motion, on an accelerometer that clips at 2 g as a phone's does. */
+export function clippedTrials(recordings: readonly Trial[]): Trial[] {
+  return recordings
+    .filter(({ name }) => /^broad_(16|21|28|30)/.test(name))
+    .map((trial) => degraded(trial, 0, { thin: 1, accelRangeG: 2 }));
+}
+
+/** Up to two minutes of each journey from three starts in motion, with 2 °/s of gyro bias and 0.14 m/s² on the accelerometer. */
+export function movingStarts(journeys: readonly Trial[]): Trial[] {
+  return journeys.flatMap((trial, index) => {
+    const lengthS = trial.samples.read(new Sample(), trial.samples.length - 1).timeS;
+    // The long recordings begin with minutes on the ground.
+    const shares = lengthS > 300 ? [0.45, 0.55, 0.7] : [0.1, 0.2, 0.3];
+    return shares.map((share, start) => {
+      const fromS = Math.round(share * lengthS);
+      return degraded(trial, 3 * index + start, { thin: 1, fromS, toS: fromS + 120, biasDps: 2, accelBias: 0.14 });
+    });
+  });
+}
 
 /** Degrades only the recordings that it is given, so that a trial that is held out stays unseen. */
 export function stressTrials(recordings: readonly Trial[]): Trial[] {

@@ -5,14 +5,15 @@ import { mean } from '../../src/math/statistics.js';
 import { accuracyChart, type ChartGroup } from './chart.js';
 import { evaluate, GROUPS } from './evaluate.js';
 import { readPeers, readTrials } from './recordings.js';
-import { stressTrials } from './stress.js';
+import { clippedTrials, stressTrials } from './stress.js';
+import { against, percent, tiltHonesty, travelTables } from './travel-table.js';
 
 const peers = readPeers();
 const recordings = await readTrials();
 const errors = [
   ['mean RMS, degrees', 'Fusion', 'VQF', 'Plumbline', 'target', 'offline VQF', '--smooth', 'target'],
 ];
-const honesty = [['errors within 3σ', 'tilt', 'heading', 'tilt, smoothed', 'heading, smoothed']];
+const honesty = [['within 3σ, and error/σ', 'tilt', 'heading', 'tilt, smoothed', 'heading, smoothed']];
 const chart: ChartGroup[] = [];
 
 for (const { set, axes, targetDeg, smoothTargetDeg } of GROUPS) {
@@ -24,10 +25,6 @@ for (const { set, axes, targetDeg, smoothTargetDeg } of GROUPS) {
   const runs = [false, true].map((smooth) => trials.map((trial) => evaluate(trial, { axes, smooth })));
   const [live, smoothed] = runs.map((scores) => mean(scores.map((score) => score.errorDeg)));
   const title = `${set} ${axes}D`;
-  const against = (value: number, target: number): string[] => [
-    value.toFixed(3),
-    `${target.toFixed(2)} ${value <= target ? 'met' : 'MISSED'}`,
-  ];
   errors.push([
     title,
     fusion.toFixed(2),
@@ -37,12 +34,11 @@ for (const { set, axes, targetDeg, smoothTargetDeg } of GROUPS) {
     ...against(smoothed, smoothTargetDeg),
   ]);
 
-  const percent = (shares: number[]): string => `${(100 * mean(shares)).toFixed(1)}%`;
   honesty.push([
     title,
     ...runs.flatMap((scores) => [
-      percent(scores.map((score) => score.tiltWithin3Sigma)),
-      axes === 9 ? percent(scores.map((score) => score.headingWithin3Sigma)) : '-',
+      tiltHonesty(scores),
+      axes === 9 ? `${percent(scores.map((score) => score.headingWithin3Sigma))} ${mean(scores.map((score) => score.headingRatio)).toFixed(2)}` : '-',
     ]),
   ]);
   const bars = Object.entries({
@@ -62,5 +58,7 @@ const stress = stressTrials(recordings).map((trial) => [
   evaluate(trial, { axes: 6 }).errorDeg.toFixed(2),
   trial.set === 'tumvi' ? '-' : evaluate(trial, { axes: 9 }).errorDeg.toFixed(2),
 ]);
-console.log([errors, honesty, [['stress trials, degrees', '6D', '9D'], ...stress]].map(tableText).join('\n'));
+const clipped = clippedTrials(recordings).map((trial) => [trial.name, evaluate(trial, { axes: 6 }).errorDeg.toFixed(2)]);
+const tables = [errors, honesty, ...(await travelTables()), [['clipped at 2 g, degrees', '6D'], ...clipped], [['stress trials, degrees', '6D', '9D'], ...stress]];
+console.log(tables.map(tableText).join('\n'));
 writeFileSync(new URL('../../../docs/accuracy.svg', import.meta.url), accuracyChart(chart));

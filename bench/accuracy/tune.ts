@@ -1,12 +1,11 @@
 // Fits the estimator's constants. With --hold-out it cross-validates instead: see docs/accuracy.md.
 import { parseArgs } from 'node:util';
 import { tableText } from '../../cli/messages.js';
-import { Random } from '../../firmware-sim/random.js';
 import { DEFAULT_TUNING, type Tuning } from '../../src/estimator/tuning.js';
-import { significant } from '../../src/math/rounding.js';
 import { mean } from '../../src/math/statistics.js';
 import { evaluate, GROUPS } from './evaluate.js';
 import { readPeers, readTrials, type Trial } from './recordings.js';
+import { scrambled, search } from './search.js';
 import { stressTrials } from './stress.js';
 
 type Key = keyof Tuning;
@@ -21,26 +20,20 @@ const FITTED: Record<6 | 9, Key[]> = {
     'gyroScaleSigma',
     'gyroCrossSigma',
     'accelBiasSigma',
-    'accelBiasWalk',
     'accelNoise',
     'velocityNoise',
     'velocityNoisePerAcceleration',
     'velocityNoisePerSpeed',
     'motionMemoryS',
-    'suddenShare',
+    'velocityNoisePerSustained',
     'firstAcceleration',
   ],
   9: [
     'fieldNoise',
     'fieldNoiseShare',
-    'fieldNoisePerRate',
     'magDelaySigmaS',
     'earthFieldWalk',
-    'earthWalkMoving',
-    'earthShare',
     'hardIronSigma',
-    'hardIronWalk',
-    'ironShare',
     'calibratedIronSigma',
     'calibratedOdds',
     'headingWalkMoving',
@@ -50,13 +43,10 @@ const FITTED: Record<6 | 9, Key[]> = {
     'trustedBias',
     'largeInnovation',
     'hardIronJump',
-    'disturbanceJump',
   ],
 };
 const STRIDE = 7;
 const STRESS_WEIGHT = 0.5;
-/** A constant moves from where it started only for a real gain. */
-const STIFFNESS = 4e-4;
 
 function cost(tuning: Tuning, axes: 6 | 9, recordings: readonly Trial[], stress: readonly Trial[]): number {
   const errorOf = (trial: Trial): number => evaluate(trial, { axes, tuning, stride: STRIDE }).errorDeg;
@@ -71,41 +61,13 @@ function cost(tuning: Tuning, axes: 6 | 9, recordings: readonly Trial[], stress:
   return mean(shares) + STRESS_WEIGHT * mean(logs);
 }
 
-/** A coordinate search on the logarithms: the tilt constants first, then the magnetic ones. */
+/** The tilt constants first, then the magnetic ones. */
 function fit(start: Tuning, recordings: readonly Trial[], rounds: number): Tuning {
   const stress = stressTrials(recordings);
-  let best = start;
-  for (const axes of [6, 9] as const) {
-    const judge = (tuning: Tuning): number =>
-      cost(tuning, axes, recordings, stress) +
-      STIFFNESS * FITTED[axes].reduce((sum, key) => sum + Math.log(tuning[key] / start[key]) ** 2, 0);
-    let least = judge(best);
-    for (let round = 0; round < rounds; round++) {
-      const factor = 2 ** (1 / (1 + round / 2));
-      for (const key of FITTED[axes]) {
-        for (const change of [factor, 1 / factor]) {
-          const candidate = { ...best, [key]: significant(best[key] * change, 2) };
-          const candidateCost = judge(candidate);
-          if (!(candidateCost < least - 1e-4)) continue;
-          [best, least] = [candidate, candidateCost];
-          break;
-        }
-      }
-      console.error(`${axes}D, round ${round + 1}: cost ${least.toFixed(4)}`);
-    }
-  }
-  return best;
-}
-
-/** Each fitted constant moved by up to a factor of 3, so that a fold does not start from what all the data taught. */
-function scrambled(seed: number): Tuning {
-  const random = new Random(seed);
-  return {
-    ...DEFAULT_TUNING,
-    ...Object.fromEntries(
-      [...FITTED[6], ...FITTED[9]].map((key) => [key, DEFAULT_TUNING[key] * 3 ** random.between(-1, 1)]),
-    ),
-  };
+  return ([6, 9] as const).reduce(
+    (best, axes) => search(best, FITTED[axes], (tuning) => cost(tuning, axes, recordings, stress), rounds),
+    start,
+  );
 }
 
 function crossValidate(
@@ -119,7 +81,7 @@ function crossValidate(
     tunings.set(
       fold,
       fit(
-        scrambled(tunings.size + 1),
+        scrambled(DEFAULT_TUNING, [...FITTED[6], ...FITTED[9]], tunings.size + 1),
         recordings.filter((trial, index) => foldOf(trial, index) !== fold),
         rounds,
       ),

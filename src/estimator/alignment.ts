@@ -4,10 +4,10 @@ import { createQuaternion, multiplyQuaternions, rotateVector, type Quaternion } 
 import { addVectors, createVector, dot, type Vector3 } from '../math/vector.js';
 import type { Sample } from '../sensors/sample.js';
 import { STANDARD_GRAVITY } from '../sensors/units.js';
-import { diagonal, LAYOUT, type State } from './state.js';
+import { LAYOUT, type State } from './state.js';
 import type { Tuning } from './tuning.js';
 
-const { TILT, VELOCITY, EARTH_FIELD, HARD_IRON, HEADING } = LAYOUT;
+const { EARTH_FIELD, HARD_IRON, HEADING } = LAYOUT;
 
 /** A weaker force has no direction worth having: the sensor is still starting, or falling. */
 const WEAKEST_FORCE = 0.05 * STANDARD_GRAVITY;
@@ -43,13 +43,13 @@ export class Alignment {
   started = false;
   forceCount = 0;
   fieldCount = 0;
+  /** How far the forces so far are from steady gravity, as a mean square in (m/s²)². */
+  unrest = 0;
 
   readonly #state: State;
   readonly #tuning: Tuning;
   /** The time since the first usable force. */
   #elapsedS = 0;
-  /** How far the forces so far are from steady gravity, as a mean square in (m/s²)². */
-  #unrest = 0;
   /** Sums in the level frame. The force's is vertical after every sample. */
   #forceSum = 0;
   #forceSquares = 0;
@@ -72,16 +72,7 @@ export class Alignment {
   /** The harder the body is shaken, the longer it takes for its acceleration to average out. */
   isComplete(): boolean {
     const { alignmentS, alignmentPerUnrest } = this.#tuning;
-    return this.#elapsedS >= Math.min(LONGEST_S, alignmentS + alignmentPerUnrest * Math.sqrt(this.#unrest));
-  }
-
-  /** Tells the Kalman filter how far to trust the result. */
-  handOver(): void {
-    const { covariance } = this.#state;
-    for (let axis = 0; axis < 2; axis++) {
-      covariance[diagonal(TILT + axis)] = Math.min(0.1, (0.5 + this.#unrest) / STANDARD_GRAVITY ** 2);
-      covariance[diagonal(VELOCITY + axis)] = 0.3 + 0.05 * this.#unrest;
-    }
+    return this.#elapsedS >= Math.min(LONGEST_S, alignmentS + alignmentPerUnrest * Math.sqrt(this.unrest));
   }
 
   addForce(sample: Sample, force: Vector3): void {
@@ -102,7 +93,7 @@ export class Alignment {
     const factor = horizontal > 0 ? Math.atan2(horizontal, z) / horizontal : 0;
     this.#forceSum = Math.sqrt(horizontal * horizontal + z * z);
     const mean = this.#forceSum / this.forceCount;
-    this.#unrest =
+    this.unrest =
       Math.max(0, this.#forceSquares / this.forceCount - mean * mean) + (mean - STANDARD_GRAVITY) ** 2;
     sum[0] = y * factor;
     sum[1] = -x * factor;

@@ -16,6 +16,14 @@ const GRAVITY_ENU = createVector(0, 0, -STANDARD_GRAVITY);
 const scratch = createVector();
 const increment = createQuaternion();
 
+/**
+ * The aids that correct the gyro's attitude, with the unit of each one's innovation: `velocity` (m/s), `travel` (m/s,
+ * or m/s² for a multirotor), `grade` (rad), `bias` (rad/s), `gravity` (m/s²) and `field` (field lengths). Each is an index into
+ * `Attitude.innovations` and `Attitude.innovationSigmas`, and a bit's place in `Attitude.aidsUsed`.
+ */
+export const Aid = { velocity: 0, travel: 1, grade: 2, bias: 3, gravity: 4, field: 5 } as const;
+export const AID_COUNT = 6;
+
 /** One estimate. Its producer reuses the object, so `clone` one that you keep. */
 export class Attitude {
   /** The time of the sample that it belongs to. */
@@ -36,6 +44,11 @@ export class Attitude {
   readonly rate: Vector3 = createVector();
   /** The accelerometer's reading corrected for bias: body axes, m/s². */
   readonly specificForce: Vector3 = createVector();
+  /** For each `Aid`, in the last Kalman step: the length of its innovation, and the RMS length that was expected. */
+  readonly innovations = new Float64Array(AID_COUNT);
+  readonly innovationSigmas = new Float64Array(AID_COUNT);
+  /** Bit `1 << Aid.name` is set for each aid that the last Kalman step used. */
+  aidsUsed = 0;
 
   /** Z-Y-X angles in degrees, in the order roll, pitch, yaw. */
   rollPitchYawDeg(out: Vector3 = createVector()): Vector3 {
@@ -59,6 +72,7 @@ export class Attitude {
     return multiplyQuaternions(out, this.quaternion, increment);
   }
 
+  /** Takes all the values of another attitude. */
   copyFrom(other: Attitude): this {
     this.timeS = other.timeS;
     this.frame = other.frame;
@@ -69,9 +83,15 @@ export class Attitude {
     this.gyroBias.set(other.gyroBias);
     this.rate.set(other.rate);
     this.specificForce.set(other.specificForce);
+    for (let aid = 0; aid < AID_COUNT; aid++) {
+      this.innovations[aid] = other.innovations[aid];
+      this.innovationSigmas[aid] = other.innovationSigmas[aid];
+    }
+    this.aidsUsed = other.aidsUsed;
     return this;
   }
 
+  /** A copy that is safe to keep. */
   clone(): Attitude {
     return new Attitude().copyFrom(this);
   }

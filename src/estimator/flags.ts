@@ -29,6 +29,7 @@ export const FLAG_WORDS: Readonly<Record<FlagName, string>> = {
   stale: 'stale',
 };
 
+/** The names of the bits that are set. */
 export function flagNames(flags: number): FlagName[] {
   return (Object.keys(Flag) as FlagName[]).filter((name) => flags & Flag[name]);
 }

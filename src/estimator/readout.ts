@@ -1,9 +1,9 @@
 import { RADIANS_PER_DEGREE } from '../math/angles.js';
-import type { Quaternion } from '../math/quaternion.js';
+import { multiplyQuaternions, type Quaternion } from '../math/quaternion.js';
 import { copyVector, type Vector3 } from '../math/vector.js';
 import type { Sample } from '../sensors/sample.js';
 import { yawOf } from './alignment.js';
-import { Attitude } from './attitude.js';
+import { AID_COUNT, Attitude } from './attitude.js';
 import { Flag } from './flags.js';
 import type { EstimatorSettings } from './settings.js';
 import type { Summary } from './summary.js';
@@ -22,6 +22,14 @@ export interface CorrectedReadings {
   readonly specificForce: Vector3;
 }
 
+/** What the aids did in a Kalman step. */
+export interface AidRecord {
+  /** For each aid: the sums of squared innovations and of their variances, and a bit for its use. */
+  readonly innovationSquares: ArrayLike<number>;
+  readonly innovationVariances: ArrayLike<number>;
+  readonly aidsUsed: number;
+}
+
 /** Turns the filter's state into an attitude: heading, tare, the sensor's delay, and standard deviations. */
 export class Readout {
   readonly attitude = new Attitude();
@@ -34,10 +42,14 @@ export class Readout {
   readonly #tuning: Tuning;
   readonly #delayS: number;
   readonly #delayIsAssumed: boolean;
+  /** Whether the anchor is from an earlier run that knew north, so that finding north again leaves it true. */
+  #anchorKnowsNorth = false;
   /** The turn from the level frame to the world, and the cosine and sine of its half. */
   #turnRad = 0;
   #cosine = 1;
   #sine = 0;
+  /** The turn that `attitude` was written with. */
+  #shownTurnRad = 0;
 
   constructor(settings: EstimatorSettings, tuning: Tuning) {
     this.#settings = settings;
@@ -45,15 +57,18 @@ export class Readout {
     this.#delayIsAssumed =
       settings.sensorDelayMs === undefined && settings.filter !== 'gyro' && settings.gyroSampling !== 'mean';
     this.#delayS = this.#delayIsAssumed ? USUAL_DELAY_S : (settings.sensorDelayMs ?? 0) / 1000;
-    this.reset();
   }
 
-  reset(): void {
-    const { headingDeg } = this.#settings;
-    this.anchored = headingDeg !== undefined;
-    this.#turnRad = this.anchorRad = (90 - (headingDeg ?? 90)) * RADIANS_PER_DEGREE;
+  /** Starts again from a state that no sample has followed yet, with the anchor that was saved with it. */
+  restart(levelFromBody: Quaternion, summary: Summary, anchorRad: number | null): void {
+    this.anchored = anchorRad !== null;
+    this.anchorRad = anchorRad ?? 0;
+    this.#anchorKnowsNorth = summary.magnetic;
+    this.turnTo(summary, false);
+    this.#shownTurnRad = this.#turnRad;
     this.attitude.copyFrom(new Attitude());
-    this.attitude.quaternion.set([Math.cos(this.#turnRad / 2), 0, 0, Math.sin(this.#turnRad / 2)]);
+    this.attitude.gyroBias.set(summary.gyroBias);
+    multiplyQuaternions(this.attitude.quaternion, [this.#cosine, 0, 0, this.#sine], levelFromBody);
   }
 
   /** Makes the present yaw read `yawRad`. */
@@ -61,43 +76,40 @@ export class Readout {
     const { quaternion } = this.attitude;
     const changeRad = yawRad - yawOf(quaternion);
     this.anchored = true;
-    this.#turnRad += changeRad;
-    this.holdYaw(summary);
-    this.refresh(summary);
-    const [w, x, y, z] = quaternion;
-    const cosine = Math.cos(changeRad / 2),
-      sine = Math.sin(changeRad / 2);
-    quaternion.set([
-      cosine * w - sine * z,
-      cosine * x - sine * y,
-      cosine * y + sine * x,
-      cosine * z + sine * w,
-    ]);
+    this.#anchorKnowsNorth = false;
+    this.#shownTurnRad += changeRad;
+    this.anchorRad = this.#shownTurnRad - summary.headingRad;
+    this.turnTo(summary, false);
+    multiplyQuaternions(quaternion, [Math.cos(changeRad / 2), 0, 0, Math.sin(changeRad / 2)], quaternion);
   }
 
-  /** North has just been found. A yaw that the user gave must not jump with it. */
-  holdYaw(summary: Summary): void {
-    this.anchorRad = this.#turnRad - summary.headingRad;
-  }
-
-  /** Takes up what changes only at a Kalman step. */
-  refresh(summary: Summary): void {
-    const { attitude } = this;
-    const { tiltSigmaFactor, tiltFloorRad, headingSigmaFactor, headingFloorRad } = this.#tuning;
+  /** Takes up a new heading. When north has just been found, a yaw that the user gave must not jump with it. */
+  turnTo(summary: Summary, foundNorth: boolean): void {
+    if (foundNorth && !this.#anchorKnowsNorth) this.anchorRad = this.#turnRad - summary.headingRad;
     this.#turnRad = summary.headingRad;
     if (this.anchored) this.#turnRad += this.anchorRad;
     else if (summary.magnetic) this.#turnRad -= (this.#settings.declinationDeg ?? 0) * RADIANS_PER_DEGREE;
     this.#cosine = Math.cos(this.#turnRad / 2);
     this.#sine = Math.sin(this.#turnRad / 2);
+  }
 
+  /** Gives the attitude what else changes only at a Kalman step. */
+  describe(summary: Summary, aids: AidRecord): void {
+    const { attitude } = this;
+    const { sigmaFactor, tiltFloorRad, headingFloorRad } = this.#tuning;
+    this.#shownTurnRad = this.#turnRad;
     // The filter takes its errors for white, and knows nothing of those it cannot observe.
-    const tiltVariance = tiltSigmaFactor ** 2 * summary.tiltVariance + tiltFloorRad ** 2;
+    const tiltVariance = sigmaFactor ** 2 * Math.max(summary.tiltVariance, 0) + tiltFloorRad ** 2;
     const headingVariance =
-      headingSigmaFactor ** 2 * Math.max(summary.headingVariance, 0) +
-      (summary.magnetic ? headingFloorRad ** 2 : 0);
+      sigmaFactor ** 2 * Math.max(summary.headingVariance, 0) + (summary.magnetic ? headingFloorRad ** 2 : 0);
     attitude.tiltSigmaRad = Math.min(Math.sqrt(tiltVariance), Math.PI);
     attitude.headingSigmaRad = Math.min(Math.sqrt(headingVariance), Math.PI);
     copyVector(attitude.gyroBias, summary.gyroBias);
+    for (let aid = 0; aid < AID_COUNT; aid++) {
+      attitude.innovations[aid] = Math.sqrt(aids.innovationSquares[aid]);
+      attitude.innovationSigmas[aid] = Math.sqrt(aids.innovationVariances[aid]);
+    }
+    attitude.aidsUsed = aids.aidsUsed;
   }
 
   write(levelFromBody: Quaternion, readings: CorrectedReadings, sample: Sample, flags: number): Attitude {

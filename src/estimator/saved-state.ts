@@ -1,9 +1,17 @@
 import { checkVersion, InputError } from '../errors.js';
-import { normalizeQuaternion } from '../math/quaternion.js';
+import { normalizeQuaternion, type Quaternion } from '../math/quaternion.js';
+import type { Bank } from './bank.js';
 import { choleskyFactor } from './cholesky.js';
-import { LAYOUT, type State } from './state.js';
+import { diagonal } from './error-filter.js';
+import type { Hypothesis } from './hypothesis.js';
+import { LAYOUT } from './state.js';
+import { TRAVEL_KINDS, type TravelKind } from './travel/models.js';
 
 export const STATE_VERSION = 1;
+/** A travel model's own states are not stored. */
+const SIZE = LAYOUT.MAGNETIC_SIZE;
+/** A stored bias that is known this well, in rad/s, is as good as one measured at rest. */
+const MEASURED_BIAS_SIGMA = 0.001;
 
 /** The blocks by their stored names, in the order of the covariance. */
 const BLOCKS = {
@@ -19,7 +27,7 @@ const BLOCKS = {
   disturbance: [LAYOUT.DISTURBANCE, 1],
 } as const;
 
-/** All that an estimator has learnt, as plain data that survives JSON. docs/estimator.md has the units. */
+/** All that an estimator has learnt, as plain data that survives JSON. docs/filter.md has the units. */
 export interface SavedState {
   format: 'plumbline-state';
   version: number;
@@ -29,12 +37,16 @@ export interface SavedState {
   anchorRad: number | null;
   /** The unit of the field states, in the magnetometer's own unit. 0 if it was never read. */
   fieldLength: number;
+  /** The kind of travelling body that was believed, if any. It counts only when there is no realignment. */
+  travelKind?: TravelKind;
   values: Record<keyof typeof BLOCKS, number[]>;
   /** Row by row, over the blocks of `values` in their order. */
   covariance: number[];
 }
 
-export function exportState(state: State, anchorRad: number | null): SavedState {
+/** `attitude` is the strapdown's, which may be some samples ahead of the bank's. */
+export function exportState(bank: Bank, attitude: Quaternion, anchorRad: number | null): SavedState {
+  const { state, filter } = bank.leader;
   const blocks = Object.entries(BLOCKS).map(([name, [first, size]]) => [
     name,
     Array.from(state.values.subarray(first, first + size)),
@@ -42,20 +54,25 @@ export function exportState(state: State, anchorRad: number | null): SavedState 
   return {
     format: 'plumbline-state',
     version: STATE_VERSION,
-    attitude: Array.from(state.levelFromBody),
+    attitude: Array.from(attitude),
     anchorRad,
     fieldLength: state.fieldLength,
+    ...(bank.chosenKind && { travelKind: bank.chosenKind }),
     values: Object.fromEntries(blocks) as SavedState['values'],
-    covariance: Array.from(state.covariance),
+    covariance: Array.from(
+      { length: SIZE * SIZE },
+      (_, cell) => filter.covariance[Math.floor(cell / SIZE) * LAYOUT.STATE_SIZE + (cell % SIZE)],
+    ),
   };
 }
 
-export function importState(state: State, saved: SavedState): void {
+export function importState({ state, filter, rest }: Hypothesis, saved: SavedState): void {
   normalizeQuaternion(state.levelFromBody, saved.attitude);
   state.fieldLength = saved.fieldLength;
   for (const [name, [first]] of Object.entries(BLOCKS))
     state.values.set(saved.values[name as keyof typeof BLOCKS], first);
-  state.covariance.set(saved.covariance);
+  filter.load(saved.covariance, SIZE);
+  rest.slowTurn.measured = [0, 1, 2].every((axis) => filter.covariance[diagonal(LAYOUT.GYRO_BIAS + axis)] < MEASURED_BIAS_SIGMA ** 2);
 }
 
 function isNumbers(value: unknown, length: number): value is number[] {
@@ -67,22 +84,22 @@ function isNumbers(value: unknown, length: number): value is number[] {
 }
 
 function isCovariance(values: number[]): boolean {
-  const size = LAYOUT.STATE_SIZE;
   // A state that is known exactly, such as the starting yaw, has no variance at all.
   const padded = Float64Array.from(values, (value, index) =>
-    index % (size + 1) === 0 ? value * (1 + 1e-6) + 1e-18 : value,
+    index % (SIZE + 1) === 0 ? value * (1 + 1e-6) + 1e-18 : value,
   );
-  return choleskyFactor(padded, size, size);
+  return choleskyFactor(padded, SIZE, SIZE);
 }
 
 function damagedKey(saved: Partial<SavedState>): string | undefined {
   if (!isNumbers(saved.attitude, 4) || Math.abs(Math.hypot(...saved.attitude) - 1) > 1e-3) return 'attitude';
   if (saved.anchorRad !== null && !isNumbers([saved.anchorRad], 1)) return 'anchorRad';
   if (!isNumbers([saved.fieldLength], 1) || Number(saved.fieldLength) < 0) return 'fieldLength';
+  if (saved.travelKind !== undefined && !TRAVEL_KINDS.includes(saved.travelKind)) return 'travelKind';
   for (const [name, [, size]] of Object.entries(BLOCKS)) {
     if (!isNumbers(saved.values?.[name as keyof typeof BLOCKS], size)) return `values.${name}`;
   }
-  return isNumbers(saved.covariance, LAYOUT.STATE_SIZE ** 2) && isCovariance(saved.covariance)
+  return isNumbers(saved.covariance, SIZE ** 2) && isCovariance(saved.covariance)
     ? undefined
     : 'covariance';
 }

@@ -1,7 +1,7 @@
 import { InputError } from '../errors.js';
 import { printable, suggest } from '../wording.js';
 import { checkSavedState, type SavedState } from './saved-state.js';
-import { PRESETS, type Preset } from './tuning.js';
+import { DEFAULT_TUNING, PRESETS, type Preset, type Tuning } from './tuning.js';
 
 export const FILTERS = ['kalman', 'gyro'] as const;
 export const GYRO_SAMPLINGS = ['instant', 'mean'] as const;
@@ -10,7 +10,7 @@ export const GYRO_SAMPLINGS = ['instant', 'mean'] as const;
 export interface EstimatorSettings {
   /** 'gyro' levels itself on the first sample and then only integrates. */
   filter?: (typeof FILTERS)[number];
-  /** How the body moves. */
+  /** How the body moves. By default the estimator finds that out. */
   preset?: Preset;
   useMagnetometer?: boolean;
   /** Whether a gyro sample is the rate at its instant, or the mean over the step before it. */
@@ -67,6 +67,16 @@ export function checkSettings({ initialState, ...settings }: EstimatorSettings):
     if (expected)
       throw new InputError(`The setting ${key} must be ${expected}, not ${printable(String(value))}.`);
   }
+}
+
+export function tuningFor(settings: EstimatorSettings): Tuning {
+  const base: Tuning = { ...DEFAULT_TUNING, ...PRESETS[settings.preset ?? 'auto'] };
+  return {
+    ...base,
+    gyroNoise: settings.gyroNoiseDensity ?? base.gyroNoise,
+    gyroBiasWalk: settings.gyroBiasWalk ?? base.gyroBiasWalk,
+    accelNoise: settings.accelNoiseDensity ?? base.accelNoise,
+  };
 }
 
 /** The estimator's own settings out of a larger set of options. */

@@ -1,47 +1,60 @@
-import { quaternionFromRotationVector } from '../math/axis-angle.js';
+import { RADIANS_PER_DEGREE } from '../math/angles.js';
+import { quaternionFromRotationVector, rotationVectorFromQuaternion } from '../math/axis-angle.js';
 import {
+  conjugateQuaternion,
   createQuaternion,
   multiplyQuaternions,
-  normalizeQuaternion,
   type Quaternion,
 } from '../math/quaternion.js';
-import { createVector } from '../math/vector.js';
+import { createVector, scaleVector } from '../math/vector.js';
 import { SampleStore } from '../sensors/sample-store.js';
 import { Sample } from '../sensors/sample.js';
 import { yawOf } from './alignment.js';
 import type { Attitude } from './attitude.js';
-import { BackwardPass } from './backward-pass.js';
+import { ChainRecorder, smoothChain, type ChainEnd } from './backward-pass.js';
 import { Flag } from './flags.js';
 import { Interval } from './interval.js';
-import { Readout } from './readout.js';
+import { Readout, type AidRecord } from './readout.js';
 import { exportState, type SavedState } from './saved-state.js';
-import { checkSettings, type EstimatorSettings } from './settings.js';
+import { checkSettings, tuningFor, type EstimatorSettings } from './settings.js';
 import { LAYOUT, State } from './state.js';
 import { Strapdown } from './strapdown.js';
 import { Summary } from './summary.js';
 import { Tracker } from './tracker.js';
-import { tuningFor, type Tuning } from './tuning.js';
+import type { Tuning } from './tuning.js';
 
-const { TILT, HEADING } = LAYOUT;
+const { HEADING } = LAYOUT;
 
 /** A knot after the backward pass. */
 interface SmoothedKnot {
   sampleIndex: number;
-  /** Whether the next knot belongs to the same chain. */
-  continues: boolean;
-  values: Float64Array;
+  state: State;
   summary: Summary;
-  /** What the forward attitude lacks just before the knot's own correction, and just after. */
-  tiltBefore: number[];
-  tiltAfter: number[];
+  aids: AidRecord;
 }
 
-/** The forward filter's attitude and flags for every sample. */
-interface ForwardTrack {
-  attitudes: Float64Array;
-  flags: Uint8Array;
-  /** 1 where the filter was aligning, and its attitude is only a running mean. */
-  aligning: Uint8Array;
+/** The samples from one alignment up to the next, and the knots among them. */
+interface Chain {
+  first: number;
+  last: number;
+  knots: SmoothedKnot[];
+}
+
+/** The samples `first` to `last`, which lie after the knot `from` and up to the knot `to`. One of the two may be missing. */
+interface Span {
+  first: number;
+  last: number;
+  from?: SmoothedKnot;
+  to?: SmoothedKnot;
+}
+
+function spansOf({ first, last, knots }: Chain): Span[] {
+  return [...knots, undefined]
+    .map((to, index) => {
+      const from: SmoothedKnot | undefined = knots[index - 1];
+      return { first: from ? from.sampleIndex + 1 : first, last: to?.sampleIndex ?? last, from, to };
+    })
+    .filter((span) => span.first <= span.last);
 }
 
 /** Attitude from the past and the future of each sample. Time and memory are linear in the number of samples. */
@@ -71,179 +84,121 @@ export class Smoother {
 
   /** The same as `finish`, for a caller that has to pause. */
   *results(): Generator<[Attitude, Sample]> {
-    const pass = new BackwardPass();
-    const track = this.#runForward(pass);
-    const knots = this.#runBackward(pass);
-    const state = new State(this.#tuning);
-    const strapdown = new Strapdown(state, new Interval(), false);
-    this.#correctTilts(track, knots);
-    this.#integrateBackOverAlignments(track, knots, state, strapdown);
-
+    const flags = new Uint8Array(this.#samples.length);
+    const chains = this.#runFilter(flags);
+    const state = new State();
+    const strapdown = new Strapdown(state, new Interval(), this.#settings.gyroSampling === 'mean');
     const readout = new Readout(this.#settings, this.#tuning);
-    const summary = new Summary(this.#tuning).update(state);
+    const summary = new Summary(this.#tuning);
     const sample = new Sample();
-    for (let index = 0, next = 0; index < this.#samples.length; index++) {
-      while (next < knots.length && knots[next].sampleIndex <= index) next++;
-      // An aligning sample belongs to the chain ahead of it, and any other to the knot behind it.
-      const from = knots.at(track.aligning[index] && next < knots.length ? next : next - 1);
-      if (from)
-        this.#blend(
-          summary,
-          state,
-          from,
-          from.continues && !track.aligning[index] ? knots[next] : from,
-          index,
-        );
-      const attitude = attitudeAt(track, index);
-      if (index === 0) this.#anchor(readout, summary, attitude, knots);
-      readout.refresh(summary);
-      strapdown.correct(this.#samples.read(sample, index));
-      yield [
-        readout.write(
-          attitude,
-          strapdown,
-          sample,
-          from ? track.flags[index] & ~Flag.aligning : track.flags[index],
-        ),
-        sample,
-      ];
+    for (const span of chains.flatMap(spansOf)) {
+      const { first, last, from = span.to, to = span.from } = span;
+      if (!from || !to) continue;
+      state.values.set(to.state.values);
+      const attitudes = this.#bridge(span, state, strapdown);
+      if (first === 0) this.#anchor(readout, to.summary, attitudes[0], chains);
+      readout.describe(to.summary, to.aids);
+      summary.magnetic = to.summary.magnetic;
+      for (let index = first; index <= last; index++) {
+        const share = (index - first + 1) / (last - first + 1);
+        summary.headingRad = from.summary.headingRad + share * (to.summary.headingRad - from.summary.headingRad);
+        readout.turnTo(summary, false);
+        strapdown.correct(this.#samples.read(sample, index));
+        yield [readout.write(attitudes[index - first], strapdown, sample, flags[index] & ~Flag.aligning), sample];
+      }
     }
   }
 
-  #runForward(pass: BackwardPass): ForwardTrack {
-    const count = this.#samples.length;
-    const track = {
-      attitudes: new Float64Array(4 * count),
-      flags: new Uint8Array(count),
-      aligning: new Uint8Array(count),
-    };
+  /** The forward pass, which notes each sample's flags. Each chain is smoothed as soon as an alignment ends it. */
+  #runFilter(flags: Uint8Array): Chain[] {
+    const { initialState } = this.#settings;
     const tracker = new Tracker(this.#settings, this.#tuning);
-    if (this.#settings.initialState) tracker.restore(this.#settings.initialState, true);
-    tracker.step.observer = pass;
+    const recorder = new ChainRecorder();
+    const chains: Chain[] = [];
+    const endChain = (last: number): void => {
+      const first = (chains.at(-1)?.last ?? -1) + 1;
+      if (last < first) return;
+      // Samples that end while they are still being aligned have nothing better than that alignment.
+      const end = recorder.takeChain(tracker.bank.leader);
+      const { summary, leader } = tracker.bank;
+      const state = new State().copyFrom(tracker.state);
+      const alone = { sampleIndex: last, state, summary: new Summary(this.#tuning).copyFrom(summary), aids: leader };
+      chains.push({ first, last, knots: end ? this.#runBackward(end) : [alone] });
+    };
+    if (initialState) tracker.restore(initialState, true);
+    let taken = -1;
+    tracker.observer = recorder;
+    tracker.onRealign = () => endChain(taken);
     const sample = new Sample();
-    for (let index = 0; index < count; index++) {
-      this.#samples.read(sample, (pass.sampleIndex = index));
-      const alignments = tracker.alignments;
-      const wasTracking = tracker.aligned;
-      tracker.tick(sample);
-      // A step that ends in a realignment has left its knot, and its sample still belongs to the old chain.
-      const wasAligned =
-        wasTracking && (tracker.alignments === alignments || pass.knots.at(-1)?.sampleIndex === index);
-      if (tracker.aligned && !wasAligned) pass.mark(tracker.state);
-      track.attitudes.set(tracker.state.levelFromBody, 4 * index);
-      track.flags[index] = tracker.flags;
-      track.aligning[index] = tracker.aligned || wasAligned ? 0 : 1;
+    for (let index = 0; index < flags.length; index++) {
+      tracker.tick(this.#samples.read(sample, (recorder.sampleIndex = index)));
+      flags[(taken = index)] = tracker.flags;
+      if (tracker.stepIsDue) tracker.correct();
     }
-    this.finalState = exportState(tracker.state, this.#settings.initialState?.anchorRad ?? null);
-    // An input that ends while it is still aligning has nothing better than that alignment.
-    if (!tracker.aligned && count > 0) {
-      pass.mark(tracker.state);
-      track.aligning[count - 1] = 0;
-    }
-    return track;
+    this.finalState = exportState(tracker.bank, tracker.state.levelFromBody, initialState?.anchorRad ?? null);
+    endChain(taken);
+    return chains;
   }
 
-  #runBackward(pass: BackwardPass): SmoothedKnot[] {
-    const state = new State(this.#tuning);
-    const knots = new Array<SmoothedKnot>(pass.knots.length);
+  #runBackward(end: ChainEnd): SmoothedKnot[] {
+    const knots: SmoothedKnot[] = [];
     let carried: { turnRad: number; variance: number } | undefined;
-    pass.sweep(state, (index, error) => {
-      const { sampleIndex, correction, gain, headingBreaks } = pass.knots[index];
-      const summary = new Summary(this.#tuning).update(state);
+    let headingBreaks = false;
+    smoothChain(end, ({ sampleIndex, state, hasField, aids, link }, covariance) => {
+      const summary = new Summary(this.#tuning).update(state, covariance, hasField);
       // When the magnetometer starts late, the north that it finds holds for the time before it too.
-      if (!gain) carried = undefined;
-      else if (headingBreaks)
-        carried = {
-          turnRad: knots[index + 1].summary.headingRad - state.values[HEADING],
-          variance: knots[index + 1].summary.headingVariance,
-        };
+      if (headingBreaks) {
+        const { headingRad, headingVariance } = knots[knots.length - 1].summary;
+        carried = { turnRad: headingRad - state.values[HEADING], variance: headingVariance };
+      }
       if (carried) {
         summary.headingRad += carried.turnRad;
         summary.headingVariance += carried.variance;
         summary.magnetic = true;
       }
-      const tiltAfter = [error[TILT], error[TILT + 1]];
-      const tiltBefore = tiltAfter.map((angle, axis) => angle + correction[TILT + axis]);
-      knots[index] = {
-        sampleIndex,
-        continues: gain !== undefined,
-        values: state.values.slice(),
-        summary,
-        tiltBefore,
-        tiltAfter,
-      };
+      headingBreaks = link?.headingBreaks ?? false;
+      knots.push({ sampleIndex, state, summary, aids });
     });
-    return knots;
+    return knots.reverse();
   }
 
-  /** Between two knots the forward attitude's error changes evenly. */
-  #correctTilts(track: ForwardTrack, knots: readonly SmoothedKnot[]): void {
-    const angles = createVector();
-    const turn = createQuaternion();
-    for (const [position, from] of knots.entries()) {
-      if (!from.continues) continue;
-      const to = knots[position + 1];
-      for (let index = from.sampleIndex; index < to.sampleIndex; index++) {
-        const share = (index - from.sampleIndex) / (to.sampleIndex - from.sampleIndex);
-        for (let axis = 0; axis < 2; axis++)
-          angles[axis] = from.tiltAfter[axis] + share * (to.tiltBefore[axis] - from.tiltAfter[axis]);
-        const attitude = attitudeAt(track, index);
-        multiplyQuaternions(attitude, quaternionFromRotationVector(turn, angles), attitude);
-      }
-    }
-  }
-
-  /** The gyro carries each chain's first attitude back over the alignment that led up to it. */
-  #integrateBackOverAlignments(
-    track: ForwardTrack,
-    knots: readonly SmoothedKnot[],
-    state: State,
-    strapdown: Strapdown,
-  ): void {
+  /** The gyro gives a span's attitudes their shape, and what that misses the later knot by is spread evenly. */
+  #bridge({ first, last, from, to }: Span, state: State, strapdown: Strapdown): Quaternion[] {
     const sample = new Sample();
-    const angles = createVector();
-    const turn = createQuaternion();
-    for (const { sampleIndex, values } of knots) {
-      state.values.set(values);
-      for (let index = sampleIndex; index > 0 && track.aligning[index - 1]; index--) {
-        strapdown.correct(this.#samples.read(sample, index));
-        const { stepS } = sample;
-        angles.set(strapdown.rate);
-        strapdown.correct(this.#samples.read(sample, index - 1));
-        for (let axis = 0; axis < 3; axis++)
-          angles[axis] = -0.5 * stepS * (angles[axis] + strapdown.rate[axis]);
-        const earlier = attitudeAt(track, index - 1);
-        normalizeQuaternion(
-          earlier,
-          multiplyQuaternions(earlier, attitudeAt(track, index), quaternionFromRotationVector(turn, angles)),
-        );
-      }
+    const end = state.levelFromBody;
+    if (from) end.set(from.state.levelFromBody);
+    strapdown.forgetHistory();
+    // The two samples before the span give the rate its slope and its curvature.
+    const leadIn = from ? Math.max(0, first - 2) : first;
+    const track = new Float64Array(4 * (last - first + 1));
+    for (let index = leadIn; index <= last; index++) {
+      if (this.#samples.read(sample, index).gap) strapdown.forgetHistory();
+      strapdown.correct(sample);
+      if (index > leadIn && sample.stepS > 0) strapdown.integrate(sample);
+      if (index >= first) track.set(end, 4 * (index - first));
+      else if (from) end.set(from.state.levelFromBody);
     }
-  }
-
-  #blend(out: Summary, state: State, from: SmoothedKnot, to: SmoothedKnot, index: number): void {
-    const share = to === from ? 0 : (index - from.sampleIndex) / (to.sampleIndex - from.sampleIndex);
-    out.headingRad = from.summary.headingRad + share * (to.summary.headingRad - from.summary.headingRad);
-    out.headingVariance = from.summary.headingVariance;
-    out.tiltVariance = from.summary.tiltVariance;
-    out.magnetic = from.summary.magnetic;
-    out.gyroBias.set(from.summary.gyroBias);
-    state.values.set(from.values);
+    const turn = createQuaternion();
+    const miss = createVector();
+    const part = createVector();
+    if (to) rotationVectorFromQuaternion(miss, multiplyQuaternions(turn, to.state.levelFromBody, conjugateQuaternion(turn, end)));
+    return Array.from({ length: last - first + 1 }, (_, row) => {
+      const attitude = track.subarray(4 * row, 4 * row + 4);
+      scaleVector(part, miss, from ? (row + 1) / (last - first + 1) : 1);
+      return multiplyQuaternions(attitude, quaternionFromRotationVector(turn, part), attitude);
+    });
   }
 
   /** The first yaw is the given heading, or a saved tare's, or without a magnetometer 0. */
-  #anchor(readout: Readout, summary: Summary, first: Quaternion, knots: readonly SmoothedKnot[]): void {
-    const { initialState } = this.#settings;
-    if (typeof initialState?.anchorRad === 'number') {
-      readout.anchored = true;
-      readout.anchorRad = initialState.anchorRad;
-    } else if (readout.anchored || !(initialState || knots.some((knot) => knot.summary.magnetic))) {
-      readout.anchored = true;
-      readout.anchorRad -= summary.headingRad + yawOf(first);
+  #anchor(readout: Readout, summary: Summary, first: Quaternion, chains: readonly Chain[]): void {
+    const { initialState, headingDeg } = this.#settings;
+    const hasNorth = chains.some(({ knots }) => knots.some((knot) => knot.summary.magnetic));
+    if (headingDeg === undefined && (initialState || hasNorth)) {
+      readout.restart(first, summary, initialState?.anchorRad ?? null);
+      return;
     }
+    const anchorRad = (90 - (headingDeg ?? 90)) * RADIANS_PER_DEGREE - summary.headingRad - yawOf(first);
+    readout.restart(first, summary, anchorRad);
+    if (headingDeg !== undefined && this.finalState) this.finalState.anchorRad = anchorRad;
   }
-}
-
-function attitudeAt(track: ForwardTrack, index: number): Quaternion {
-  return track.attitudes.subarray(4 * index, 4 * index + 4);
 }

@@ -2,6 +2,7 @@ import { quaternionFromRotationVector } from '../math/axis-angle.js';
 import { createQuaternion, multiplyQuaternions, type Quaternion } from '../math/quaternion.js';
 import { copyVector, createVector, type Vector3 } from '../math/vector.js';
 import type { Sample } from '../sensors/sample.js';
+import { ClippedPeaks } from './clipped-peaks.js';
 import type { Interval } from './interval.js';
 import { LAYOUT, type State } from './state.js';
 
@@ -47,6 +48,7 @@ export class Strapdown {
   #previousStepS = 0;
   #hasHistory = false;
   #jolted = false;
+  readonly #peaks: ClippedPeaks;
   readonly #turn = createVector();
   readonly #increment = createQuaternion();
   /** The time that the next accelerometer reading stands for. */
@@ -56,6 +58,7 @@ export class Strapdown {
     this.#state = state;
     this.#interval = interval;
     this.#samplesAreMeans = samplesAreMeans;
+    this.#peaks = new ClippedPeaks(interval);
   }
 
   /** Takes a sample's readings without moving the attitude. */
@@ -86,6 +89,7 @@ export class Strapdown {
   forgetHistory(): void {
     this.#previousStepS = this.#unmeasuredS = this.unseenRad = 0;
     this.#hasHistory = false;
+    this.#peaks.restart();
   }
 
   integrate(sample: Sample): void {
@@ -165,15 +169,14 @@ export class Strapdown {
     rotation[7] += zy;
     rotation[8] += zz;
 
-    const rateX = this.rate[0],
-      rateY = this.rate[1],
-      rateZ = this.rate[2],
-      turned = interval.rate;
-    turned[0] += rateX * stepS;
-    turned[1] += rateY * stepS;
-    turned[2] += rateZ * stepS;
-    interval.rateSquared += (rateX * rateX + rateY * rateY + rateZ * rateZ) * stepS;
+    const { gyro } = sample,
+      turned = interval.gyro;
+    turned[0] += gyro[0] * stepS;
+    turned[1] += gyro[1] * stepS;
+    turned[2] += gyro[2] * stepS;
+    interval.gyroSquared += (gyro[0] * gyro[0] + gyro[1] * gyro[1] + gyro[2] * gyro[2]) * stepS;
     interval.durationS += stepS;
+    interval.samples++;
 
     if (sample.hasAccel) {
       // A reading stands for the steps since the last one too.
@@ -186,14 +189,30 @@ export class Strapdown {
       change[0] += xx * forceX + xy * forceY + xz * forceZ;
       change[1] += yx * forceX + yy * forceY + yz * forceZ;
       change[2] += zx * forceX + zy * forceY + zz * forceZ;
-      interval.forceS += steps * stepS;
+      const { accel } = sample,
+        felt = interval.accel,
+        heldS = steps * stepS;
+      felt[0] += accel[0] * heldS;
+      felt[1] += accel[1] * heldS;
+      felt[2] += accel[2] * heldS;
+      interval.accelSquared += (accel[0] * accel[0] + accel[1] * accel[1] + accel[2] * accel[2]) * heldS;
+      interval.forceS += heldS;
       this.#unmeasuredS = 0;
+      if (sample.accelClipped || this.#peaks.open) this.#peaks.observe(sample, q);
+      const { earlier } = this.#peaks;
+      for (let axis = 0; axis < 3; axis++) {
+        earlier[3 + axis] = earlier[axis];
+        earlier[axis] = accel[axis];
+      }
     } else {
       this.#unmeasuredS = Math.min(this.#unmeasuredS + stepS, LONGEST_HOLD_S);
     }
 
     if (withField) {
       const { field, fieldRate, bodyField } = interval;
+      const rateX = this.rate[0],
+        rateY = this.rate[1],
+        rateZ = this.rate[2];
       const fieldX = sample.mag[0],
         fieldY = sample.mag[1],
         fieldZ = sample.mag[2];
@@ -209,16 +228,15 @@ export class Strapdown {
       interval.fieldS += stepS;
     }
 
-    if (sample.gyroClipped || sample.accelClipped || sample.missing > 0 || this.#jolted)
+    if (sample.gyroClipped || sample.missing > 0 || this.#jolted)
       this.#allowForUnseen(sample);
     else this.unseenRad = 0;
   }
 
-  /** A clipped reading is a lower bound, and a missing or jolted one a guess. What they hide adds up until they end. */
+  /** A clipped rate is a lower bound, and a missing or jolted one a guess. What they hide adds up until they end. */
   #allowForUnseen(sample: Sample): void {
     const interval = this.#interval,
-      rate = this.rate,
-      force = this.specificForce;
+      rate = this.rate;
     const share = this.#jolted
       ? 1
       : sample.gyroClipped
@@ -229,7 +247,5 @@ export class Strapdown {
     const before = this.unseenRad;
     this.unseenRad += share * sample.stepS * Math.sqrt(rate[0] ** 2 + rate[1] ** 2 + rate[2] ** 2);
     interval.hiddenTurn += this.unseenRad ** 2 - before ** 2;
-    if (sample.accelClipped)
-      interval.hiddenVelocity += sample.stepS ** 2 * (force[0] ** 2 + force[1] ** 2 + force[2] ** 2);
   }
 }

@@ -1,9 +1,13 @@
 import { createMatrix, determinant, invertMatrix, transformVector } from '../math/matrix.js';
 import { createVector, type Vector3 } from '../math/vector.js';
+import { diagonal, type ReadonlyMatrix } from './error-filter.js';
 import { LAYOUT, type State } from './state.js';
 import type { Tuning } from './tuning.js';
 
-const { TILT, GYRO_BIAS, HEADING, HARD_IRON, INERTIAL_SIZE, STATE_SIZE } = LAYOUT;
+const { TILT, GYRO_BIAS, HEADING, HARD_IRON, STATE_SIZE } = LAYOUT;
+
+/** A bias counts half at this many of its standard deviations. */
+const CLEAR_SIGMAS = 3;
 
 /** What the output needs of a state. It changes only at a Kalman step. */
 export class Summary {
@@ -26,15 +30,45 @@ export class Summary {
     this.#tuning = tuning;
   }
 
-  update(state: State): this {
-    const { values, covariance } = state;
+  copyFrom(other: Summary): this {
+    this.headingRad = other.headingRad;
+    this.headingVariance = other.headingVariance;
+    this.tiltVariance = other.tiltVariance;
+    this.gyroBias.set(other.gyroBias);
+    this.magnetic = other.magnetic;
+    return this;
+  }
+
+  update(state: State, covariance: ReadonlyMatrix, hasField: boolean): this {
+    const { values } = state;
     this.headingRad = values[HEADING];
-    this.headingVariance = covariance[HEADING * (STATE_SIZE + 1)];
-    this.tiltVariance = covariance[TILT * (STATE_SIZE + 1)] + covariance[(TILT + 1) * (STATE_SIZE + 1)];
+    this.headingVariance = covariance[diagonal(HEADING)];
+    this.tiltVariance = covariance[diagonal(TILT)] + covariance[diagonal(TILT + 1)];
     for (let axis = 0; axis < 3; axis++) this.gyroBias[axis] = values[GYRO_BIAS + axis];
     this.magnetic = state.fieldLength > 0;
-    if (state.size > INERTIAL_SIZE) this.#allowForCalibration(state);
+    if (hasField) this.#allowForCalibration(state, covariance);
+    else this.#discountWeakBias(state, covariance);
     return this;
+  }
+
+  /**
+   * Without a field, the bias that turns the heading shows only faintly in the tilt, and a wrong guess of it does more
+   * harm than none. Until it stands clear of its own σ, the heading is the one that it would have without that bias.
+   */
+  #discountWeakBias({ values }: State, covariance: ReadonlyMatrix): void {
+    const at = HEADING * STATE_SIZE + GYRO_BIAS;
+    let couplingSquared = 0,
+      bias = 0,
+      variance = 0;
+    for (let row = 0; row < 3; row++) {
+      couplingSquared += covariance[at + row] ** 2;
+      bias += covariance[at + row] * values[GYRO_BIAS + row];
+      for (let column = 0; column < 3; column++)
+        variance += covariance[at + row] * covariance[at + column] * covariance[(GYRO_BIAS + row) * STATE_SIZE + GYRO_BIAS + column];
+    }
+    if (!(variance > 0)) return;
+    const clearance = (bias * bias) / (CLEAR_SIGMAS ** 2 * variance);
+    this.headingRad -= (couplingSquared * bias) / variance / (1 + clearance ** 3);
   }
 
   /**
@@ -42,7 +76,7 @@ export class Summary {
    * lets it mistake an uneven room for iron until the body has turned enough. So its heading is blended with the
    * one it would have if the iron were next to nothing, by the odds that this is so.
    */
-  #allowForCalibration({ values, covariance }: State): void {
+  #allowForCalibration({ values }: State, covariance: ReadonlyMatrix): void {
     const { calibratedIronSigma, calibratedOdds, hardIronSigma } = this.#tuning;
     const spread = this.#spread,
       iron = this.#iron,

@@ -1,137 +1,108 @@
-import type { EstimatorSettings } from './settings.js';
-
 /**
- * The filter's constants, in SI. Noises are densities, and field values are fractions of the field's length.
- * `npm run tune` fits them; docs/accuracy.md says how.
+ * The filter's tuned values, in SI. A noise is a density: over a time T it gives a variance of density² · T to a
+ * state, and of density² / T to a measurement. Field values are in field lengths. `npm run tune` fits them, and
+ * docs/filter.md shows where each enters. The travel models have their own in travel/models.ts.
  */
 export const DEFAULT_TUNING = {
-  // The time between Kalman steps.
+  /** Between Kalman steps, s. Shorter costs more and gains nothing. */
   intervalS: 0.25,
-
-  // How long the first attitude is averaged, and how much longer for each m/s² of shaking.
+  /** The first attitude is a mean over this time, s, and over this much more for each m/s² of shaking. */
   alignmentS: 0.2,
   alignmentPerUnrest: 0.03,
 
-  // The gyro: white noise; more for each rad/s; and more for what sampling cannot resolve.
+  /** The gyro's white noise, rad/s/√Hz. It is above a data sheet's, as it stands for slower errors too. */
   gyroNoise: 3.7e-4,
+  /** More for each rad/s, for the errors of scale that are not linear: √s. */
   gyroNoisePerRate: 6e-4,
+  /** The share of a step's curvature term that is in error, which counts when sampling is slow for the motion. */
   gyroNoisePerRateChange: 0.57,
-
-  // Its errors before anything is learnt, and the walk of its bias.
+  /** A consumer gyro out of the box: bias in rad/s, and scale and misalignment as fractions. */
   gyroBiasSigma: 0.026,
   gyroScaleSigma: 0.0035,
   gyroCrossSigma: 0.0017,
+  /** Its bias at a steady temperature, rad/s/√s. */
   gyroBiasWalk: 4.9e-5,
-
-  // Bias corrections that add up, over this time, to this many σ loosen the bias at this rate per second.
+  /** Bias corrections that add up, over this many seconds, to this many σ loosen the bias at this rate, 1/s. */
   driftMemoryS: 20,
   driftLimit: 3,
   driftResponse: 0.05,
 
-  // The accelerometer, likewise.
+  /** The accelerometer: white noise in m/s²/√Hz, bias in m/s², and its walk in m/s²/√s, which long runs need. */
   accelNoise: 0.007,
-  accelNoisePerAcceleration: 0.0011,
   accelBiasSigma: 0.02,
   accelBiasWalk: 3e-4,
 
-  // How far from zero the velocity is: at least, and for each unit of recent acceleration and speed.
+  /** How far from zero the velocity of a still body is, m/s·√s. */
   velocityNoise: 0.015,
-  velocityNoisePerAcceleration: 0.05,
-  velocityNoisePerSpeed: 0.6,
-
-  // What "recent" means, and how much a sudden acceleration counts.
+  /** More for each m/s² of usual acceleration and of recent sustained acceleration, s·√s, and for each m/s of usual speed, √s. */
+  velocityNoisePerAcceleration: 0.04,
+  velocityNoisePerSustained: 0.25,
+  velocityNoisePerSpeed: 0.55,
+  /** "Usual" is an RMS over this time, s. */
   motionMemoryS: 30,
-  suddenMemoryS: 1,
-  suddenShare: 0.87,
-
-  // The acceleration assumed at the start, and how many seconds of evidence that is worth.
-  firstAcceleration: 1.7,
+  /** The usual acceleration that is assumed at the start, m/s², and how many seconds of evidence that is worth. */
+  firstAcceleration: 2,
   firstWeightS: 6.3,
+  /** A body whose pose varies by less than this, in rad RMS, does not show its gyro's bias about the vertical. */
+  poseSpread: 0.1,
 
-  // Horizontal acceleration above this is a manoeuvre, and is coasted through.
-  manoeuvreAcceleration: Infinity,
-
-  // At rest: how far an interval's mean rate and force may stray, and the rate within it.
-  restRateLimit: 0.02,
-  restForceLimit: 0.25,
-  restTremorLimit: 0.08,
-
-  // The noise of what is measured at rest.
+  /** At rest an interval's mean rate and force stay this near the rest's own, in rad/s and m/s². */
+  restRateChange: 0.02,
+  restForceChange: 0.25,
+  /** The rate within an interval stays this near its mean, rad/s. A hand's tremor is more. */
+  restRateSpread: 0.08,
+  /** The means wander by no more than a noisy sensor's do, in rad/s/√Hz and m/s²/√Hz. On a smooth road they wander more. */
+  restRateWander: 3e-4,
+  restForceWander: 0.008,
+  /** The noise of the bias that a quiet gyro shows at rest, rad/s/√Hz. */
   restRateNoise: 9e-5,
-  restForceNoise: 0.0069,
 
-  // The field's noise: at least; for each rad/s; and as a share of the squared residual.
+  /** How uneven the field of a room is, in field lengths·√s, and the share of a squared residual that is added, s. */
   fieldNoise: 0.033,
-  fieldNoisePerRate: 0.0012,
-  fieldNoiseShare: 0.11,
-
-  // How the earth's field seems to wander: always; in motion; and as a share of its recent squared shift.
+  fieldNoiseShare: 0.18,
+  /** How the field's strength and dip seem to wander, per √s. */
   earthFieldWalk: 0.0093,
-  earthWalkMoving: 0.0037,
-  earthShare: 0.015,
-
-  // The same for its direction, and the rate at which the body counts as half moving.
-  headingWalkMoving: 0.006,
-  headingWalkPerRate: 3e-4,
+  /** How its direction does as the body moves, rad/√s, and the rate at which the body counts as half moving, rad/s. */
+  headingWalkMoving: 0.009,
   movingRate: 0.1,
-
-  // A recent shift of strength or dip is averaged over this time, and counts up to this size.
+  /** A shift of strength or dip is a mean over this time, s, and counts up to this size. */
   shiftMemoryS: 3,
   largestShift: 0.035,
-
-  // The local field's lean: its usual size and life, its share of a shift, and the bias σ at which that share halves.
-  disturbanceSigma: 0.002,
-  disturbanceTimeS: 1200,
+  /** The local field leans by this share of the squared shift each second, and the lean fades over this time, s. */
   disturbanceShare: 0.078,
-  trustedBias: 3e-4,
-
-  // Hard iron: its size on an uncalibrated sensor, its walk, and more as a share of the squared residual.
+  disturbanceTimeS: 1200,
+  /** That share is halved where the bias has this σ, rad/s, as the gyro must carry the heading meanwhile. */
+  trustedBias: 4.5e-4,
+  /** Hard iron on an uncalibrated sensor, and its walk with temperature, per √s, which long runs need. */
   hardIronSigma: 0.15,
   hardIronWalk: 1.7e-4,
-  ironShare: 0.0012,
-
-  // Its size on a calibrated sensor, and the odds of having one.
+  /** Hard iron on a calibrated sensor, and the odds of having one. */
   calibratedIronSigma: 0.0046,
   calibratedOdds: 1.6,
-
-  // A residual above this is a jump. Its square times these goes to the iron's variance and to the noise.
+  /** A residual above this is a jump, and its square times this factor is added to the iron's variance. */
   largeInnovation: 0.23,
   hardIronJump: 9.5,
-  disturbanceJump: 0.76,
-
-  // How late a magnetometer may be.
+  /** How late a magnetometer may be, s. Most are read at 10 to 100 Hz. */
   magDelaySigmaS: 0.04,
 
-  // From the filter's own σ to the reported one: a factor, and a floor added in quadrature.
-  tiltSigmaFactor: 1.35,
+  /** The filter takes lasting errors for white, so the reported σ is its own times this. */
+  sigmaFactor: 1.35,
+  /** It also gets a floor in quadrature, rad, for the errors of mounting and of the field that nothing on board shows. */
   tiltFloorRad: 0.005,
-  headingSigmaFactor: 1.3,
   headingFloorRad: 0.01,
 };
 
 export type Tuning = Readonly<typeof DEFAULT_TUNING>;
 
-/** What each preset changes. */
+/** What each preset changes. Those that name a kind of travelling body act through the bank instead. */
 export const PRESETS = {
+  auto: {},
   handheld: {},
-  vehicle: { manoeuvreAcceleration: 0.3, velocityNoise: 1 },
-  vibration: {
-    restRateLimit: 0.05,
-    restForceLimit: 2,
-    restTremorLimit: 1,
-    accelNoise: 0.05,
-    restForceNoise: 0.2,
-  },
+  vehicle: {},
+  aircraft: {},
+  multirotor: {},
+  vibration: { restRateChange: 0.05, restForceChange: 2, restRateSpread: 1, accelNoise: 0.05 },
 } satisfies Record<string, Partial<Tuning>>;
 
+/** How the body moves. `auto` finds that out from the motion. */
 export type Preset = keyof typeof PRESETS;
-
-export function tuningFor(settings: EstimatorSettings): Tuning {
-  const base: Tuning = { ...DEFAULT_TUNING, ...PRESETS[settings.preset ?? 'handheld'] };
-  return {
-    ...base,
-    gyroNoise: settings.gyroNoiseDensity ?? base.gyroNoise,
-    gyroBiasWalk: settings.gyroBiasWalk ?? base.gyroBiasWalk,
-    accelNoise: settings.accelNoiseDensity ?? base.accelNoise,
-  };
-}

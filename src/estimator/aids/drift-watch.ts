@@ -1,5 +1,6 @@
-import type { AidContext } from './aids/aid.js';
-import { diagonal, LAYOUT } from './state.js';
+import type { AidContext } from './aid.js';
+import { diagonal } from '../error-filter.js';
+import { LAYOUT } from '../state.js';
 
 const { GYRO_BIAS } = LAYOUT;
 
@@ -24,24 +25,24 @@ export class DriftWatch {
   }
 
   prepare(): void {
-    const { state, interval, tuning } = this.#context;
+    const { filter, interval, tuning } = this.#context;
     for (let axis = 0; axis < 3; axis++) {
       const excess = Math.max(0, this.#sum[axis] ** 2 - tuning.driftLimit ** 2 * this.#expected[axis]);
-      state.covariance[diagonal(GYRO_BIAS + axis)] += tuning.driftResponse * excess * interval.durationS;
-      this.#before[axis] = state.covariance[diagonal(GYRO_BIAS + axis)];
+      filter.noise[GYRO_BIAS + axis] += tuning.driftResponse * excess * interval.durationS;
+      this.#before[axis] = filter.covariance[diagonal(GYRO_BIAS + axis)] + filter.noise[GYRO_BIAS + axis];
     }
   }
 
   /** Call it after the measurements, before their errors are folded in. */
   observe(): void {
-    const { state, interval, filter, tuning } = this.#context;
+    const { interval, filter, tuning } = this.#context;
     const fade = tuning.driftMemoryS / (tuning.driftMemoryS + interval.durationS);
     for (let axis = 0; axis < 3; axis++) {
       this.#sum[axis] = fade * this.#sum[axis] + filter.errors[GYRO_BIAS + axis];
       this.#expected[axis] =
         fade * fade * this.#expected[axis] +
         this.#before[axis] -
-        state.covariance[diagonal(GYRO_BIAS + axis)];
+        filter.covariance[diagonal(GYRO_BIAS + axis)];
     }
   }
 }
