@@ -1,59 +1,16 @@
-import { printable } from '../wording.js';
-import type { Notices } from '../sensors/notice.js';
-import type { SampleSink } from '../sensors/sample.js';
+import type { ReadContext, ReadOptions, Peer } from '../sensors/reading.js';
 import type { HidLayout } from './hid/layout.js';
 
+export { Damage, type InputLayout, type Peer } from '../sensors/reading.js';
+
 /** What the user can tell a decoder about a stream that does not describe itself. */
-export interface DecoderOptions {
-  /** The meaning of each field of a line, in order. */
-  columns?: string[];
-  gyroUnit?: string;
-  accelUnit?: string;
-  magUnit?: string;
-  timeUnit?: string;
-  /** For samples that carry no time. */
-  rateHz?: number;
-  /** Which IMU to read, in a stream or log that holds several. */
-  topic?: string;
+export interface DecoderOptions extends ReadOptions {
   /** Where a custom HID board's report holds its readings. */
   hidLayout?: HidLayout;
 }
 
-export type Units = Pick<DecoderOptions, 'timeUnit' | 'gyroUnit' | 'accelUnit' | 'magUnit'>;
-
-/** How an input is read, in the terms of the flags that would read it otherwise. What no flag can change is absent. */
-export interface InputLayout extends Units, Pick<DecoderOptions, 'columns'> {
-  /** Nothing names the columns, and only the doctor reads on. */
-  guessed?: boolean;
-  /** The input may hold several IMUs, among which `topic` chooses. */
-  hasTopics?: boolean;
-}
-
-/** The count of what a decoder had to skip, and the story of the first case. */
-export class Damage {
-  /** Lines, frames, or runs of bytes between frames. */
-  skipped = 0;
-  first = '';
-
-  /** `unit` says what `place` counts. Builds text only the first time. */
-  add(reason: string, unit: 'line' | 'byte' | 'sample', place: number): void {
-    if (this.skipped++ === 0) this.first = `${unit} ${place}: ${printable(reason)}`;
-  }
-}
-
-/** What a decoder has learnt that the host needs in order to address the device. It crosses threads. */
-export type Peer = Readonly<Record<string, number>>;
-
-export interface DecoderContext {
+export interface DecoderContext extends ReadContext {
   options: DecoderOptions;
-  /** Takes each sample. It may change the sample, so a decoder sets every field it uses each time. */
-  sink: SampleSink;
-  notices: Notices;
-  damage: Damage;
-  /** Says which options this input heeds, and the values in use. */
-  onLayout?(layout: InputLayout): void;
-  /** The device has made itself known, or has restarted and must be asked again. */
-  onPeer?(peer: Peer): void;
 }
 
 /** Bytes to samples. Any chunking gives the same samples, damage is skipped, and a frame allocates nothing. */

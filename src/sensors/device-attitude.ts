@@ -5,14 +5,15 @@ import {
   copyQuaternion,
   createQuaternion,
   multiplyQuaternions,
+  rotateVector,
 } from '../math/quaternion.js';
 import { createVector } from '../math/vector.js';
+import type { Notices } from './notice.js';
 import type { Sample } from './sample.js';
-import { sameFactor, scaleAxes } from '../protocols/bytes.js';
+import { STANDARD_GRAVITY } from './units.js';
 
 const ENU_FROM_NED = conjugateQuaternion(createQuaternion(), FRAME_FROM_ENU.ned);
 const ENU_FROM_NWU = conjugateQuaternion(createQuaternion(), FRAME_FROM_ENU.nwu);
-const DEGREES = sameFactor(RADIANS_PER_DEGREE);
 /** An attitude is carried to a gyro sample over no more than this time. */
 const LONGEST_CARRY_S = 0.05;
 
@@ -54,7 +55,7 @@ export class DeviceAttitude {
   }
 
   takeDegrees(frame: WorldFrame): void {
-    scaleAxes(this.angles, DEGREES);
+    for (let axis = 0; axis < 3; axis++) this.angles[axis] *= RADIANS_PER_DEGREE;
     this.takeRadians(frame);
   }
 
@@ -79,5 +80,42 @@ export class DeviceAttitude {
     sample.hasReference = squared < 0.1;
     turn[0] = Math.sqrt(1 - squared);
     if (sample.hasReference) multiplyQuaternions(sample.reference, this.quaternion, turn);
+  }
+}
+
+/** Makes the attitude in a log a sample's reference, also where the log does not state its world frame. */
+export class LoggedAttitude {
+  readonly #attitude = new DeviceAttitude();
+  readonly #notices: Notices;
+  readonly #force = createVector();
+  #frame: WorldFrame | undefined;
+
+  /** Without a frame, ENU is expected, but the first reading of gravity may show that z is down. */
+  constructor(frame: WorldFrame | undefined, notices: Notices) {
+    this.#frame = frame;
+    this.#notices = notices;
+  }
+
+  /** Takes the quaternion in `sample.reference`, and sets `hasReference`. Devices send zeros when they have none. */
+  restate(sample: Sample): void {
+    if (!this.#frame && sample.hasAccel) this.#findFrame(sample);
+    copyQuaternion(this.#attitude.quaternion, sample.reference);
+    this.#attitude.takeQuaternion(this.#frame ?? 'enu');
+    this.#attitude.giveTo(sample);
+  }
+
+  #findFrame({ reference: q, accel }: Sample): void {
+    if (!(q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3] > 0.25)) return;
+    const size = Math.sqrt(accel[0] * accel[0] + accel[1] * accel[1] + accel[2] * accel[2]);
+    // The unit may have yet to show.
+    const gravity = size > 2 && size < 100 ? STANDARD_GRAVITY : size;
+    const up = rotateVector(this.#force, q, accel)[2] / gravity;
+    if (!(size > 0.7 && Math.abs(Math.abs(up) - 1) < 0.3)) return;
+    this.#frame = up > 0 ? 'enu' : 'ned';
+    if (up > 0) return;
+    this.#notices.inform(
+      'reference-frame',
+      "The log's own attitude has its world z axis down, so it is taken as north-east-down and restated in ENU. If its z axis is up, the accelerometer's sign is reversed: add --mount accel=-x,-y,-z.",
+    );
   }
 }

@@ -1,9 +1,6 @@
+// The columns of sample CSV, and how --columns gives them to the fields of other text.
 import { InputError } from '../errors.js';
-import type { Vector3 } from '../math/vector.js';
-import type { Sample } from '../sensors/sample.js';
-import { unitFactors } from '../sensors/units.js';
 import { printable, suggest } from '../wording.js';
-import type { DecoderOptions, Units } from '../protocols/protocol.js';
 
 /** The columns of sample CSV, in their usual order. */
 export const COLUMN_NAMES = [
@@ -37,7 +34,8 @@ export const PLAIN_LAYOUTS = new Map<number, readonly string[]>([
   [15, COLUMN_NAMES],
 ]);
 
-const TIME = 0,
+/** Places in COLUMN_NAMES. */
+export const TIME = 0,
   GYRO = 1,
   ACCEL = 4,
   MAG = 7,
@@ -54,111 +52,62 @@ export function findColumn(name: string): number {
   return COLUMN_NAMES.findIndex((column) => column.replace('_', '') === bare);
 }
 
-/** Checks the names given to `--columns`. */
-export function checkColumns(names: readonly string[]): void {
-  for (const name of names) {
-    if (findColumn(name) >= 0 || IGNORED.includes(name.trim())) continue;
-    throw new InputError(
-      `--columns has no column "${printable(name)}". ${suggest(name, COLUMN_NAMES)} Write _ to skip a field.`,
-    );
-  }
-}
-
-/** Which field of a row holds what, and in which unit. */
-export class ColumnLayout {
-  /** How many fields a row has. */
-  readonly width: number;
-  /** A row may stop after this many fields: what follows is optional. */
-  readonly shortWidth: number;
-
-  /** Of the quantities that a row holds. */
-  readonly units: Units;
-
-  readonly #fieldOf = new Int32Array(COLUMN_NAMES.length).fill(-1);
-  readonly #factors = new Float64Array(COLUMN_NAMES.length);
-
-  /** Names that are not known mark fields to ignore. Only one file of a log of several needs a gyro. */
-  constructor(names: readonly string[], options: DecoderOptions, needsGyro = true) {
-    this.width = names.length;
-    const { time, gyro, accel, mag } = unitFactors(options);
-    this.#factors.fill(time, TIME).fill(gyro, GYRO).fill(accel, ACCEL).fill(mag, MAG).fill(1, REFERENCE);
-    for (const [field, name] of names.entries()) {
-      const column = findColumn(name);
-      if (column < 0) continue;
-      if (this.#fieldOf[column] >= 0)
-        throw new InputError(`The column ${COLUMN_NAMES[column]} is named twice. Remove or rename one.`);
-      this.#fieldOf[column] = field;
-    }
-    for (const [first, size] of [
-      [GYRO, 3],
-      [ACCEL, 3],
-      [MAG, 3],
-      [REFERENCE, 4],
-    ]) {
-      const absent = COLUMN_NAMES.slice(first, first + size).filter((_, i) => this.#fieldOf[first + i] < 0);
-      if (absent.length === 0 || (absent.length === size && !(first === GYRO && needsGyro))) continue;
-      throw new InputError(
-        `The columns lack ${absent.join(', ')}. Add them to the header, or name the fields with --columns.`,
-      );
-    }
-    const unitAt = (column: number, unit: string): string | undefined =>
-      this.#fieldOf[column] >= 0 ? unit : undefined;
-    this.units = {
-      timeUnit: unitAt(TIME, options.timeUnit ?? 's'),
-      gyroUnit: unitAt(GYRO, options.gyroUnit ?? 'rad/s'),
-      accelUnit: unitAt(ACCEL, options.accelUnit ?? 'm/s2'),
-      magUnit: unitAt(MAG, options.magUnit ?? 'uT'),
-    };
-    this.shortWidth = Math.max(...this.#fieldOf.subarray(TIME, MAG)) + 1;
-  }
-
-  /** Fills the sample from a row as `Fields` gives it. False if the row is unusable. */
-  fill(sample: Sample, values: Float64Array, count: number): boolean {
-    const gyro = this.#read(sample.gyro, GYRO, values, count);
-    const accel = this.#read(sample.accel, ACCEL, values, count);
-    // A magnetometer or reference that is not a number costs that reading, never the gyro sample.
-    sample.hasMag = this.#read(sample.mag, MAG, values, count) === 'present';
-    sample.hasReference = this.#read(sample.reference, REFERENCE, values, count) === 'present';
-    sample.hasGyro = gyro === 'present';
-    sample.hasAccel = accel === 'present';
-    sample.gyroClipped = sample.accelClipped = false;
-
-    const time = this.#fieldOf[TIME];
-    sample.hasTime = time >= 0 && !Number.isNaN(values[time]);
-    sample.timeS = sample.hasTime ? values[time] * this.#factors[TIME] : 0;
-    const movement = this.#fieldOf[MOVEMENT];
-    sample.scored = movement < 0 || (movement < count && values[movement] > 0);
-    const anySensor = sample.hasGyro || sample.hasAccel || sample.hasMag;
-    return anySensor && gyro !== 'bad' && accel !== 'bad' && Number.isFinite(sample.timeS);
-  }
-
-  #read(out: Vector3, first: number, values: Float64Array, count: number): 'present' | 'absent' | 'bad' {
-    if (this.#fieldOf[first] < 0) return 'absent';
-    let empty = 0;
-    let numbers = 0;
-    for (let i = 0; i < out.length; i++) {
-      const field = this.#fieldOf[first + i];
-      const value = values[field];
-      if (field >= count || Number.isNaN(value)) empty++;
-      else if (Number.isFinite(value)) numbers++;
-      out[i] = value * this.#factors[first + i];
-    }
-    if (numbers === out.length) return 'present';
-    return empty === out.length ? 'absent' : 'bad';
-  }
+/** Whether this is a sensor's axis as sample CSV or --columns calls it. */
+export function isOwnName(name: string): boolean {
+  return findColumn(name) >= GYRO && findColumn(name) < REFERENCE;
 }
 
 export function withoutTrailingBlanks(names: readonly string[]): string[] {
   return names.slice(0, names.findLastIndex((name) => name.trim() !== '') + 1);
 }
 
-/** The input's own units, except where the user has named one. */
-export function withUnits(options: DecoderOptions, units: Units): DecoderOptions {
-  const {
-    timeUnit = units.timeUnit,
-    gyroUnit = units.gyroUnit,
-    accelUnit = units.accelUnit,
-    magUnit = units.magUnit,
-  } = options;
-  return { ...options, timeUnit, gyroUnit, accelUnit, magUnit };
+const isSkip = (entry: string): boolean => IGNORED.includes(entry.trim());
+
+/** Whether the entries say what each field holds in turn, and so need no header. */
+export function isPositional(entries: readonly string[]): boolean {
+  return entries.every((entry) => isSkip(entry) || findColumn(entry) >= 0);
+}
+
+/** The field that has this name, with or without its unit. −1 if there is none. */
+function fieldCalled(name: string, header: readonly string[]): number {
+  const bare = (text: string): string => text.toLowerCase().replace(/[^\p{L}\d]/gu, '');
+  const withoutUnit = (text: string): string => text.replace(/\s*[([](?!\d[)\]]).*[)\]]$/, '');
+  const spellings = [(text: string) => text.trim(), bare, (text: string) => bare(withoutUnit(text))];
+  const fields = spellings.map((spell) => header.findIndex((heading) => spell(heading) === spell(name)));
+  return bare(name) === '' ? -1 : (fields.find((field) => field >= 0) ?? -1);
+}
+
+function unknownColumn(entry: string, header: readonly string[]): InputError {
+  const choices = [...COLUMN_NAMES, ...header.filter(Boolean).map((name) => printable(name))];
+  const advice = header.length > 0 ? 'Pick a field by its name as in gx=NAME' : 'Write _ to skip a field';
+  return new InputError(`--columns has no column "${printable(entry)}". ${suggest(entry, choices)} ${advice}.`);
+}
+
+/**
+ * The name in sample CSV of each field, or _ for one that is skipped. The entries go by position, or pick fields of the
+ * header: as "gx=xav", or by their names alone, which `columnOf` may know or which then stand in the order of sample CSV.
+ */
+export function assignColumns(
+  entries: readonly string[],
+  header: readonly string[],
+  columnOf: (field: number) => string | undefined,
+): string[] {
+  const own = (entry: string): string => COLUMN_NAMES[findColumn(entry)] ?? '_';
+  const picksAll = entries.length < header.length && entries.every((entry) => fieldCalled(entry, header) >= 0);
+  if (isPositional(entries) && !picksAll)
+    return Array.from({ length: Math.max(entries.length, header.length) }, (_, field) => own(entries[field] ?? ''));
+
+  const columns = header.map(() => '_');
+  for (const [place, entry] of entries.entries()) {
+    const [, left, right] = /^([^=]*)=(.*)$/s.exec(entry) ?? [];
+    const isReversed = left !== undefined && fieldCalled(right, header) < 0 && findColumn(right) >= 0;
+    const [role, name] = left === undefined ? [undefined, entry] : isReversed ? [right, left] : [left, right];
+    if (isSkip(name)) continue;
+    const field = /^#\d+$/.test(name) ? Number(name.slice(1)) - 1 : fieldCalled(name, header);
+    if (role !== undefined && findColumn(role) < 0) throw unknownColumn(role, []);
+    if (header[field] === undefined)
+      throw unknownColumn(role ? name : (entries.find((other) => !isPositional([other]) && fieldCalled(other, header) < 0) ?? name), header);
+    columns[field] = role ? own(role) : (columnOf(field) ?? PLAIN_LAYOUTS.get(entries.length)?.[place] ?? '_');
+  }
+  return columns;
 }

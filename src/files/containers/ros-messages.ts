@@ -6,7 +6,7 @@ import { Sample } from '../../sensors/sample.js';
 import { MAG_UNITS, unitFactor } from '../../sensors/units.js';
 import { printable } from '../../wording.js';
 import { Aligner } from '../aligner.js';
-import { LoggedAttitude } from '../logged-attitude.js';
+import { LoggedAttitude } from '../../sensors/device-attitude.js';
 import { unitOfRosField } from '../tables/sample-table.js';
 import { sharedStart, topicLayout, unknownTopic, warnOfOtherTopics } from '../topics.js';
 

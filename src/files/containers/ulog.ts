@@ -5,7 +5,7 @@ import type { SampleStream } from '../../pipeline/sample-stream.js';
 import { Sample } from '../../sensors/sample.js';
 import { Aligner } from '../aligner.js';
 import { warnOfCut } from '../file-bytes.js';
-import { LoggedAttitude } from '../logged-attitude.js';
+import { LoggedAttitude } from '../../sensors/device-attitude.js';
 import type { OpenLog, ReadJob } from '../reader.js';
 import { topicLayout, unknownTopic } from '../topics.js';
 import { damagedFile, guarded, withSeekable, type Seekable } from './seekable.js';
