@@ -1,6 +1,5 @@
 import { InputError } from '../errors.js';
 import { hasText } from '../protocols/bytes.js';
-import type { Notices } from '../sensors/notice.js';
 import { printable } from '../wording.js';
 import { peek, type Peeked } from './peek.js';
 
@@ -50,22 +49,4 @@ export async function asUtf8(input: Peeked, named: string | undefined): Promise<
     for await (const chunk of input.chunks) yield encoder.encode(decoder.decode(chunk, { stream: true }));
   }
   return peek(convert());
-}
-
-/**
- * Decodes a header. Numbers are the same in every legacy code page, so only the names need one: an Asian one
- * where it yields a sensor's name or a degree sign, else Western, which has the signs of units (°, µ, ²).
- */
-export function decodeNames(bytes: Uint8Array, notices?: Notices): string {
-  try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-  } catch {
-    const fits = (name: string): boolean => /速度|时间|°/.test(new TextDecoder(name).decode(bytes));
-    const encoding = ['gbk', 'euc-kr', 'shift_jis'].find(fits) ?? 'windows-1252';
-    notices?.inform(
-      'encoding-assumed',
-      `The header is not UTF-8, and is read as ${encoding}. If that is wrong, name its code page with --encoding.`,
-    );
-    return new TextDecoder(encoding).decode(bytes);
-  }
 }

@@ -9,7 +9,7 @@ import type { LogFile, LogReader, OpenLog, ReadJob } from './reader.js';
 import { isRecording } from '../recording/mark.js';
 import type { RecordingPlayer } from '../recording/reader.js';
 import { asUtf8 } from './encoding.js';
-import { readTable } from './tables/read-table.js';
+import { readText } from './text-log.js';
 
 /** A reader for files that start with `magic`. It and its libraries are loaded only for such a file. */
 function container(magic: string, load: () => Promise<LogReader>): LogReader {
@@ -37,7 +37,7 @@ const READERS: readonly LogReader[] = [
     'an SQLite database. If it is a ROS 2 bag, make it MCAP with "ros2 bag convert".',
   ),
   refused('\xd0\xcf\x11\xe0', 'a spreadsheet. Save it as CSV.'),
-  readTable,
+  readText,
 ];
 
 async function readByteStream(log: OpenLog, job: ReadJob): Promise<void> {
@@ -70,16 +70,13 @@ async function readRun(
 }
 
 async function readFile(file: LogFile, job: ReadJob, player?: RecordingPlayer): Promise<void> {
-  const { format, encoding } = job.stream.options;
+  const { encoding } = job.stream.options;
   job.progress.expect(file.size);
   const bytes = file.open(job.progress.advance);
   try {
     const log = { file, ...(await asUtf8(await peek(bytes), encoding)) };
     if (isRecording(log.head)) return await readRun(log, job, player);
-    // A protocol that is named is believed, though its bytes may still come in a zip.
-    const readers =
-      format === undefined || format === 'csv' ? READERS : READERS.filter((reader) => reader !== readTable);
-    for (const read of readers) if (await read(log, job)) return warnOfIdleFormat(job.stream);
+    for (const read of READERS) if (await read(log, job)) return warnOfIdleFormat(job.stream);
     await readByteStream(log, job);
   } finally {
     await bytes.return(undefined);

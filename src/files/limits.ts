@@ -2,10 +2,6 @@ import { InputError } from '../errors.js';
 
 const MEBIBYTE = 2 ** 20;
 
-export const LONGEST_LINE_BYTES = 65_536;
-/** A longer line within a table is skipped, such as the zeros that pad a logger's card, but not for ever. */
-export const LONGEST_SKIPPED_BYTES = 64 * MEBIBYTE;
-export const MOST_COLUMNS = 1024;
 /** Of a folder or a zip. */
 export const MOST_FILES = 20_000;
 /** One chunk or record of a container. */

@@ -1,15 +1,18 @@
 import { InputError } from '../errors.js';
 import { Damage } from '../protocols/protocol.js';
-import { WRONG_WIDTH } from '../protocols/row-gate.js';
 import { Notices, type NoticeSink } from '../sensors/notice.js';
 import { TIME_UNITS, unitFactor } from '../sensors/units.js';
+import { LineSplitter } from '../text/line-splitter.js';
+import { WRONG_WIDTH } from '../text/record.js';
+import { stampOfClock } from '../text/stamps.js';
+import { describeTable, openTable, type TableOpening } from '../text/table-opening.js';
+import { otherTable, TableRow } from '../text/table-rows.js';
+import { stripCodes } from '../text/wrapping.js';
 import { counted, printable } from '../wording.js';
 import { nameOf, readBytes, type Input } from './file-bytes.js';
 import { peek } from './peek.js';
 import { asUtf8 } from './encoding.js';
-import { describeOpening, readOpening, type Opening } from './tables/opening.js';
-import { TableRows } from './tables/rows.js';
-import { stampOfClock } from './tables/stamps.js';
+import { openingLines } from './text-log.js';
 
 export interface WantedColumns {
   required: readonly string[];
@@ -51,7 +54,7 @@ function isCalled(heading: string, name: string): boolean {
 
 function findColumns(
   path: string,
-  opening: Opening | undefined,
+  opening: TableOpening | undefined,
   { required, optional = [] }: WantedColumns,
 ): Column[] {
   const needs = `It needs a header that names ${required.join(', ')}.`;
@@ -90,14 +93,14 @@ function findColumns(
 }
 
 /** Leaves the row's values in `rows.values`, or says what is wrong with it. */
-function faultOf(rows: TableRows, columns: readonly Column[], width: number): string | undefined {
-  if (rows.isFilledFrom(width) || (rows.unfinished && rows.count < width)) return WRONG_WIDTH;
+function faultOf(rows: TableRow, columns: readonly Column[], width: number, isUnfinished: boolean): string | undefined {
+  if (rows.isFilledFrom(width) || (isUnfinished && rows.count < width)) return WRONG_WIDTH;
   for (const { name, field, required, factor } of columns) {
     if (field >= rows.count) rows.values[field] = NaN;
     rows.values[field] *= factor;
     if (Number.isFinite(rows.values[field])) continue;
     const cell = rows.cell(field);
-    const stamp = name === TIME ? stampOfClock(cell, 'day-first') : undefined;
+    const stamp = name === TIME ? stampOfClock(cell) : undefined;
     if (stamp) rows.values[field] = stamp.wholeS + stamp.fractionS;
     else if (!required && /^(nan|n\/?a|null|)$/i.test(cell)) rows.values[field] = NaN;
     else return cell === '' ? `${name} is empty` : `${name} is "${cell}", not a number`;
@@ -124,31 +127,36 @@ export async function readNamedColumns(
       naming?.isHeader(names) ??
       required.filter((name) => names.some((heading) => isCalled(heading, name))).length >
         required.length / 2;
-    const opening = readOpening(input, isHeader, notices);
+    const { lines } = openingLines(input, notices) ?? {};
+    const opening = lines && openTable(lines, isHeader);
     if (naming && opening?.rows.length) opening.names = naming.nameFields(opening.names, opening.rows[0]);
     const columns = findColumns(path, opening, wanted);
-    const table = opening as Opening;
-    describeOpening(table, notices);
+    const table = opening as TableOpening;
+    describeTable(table, notices);
 
     const damage = new Damage();
-    const rows = new TableRows(
-      input.chunks,
-      table,
-      columns.map(({ field }) => field),
-      damage,
-    );
+    const row = new TableRow(table, columns.map(({ field }) => field));
     const width = Math.max(1, table.names.length);
     const lists = columns.map((): number[] => []);
     const lineNumbers: number[] = [];
-    while (await rows.refill()) {
-      while (rows.next()) {
-        const fault = faultOf(rows, columns, width);
-        if (fault === undefined) {
-          for (let i = 0; i < columns.length; i++) lists[i].push(rows.values[columns[i].field]);
-          lineNumbers.push(rows.lineNumber);
-        } else if (!rows.isFiller(isHeader)) rows.skip(fault);
+    const readLine = (): void => {
+      const { line, length, lineNumber, unfinished } = splitter;
+      if (lineNumber <= table.dataLine || !row.read(line, 0, stripCodes(line, length))) return;
+      const cut = row.faultOf(unfinished);
+      const fault = cut ?? faultOf(row, columns, width, unfinished);
+      if (fault === undefined) {
+        for (let i = 0; i < columns.length; i++) lists[i].push(row.values[columns[i].field]);
+        lineNumbers.push(lineNumber);
+        return;
       }
-    }
+      // In a narrow table, a row with a word in it looks like a status line.
+      const kind = cut ? 'damage' : row.classify(isHeader, width < 4 || row.count === width);
+      if (kind === 'other header') throw otherTable(lineNumber);
+      if (kind === 'damage') damage.add(fault, 'line', lineNumber);
+    };
+    const splitter: LineSplitter = new LineSplitter(damage, readLine, { isFile: true });
+    for await (const chunk of input.chunks) splitter.push(chunk, chunk.length);
+    splitter.end();
 
     const skipped = `${counted(damage.skipped, 'row')} skipped, the first at ${damage.first}.`;
     if (lineNumbers.length === 0)

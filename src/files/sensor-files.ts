@@ -1,24 +1,27 @@
 // A log with one table for each sensor, each on its own times.
 import { InputError } from '../errors.js';
-import type { Damage } from '../protocols/protocol.js';
 import type { SampleStream } from '../pipeline/sample-stream.js';
 import { Notices } from '../sensors/notice.js';
+import { Damage } from '../sensors/reading.js';
+import { Sample } from '../sensors/sample.js';
+import { sharedStart, unknownTopic } from '../sensors/topics.js';
+import { splitCells } from '../text/cells.js';
+import { PLAIN_TABLE } from '../text/families.js';
+import type { Quantity } from '../text/names.js';
+import { findSensors, type Sensors } from '../text/plan.js';
+import { surveyText, type Survey } from '../text/survey.js';
+import { TextReader, warnOfMissingGravity } from '../text/text-reader.js';
+import type { Origin } from '../text/time-reader.js';
 import { Aligner, type LaneKind } from './aligner.js';
+import { asUtf8 } from './encoding.js';
 import { peek, type Peeked } from './peek.js';
 import type { LogFile, ReadJob } from './reader.js';
-import { sharedStart, unknownTopic } from './topics.js';
-import { splitCells } from '../text/cells.js';
-import { asUtf8 } from './encoding.js';
-import { PLAIN_TABLE } from './tables/families.js';
-import type { Quantity } from '../protocols/headings.js';
-import { readOpening } from './tables/opening.js';
-import { headerTestFor, planTable, type TablePlan } from './tables/plan.js';
-import { warnOfMissingGravity } from './tables/read-table.js';
-import { SampleTable } from './tables/sample-table.js';
+import { endText, openingLines } from './text-log.js';
 
 interface SensorFile {
   file: LogFile;
-  plan: TablePlan;
+  survey: Survey;
+  plan: Sensors;
 }
 
 interface Part extends SensorFile {
@@ -44,14 +47,15 @@ async function headOf(file: LogFile, stream: SampleStream): Promise<Peeked> {
   return text;
 }
 
-async function survey(file: LogFile, stream: SampleStream): Promise<SensorFile[]> {
+async function surveyFile(file: LogFile, stream: SampleStream): Promise<SensorFile[]> {
   const head = await headOf(file, stream);
-  const isHeader = headerTestFor(file.name, true);
+  // The flags are for the log as a whole.
+  const setup = { options: {}, notices: new Notices(), fileName: file.name };
   try {
-    const opening = readOpening(head, isHeader, new Notices());
-    return opening?.names.length && opening.rows.length > 0
-      ? [{ file, plan: planTable(opening, file.name, isHeader) }]
-      : [];
+    const { lines = [] } = openingLines(head) ?? {};
+    const survey = surveyText(lines, { ...setup, ended: true, attitudeServes: true });
+    const isNamed = survey && (survey.kind === 'table' ? survey.isHeader(survey.opening.names) : survey.format !== 'numbers');
+    return isNamed && survey.opening.rows.length > 0 ? [{ file, survey, plan: findSensors(survey, setup) }] : [];
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     stream.notices.warn('file-passed-over', `${file.name} is passed over. ${error.message}`);
@@ -168,33 +172,84 @@ function describeParts(parts: readonly Part[], { notices }: SampleStream): void 
     );
 }
 
+/** The samples of one file, to be taken one at a time. */
+class PartReader {
+  readonly reader: TextReader;
+  /** The sample that is next, once `advance` has given true. */
+  sample = new Sample();
+
+  readonly #chunks: AsyncGenerator<Uint8Array>;
+  readonly #job: ReadJob;
+  #waiting: Sample[] = [];
+  #next = 0;
+  #ended = false;
+
+  constructor(
+    readonly part: Part,
+    chunks: AsyncGenerator<Uint8Array>,
+    job: ReadJob,
+    origin: Origin,
+  ) {
+    const { file, survey, plan } = part;
+    const { context, layout } = job.stream;
+    const damage = new Damage();
+    damage.add = (reason, unit, place) => context.damage.add(`${reason}, in ${file.name}`, unit, place);
+    this.#chunks = chunks;
+    this.#job = job;
+    this.reader = new TextReader(
+      {
+        ...context,
+        damage,
+        sink: (sample) => void this.#waiting.push(new Sample().copyFrom(sample)),
+        onLayout: ({ assumed = [], ...own }) =>
+          void Object.assign(layout, own, { columns: undefined, hasTopics: true, assumed: [...(layout.assumed ?? []), ...assumed] }),
+      },
+      { file: { name: file.name, survey, part: { sensors: plan, origin } } },
+    );
+  }
+
+  /** Reads up to the first sample, and leaves it waiting. */
+  async start(): Promise<void> {
+    if (await this.advance()) this.#next--;
+  }
+
+  /** False where `advance` has to be awaited. */
+  step(): boolean {
+    if (this.#next === this.#waiting.length) return false;
+    this.sample = this.#waiting[this.#next++];
+    return true;
+  }
+
+  /** False at the end of the file. */
+  async advance(): Promise<boolean> {
+    while (!this.step()) {
+      if (this.#ended) return false;
+      [this.#waiting, this.#next] = [[], 0];
+      await this.#job.pause();
+      const { done = false, value } = await this.#chunks.next();
+      this.#ended = done;
+      if (done) endText(this.reader, this.#job.stream.notices);
+      else this.reader.push(value, value.length);
+    }
+    return true;
+  }
+}
+
 /** Reads the tables side by side, always taking the earliest row. */
-async function merge(
-  parts: readonly Part[],
-  tables: readonly SampleTable[],
-  accelSign: number,
-  job: ReadJob,
-): Promise<void> {
+async function merge(tables: readonly PartReader[], accelSign: number, job: ReadJob): Promise<void> {
   const aligner = new Aligner(job.stream);
-  const refill = async (table: SampleTable): Promise<boolean> => {
-    await job.pause();
-    while (await table.rows.refill()) if (table.next()) return true;
-    table.end();
-    return false;
-  };
-  const open: SampleTable[] = [];
-  for (const table of tables) if (await refill(table)) open.push(table);
+  const open: PartReader[] = [];
+  for (const table of tables) if (await table.advance()) open.push(table);
   while (open.length > 0) {
     const table = open.reduce((first, other) => (other.sample.timeS < first.sample.timeS ? other : first));
-    const { sample } = table;
-    const { lanes } = parts[tables.indexOf(table)];
+    const { sample, part } = table;
     for (let axis = 0; axis < 3; axis++) sample.accel[axis] *= accelSign;
     if (table === tables[0]) aligner.addGyro(sample);
-    for (const lane of sample.hasTime ? lanes : []) {
+    for (const lane of sample.hasTime ? part.lanes : []) {
       if (lane === 'mag' ? sample.hasMag : lane === 'reference' ? sample.hasReference : sample.hasAccel)
         aligner.add(lane, sample.timeS, sample[lane === 'gravity' ? 'accel' : lane]);
     }
-    if (!table.next() && !(await refill(table))) open.splice(open.indexOf(table), 1);
+    if (!table.step() && !(await table.advance())) open.splice(open.indexOf(table), 1);
   }
   aligner.end();
 }
@@ -207,7 +262,7 @@ export async function readSensorFiles(
 ): Promise<boolean> {
   const { stream, progress } = job;
   const surveyed: SensorFile[] = [];
-  for (const file of files) surveyed.push(...(await survey(file, stream)));
+  for (const file of files) surveyed.push(...(await surveyFile(file, stream)));
   const withGyro = surveyed.filter(({ plan }) => plan.groups.gyro);
   if (withGyro.length === 0) return false;
   if (stream.options.columns)
@@ -219,27 +274,29 @@ export async function readSensorFiles(
   const isApple = await hasAppleSigns(files, parts, stream);
   if (isApple) parts = adaptToApple(parts, stream);
   describeParts(parts, stream);
-  stream.layout.hasTopics = true;
+  stream.units.kind = 'file';
   stream.format = parts[0].plan.family.name;
   stream.files.push(...parts.flatMap(({ file }) => file.path ?? []));
   progress.expect(parts.reduce((sum, { file }) => sum + file.size, 0));
 
   const texts = [];
   try {
-    const tables: SampleTable[] = [];
+    const tables: PartReader[] = [];
     const origin = {};
-    for (const { file, plan } of parts) {
+    for (const part of parts) {
+      const { file } = part;
       const text = await openText(file, stream, progress.advance);
       texts.push(text);
-      const add: Damage['add'] = (reason, unit, place) =>
-        stream.damage.add(`${reason}, in ${file.name}`, unit, place);
-      tables.push(new SampleTable(plan, text.chunks, { stream, origin, damage: { add } }));
-      if (parts.length > 1 && !tables.at(-1)?.isTimed)
+      const table = new PartReader(part, text.chunks, job, origin);
+      tables.push(table);
+      // The gyro's first time is the origin, so it is read before the others are planned.
+      if (tables.length === 1) await table.start();
+      if (parts.length > 1 && !table.reader.plan?.time)
         throw new InputError(
           `${file.name} has no time column, so it cannot be matched with the other files. Call that column time_s.`,
         );
     }
-    await merge(parts, tables, isApple ? -1 : 1, job);
+    await merge(tables, isApple ? -1 : 1, job);
   } finally {
     for (const text of texts) await text.close();
   }

@@ -1,9 +1,10 @@
-import { fromText, hasText } from '../protocols/bytes.js';
+import { hasText } from '../protocols/bytes.js';
 import { LineSplitter } from '../text/line-splitter.js';
 import { Damage, type DecoderOptions, type Protocol } from '../protocols/protocol.js';
 import { PROTOCOLS } from '../protocols/registry.js';
-import { NumberList } from '../protocols/sketches/number-list.js';
-import { counted, printable } from '../wording.js';
+import { describeUnknownText } from '../text/advice.js';
+import { stripCodes } from '../text/wrapping.js';
+import { counted } from '../wording.js';
 
 interface HeldChunk {
   bytes: Uint8Array;
@@ -15,7 +16,6 @@ export const MOST_PROBE_BYTES = 256 * 1024;
 /** Up to this size the protocols are asked at every line end and every few bytes. Then less often, to stay linear. */
 const EAGER_BYTES = 1024;
 const GROWTH = 1.125;
-const RECENT_LINES = 12;
 /** Of gzip, zip, MCAP, a ROS bag and a ULog. */
 const FILE_STARTS = ['\x1f\x8b', 'PK\x03\x04', '\x89MCAP', '#ROSBAG', 'ULog'];
 const LINE_FEED = 0x0a;
@@ -29,7 +29,7 @@ export function countNonText(bytes: Uint8Array, length: number = bytes.length): 
   let count = 0;
   for (let i = 0; i < length; i++) {
     const byte = bytes[i];
-    if (byte > 126 || (byte < 32 && byte !== 9 && byte !== 10 && byte !== 13)) count++;
+    if (byte > 126 || (byte < 32 && byte !== 9 && byte !== 10 && byte !== 13 && byte !== 27)) count++;
   }
   return count;
 }
@@ -44,9 +44,10 @@ export class Detection {
 
   readonly #options: DecoderOptions;
   readonly #lines: string[] = [];
-  readonly #reader: LineSplitter = new LineSplitter(new Damage(), () =>
-    this.#lines.push(this.#reader.text()),
-  );
+  readonly #reader: LineSplitter = new LineSplitter(new Damage(), () => {
+    this.#reader.length = stripCodes(this.#reader.line, this.#reader.length);
+    this.#lines.push(this.#reader.text());
+  });
   /** A plain array: decoders are compiled for those, and showing them a Buffer would slow them for good. */
   #seen = new Uint8Array(EAGER_BYTES);
   #seenSize = 0;
@@ -85,30 +86,13 @@ export class Detection {
     const opening = `No known format in ${counted(bytes.length, 'byte')}.`;
     if (FILE_STARTS.some((magic) => hasText(bytes, 0, magic)))
       return `${opening} It is a packed file or a log, not a device's stream. Read it with plumbline replay.`;
-    if (isText) return `${opening} ${this.#describeText()}`;
+    const lines = this.#lines.length > 0 ? this.#lines : [new TextDecoder().decode(bytes.subarray(0, 100))];
+    if (isText) return `${opening} ${describeUnknownText(lines, this.#options)}`;
     const start = Array.from(bytes.subarray(0, 24), (byte) => byte.toString(16).padStart(2, '0')).join(' ');
     const advice = live
       ? 'A wrong baud rate looks like this: give the right one with --baud. Or name the protocol with --format.'
       : 'Check the file, or name its format with --format.';
     return `${opening} It is not text, and starts ${start}. ${advice} --help lists the formats.`;
-  }
-
-  /** Shows a line from well after any banner, and names that would fit it. */
-  #describeText(): string {
-    const numbers = new NumberList();
-    const countOf = (line: string): number => (numbers.read(fromText(`${line}\n`)), numbers.count);
-    const recent = this.#lines.slice(-RECENT_LINES);
-    const line =
-      recent.toSorted((a, b) => countOf(a) - countOf(b)).at(-1) ??
-      new TextDecoder().decode(this.#seen.subarray(0, Math.min(100, this.#seenSize)));
-    const count = countOf(line);
-    const shown = `It is text, such as "${printable(line)}".`;
-    const given = this.#options.columns?.length;
-    if (given !== undefined && given !== count)
-      return `${shown} That line has ${counted(count, 'number')}, and --columns names ${given}. Name each once, with _ for one to skip.`;
-    const names = ['ax', 'ay', 'az', 'gx', 'gy', 'gz', ...Array<string>(Math.max(0, count - 6)).fill('_')];
-    const need = count < 6 ? 'A sample needs three gyro and three accelerometer readings. ' : '';
-    return `${shown} ${need}Name the numbers of a line in their order, as in --columns ${names.slice(0, 20).join()}; time_s is a time, and _ skips one.`;
   }
 
   #see(piece: Uint8Array): void {

@@ -1,7 +1,6 @@
 import { InputError } from '../errors.js';
 import { unitFactors } from '../sensors/units.js';
-import { checkColumns } from '../text/columns.js';
-import { Damage, type InputLayout } from '../protocols/protocol.js';
+import { Damage, type DecoderContext, type InputLayout } from '../protocols/protocol.js';
 import { BodyCorrection } from '../sensors/calibration.js';
 import { ClippingDetector } from '../sensors/clipping.js';
 import { Clock } from '../sensors/clock/clock.js';
@@ -10,6 +9,7 @@ import { SensorMerger } from '../sensors/merger.js';
 import { parseMounting } from '../sensors/mounting.js';
 import { Notices, type NoticeSink } from '../sensors/notice.js';
 import { isUsableReading, type Sample, type SampleSink } from '../sensors/sample.js';
+import { UnitCheck } from '../sensors/unit-check.js';
 import { warnOfIdleOptions } from './idle-options.js';
 import type { InputOptions } from './options.js';
 import { StreamDecoder } from './stream-decoder.js';
@@ -53,6 +53,9 @@ export class SampleStream {
   readonly damage = new Damage();
   readonly decoder: StreamDecoder;
   readonly clock: Clock;
+  readonly units: UnitCheck;
+  /** For a reader that is not the stream's own decoder. */
+  readonly context: DecoderContext;
   samples = 0;
   skippedAtStart = 0;
   /** For a reader that hands over samples itself to name its log family. */
@@ -73,7 +76,6 @@ export class SampleStream {
 
   constructor(options: StreamOptions, sink: SampleSink, { live = false, onNotice }: StreamSetup = {}) {
     // Mistakes in the options are reported now, not when the first line arrives.
-    checkColumns(options.columns ?? []);
     unitFactors(options);
     this.options = options;
     this.notices = new Notices(onNotice);
@@ -82,23 +84,33 @@ export class SampleStream {
     if (options.mount || options.calibration)
       this.#correction = new BodyCorrection(parseMounting(options.mount), options.calibration);
     this.#sink = sink;
-    const watch = new GrossWatch(this.notices);
+    const { notices, layout, damage } = this;
+    this.units = new UnitCheck({ layout, notices, rateHz: options.rateHz, live }, (sample) => this.#take(sample));
+    const watch = new GrossWatch(notices, layout, {
+      usesField: (options as { useMagnetometer?: boolean }).useMagnetometer !== false,
+      mountsField: options.mount !== undefined,
+      onGyroUnit: (unit) => {
+        this.units.changeGyroUnit(unit);
+        this.clock.interrupt();
+      },
+    });
     this.clock = new Clock({ rateHz: options.rateHz, live }, this.notices, (sample) => {
       this.samples++;
       sink(sample);
       // Afterwards, so that it delays no attitude.
       watch.observe(sample);
     });
-    this.decoder = new StreamDecoder(options.format, live, {
+    this.context = {
       options,
-      notices: this.notices,
-      damage: this.damage,
-      onLayout: (layout) => void Object.assign(this.layout, layout),
+      notices,
+      damage,
+      onLayout: (found) => void Object.assign(layout, found),
       sink: (sample) => {
         sample.arrivalS = this.decoder.arrivalS;
         this.pushSample(sample);
       },
-    });
+    };
+    this.decoder = new StreamDecoder(options.format, live, this.context);
   }
 
   /** `arrivalS` is when the bytes came, on a monotonic clock. It matters only for a live stream without time. */
@@ -117,12 +129,17 @@ export class SampleStream {
       this.damage.add('a value is beyond any sensor', 'sample', this.samples + 1);
       return;
     }
+    if (sample.hasGyro && !this.#begun) this.#begin();
+    this.units.push(sample);
+  }
+
+  /** Takes a sample whose units are settled. */
+  #take(sample: Sample): void {
     this.#clipping.mark(sample);
     if (!sample.hasGyro) {
       this.#merger.hold(sample);
       return;
     }
-    if (!this.#begun) this.#begin();
     this.#merger.mergeInto(sample);
     this.#correction?.apply(sample);
     if (this.options.asSent) this.#passAsSent(sample);
@@ -151,12 +168,14 @@ export class SampleStream {
   /** The link broke. The open frame is dropped, and the next sample follows a gap. */
   interrupt(): void {
     this.decoder.interrupt();
+    this.units.flush();
     this.clock.interrupt();
   }
 
   /** The input is complete. Throws if it held no sample. */
   end(): void {
     this.decoder.end();
+    this.units.flush();
     this.clock.end();
     if (this.samples > 0) return;
     if (this.damage.skipped > 0) {

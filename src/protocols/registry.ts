@@ -1,14 +1,10 @@
 import { InputError } from '../errors.js';
 import { printable, suggest } from '../wording.js';
 import { binaryFrameProtocol } from './binary-frame.js';
-import { csvProtocol } from './csv.js';
 import { HID_PROTOCOLS } from './hid/hid.js';
 import { mavlinkProtocol } from './mavlink/mavlink.js';
 import type { Protocol } from './protocol.js';
-import { labelledProtocol } from './sketches/labelled.js';
-import { openLogProtocol } from './sketches/openlog-artemis.js';
-import { numbersProtocol, plotterProtocol } from './sketches/plotter.js';
-import { SKETCH_PROTOCOLS } from './sketches/shapes.js';
+import { TEXT_PROTOCOLS } from './text.js';
 import { vectorNavProtocol } from './vectornav.js';
 import { witMotionProtocol } from './witmotion.js';
 import { ximu3Protocol } from './ximu3.js';
@@ -23,12 +19,7 @@ export const PROTOCOLS: readonly Protocol[] = [
   ...HID_PROTOCOLS,
   witMotionProtocol,
   ximu3Protocol,
-  ...SKETCH_PROTOCOLS,
-  openLogProtocol,
-  plotterProtocol,
-  labelledProtocol,
-  csvProtocol,
-  numbersProtocol,
+  ...TEXT_PROTOCOLS,
 ];
 
 export function findProtocol(name: string): Protocol {

@@ -8,7 +8,7 @@ import { Fields } from './fields.js';
 import { GyroWatch } from '../sensors/gyro-watch.js';
 import { LineDecoder } from './line-decoder.js';
 import type { Protocol } from './protocol.js';
-import { NOT_A_NUMBER } from './row-gate.js';
+import { NOT_A_NUMBER } from '../text/record.js';
 import { hasLines } from './trial.js';
 
 const DOLLAR = 0x24,

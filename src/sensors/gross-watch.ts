@@ -1,7 +1,11 @@
 import { createVector } from '../math/vector.js';
+import { FieldAxesWatch } from './field-axes.js';
 import type { Notices } from './notice.js';
+import { PLAUSIBLE_ACCEL, PLAUSIBLE_GYRO } from './plausible.js';
+import type { InputLayout } from './reading.js';
 import type { Sample } from './sample.js';
-import { STANDARD_GRAVITY } from './units.js';
+import { judgeUnits, unitAdvice } from './unit-check.js';
+import { ACCEL_UNITS, GYRO_UNITS, STANDARD_GRAVITY, unitFactor } from './units.js';
 
 const WINDOW_S = 0.5;
 const FEWEST_WINDOW_SAMPLES = 4;
@@ -10,8 +14,6 @@ const ENOUGH_WINDOWS = 4;
 /** Free fall looks like missing gravity for a while. */
 const WEIGHTLESS_WINDOWS = 8;
 const FROZEN_WINDOWS = 6;
-/** In rad/s, this is beyond the range of nearly every gyro. */
-const FASTEST_RATE = 70;
 /** In m/s², and in g. */
 const GRAVITIES = Float64Array.of(STANDARD_GRAVITY, 1);
 
@@ -19,18 +21,38 @@ const ASK_DOCTOR = 'plumbline doctor gives the evidence and the flags that mend 
 
 const MESSAGES = {
   'sensors-swapped': `The gyro reads steadily as gravity would, and the accelerometer does not: they seem swapped. Check --columns. ${ASK_DOCTOR}`,
-  'accel-unit': `The accelerometer reads about 1 where gravity is 9.81 m/s², so it seems to be in g. Add --accel-unit g.`,
-  'accel-scale': `The accelerometer reads many times gravity, so it seems to be in mg or raw counts. Give --accel-unit. ${ASK_DOCTOR}`,
+  'accel-unit': `The accelerometer reads about 1 where gravity is 9.81 m/s².`,
+  'accel-scale': `The accelerometer reads many times gravity.`,
   'gravity-removed':
     'The accelerometer shows no gravity, so tilt cannot be found from it. Record the total acceleration, not the linear one.',
-  'gyro-unit': `The gyro reads far more turning than there is, so it is probably not in rad/s. Try --gyro-unit deg/s. ${ASK_DOCTOR}`,
+  'gyro-unit': `The gyro reads far more turning than there is.`,
   'sensors-disagree': `Gravity does not turn as the gyro says: the gyro's axes, its unit or the sample rate are wrong. ${ASK_DOCTOR}`,
   'sensor-frozen': `A gyro or accelerometer axis has not changed for seconds, while the others move. Check the sensor. ${ASK_DOCTOR}`,
 } as const;
 
-/** Warns once of data that is grossly wrong, and says nothing where it is in doubt. It allocates nothing. */
+/** So many of the latest samples are kept, to try a unit on before it is advised. */
+const KEPT_ROWS = 2048;
+
+export interface WatchSetup {
+  usesField: boolean;
+  /** The user has turned the axes, so advice on them must come from the doctor, who knows how. */
+  mountsField: boolean;
+  /** The gyro's unit was only assumed, and the motion has now shown another. */
+  onGyroUnit(unit: string): void;
+}
+
+/** Warns once of data that is grossly wrong, and says nothing where it is in doubt. Only a warning allocates. */
 export class GrossWatch {
   readonly #notices: Notices;
+  readonly #layout: InputLayout;
+  readonly #setup: WatchSetup;
+  readonly #field: FieldAxesWatch | undefined;
+  /** A ring of rows: the step, the gyro and the accelerometer. */
+  readonly #kept = new Float64Array(7 * KEPT_ROWS);
+  #keptRows = 0;
+  #nextRow = 0;
+  /** The faults whose flags a warning has given. */
+  readonly #advised = new Set<string>();
 
   // The window being gathered. Channels 0 to 2 are the gyro's, and 3 to 5 the accelerometer's.
   #count = 0;
@@ -63,8 +85,11 @@ export class GrossWatch {
   readonly #frozen = new Int32Array(6);
   readonly #wasLively = new Uint8Array(6);
 
-  constructor(notices: Notices) {
+  constructor(notices: Notices, layout: InputLayout, setup: WatchSetup) {
     this.#notices = notices;
+    this.#layout = layout;
+    this.#setup = setup;
+    this.#field = setup.usesField ? new FieldAxesWatch(notices, setup.mountsField) : undefined;
     this.#startWindow();
   }
 
@@ -75,6 +100,7 @@ export class GrossWatch {
       this.#startWindow();
     }
     this.#spanS += sample.stepS;
+    this.#field?.observe(sample);
     if (!sample.hasAccel) return;
     this.#gather(sample);
     if (this.#spanS < WINDOW_S || this.#count < FEWEST_WINDOW_SAMPLES) return;
@@ -98,9 +124,13 @@ export class GrossWatch {
       const value = i < 3 ? gyro[i] : accel[i - 3];
       if (this.#count === 0) this.#first[i] = value;
       else if (value !== this.#first[i]) this.#changes[i]++;
+      this.#kept[7 * this.#nextRow + 1 + i] = value;
       this.#sums[i] += value;
       this.#squares[i] += value * value;
     }
+    this.#kept[7 * this.#nextRow] = sample.stepS;
+    this.#nextRow = (this.#nextRow + 1) % KEPT_ROWS;
+    this.#keptRows = Math.min(this.#keptRows + 1, KEPT_ROWS);
     turned[0] += (accel[1] * gyro[2] - accel[2] * gyro[1]) * sample.stepS;
     turned[1] += (accel[2] * gyro[0] - accel[0] * gyro[2]) * sample.stepS;
     turned[2] += (accel[0] * gyro[1] - accel[1] * gyro[0]) * sample.stepS;
@@ -124,12 +154,12 @@ export class GrossWatch {
     const isSteady = meanRate > 0.9 * rate && Math.abs(rate / this.#lastRate - 1) < 0.05;
     this.#lastRate = rate;
 
-    if (force > 0.6 * STANDARD_GRAVITY && force < 16 * STANDARD_GRAVITY) this.#normal++;
+    if (force > 0.6 * STANDARD_GRAVITY && force < PLAUSIBLE_ACCEL.widestRange) this.#normal++;
     else if (isGravitySized && isSteady) this.#swapped++;
     else if (Math.abs(force - 1) < 0.15 && meanForce > 0.85 * force) this.#inG++;
     else if (force > 50 * STANDARD_GRAVITY) this.#huge++;
     else if (meanForce < 0.3 * STANDARD_GRAVITY) this.#weightless++;
-    if (rate > FASTEST_RATE && ++this.#tooFast >= ENOUGH_WINDOWS) this.#warn('gyro-unit');
+    if (rate > PLAUSIBLE_GYRO.widestRange && ++this.#tooFast >= ENOUGH_WINDOWS) this.#warn('gyro-unit');
 
     const against = 4 * this.#normal;
     if (this.#swapped >= ENOUGH_WINDOWS + against) this.#warn('sensors-swapped');
@@ -199,6 +229,37 @@ export class GrossWatch {
   }
 
   #warn(code: keyof typeof MESSAGES): void {
-    if (this.#notices.isNew(code)) this.#notices.warn(code, MESSAGES[code]);
+    const notices = this.#notices;
+    if (!notices.isNew(code)) return;
+    if (code !== 'accel-unit' && code !== 'accel-scale' && code !== 'gyro-unit') return notices.warn(code, MESSAGES[code]);
+    // One warning has named all the flags.
+    if (notices.isNew('unit-doubtful') && !this.#advised.has(code)) this.#warnOfUnits(code);
+  }
+
+  /** Tries units on the latest readings, and names those that fit in one warning. */
+  #warnOfUnits(code: 'accel-unit' | 'accel-scale' | 'gyro-unit'): void {
+    const layout = this.#layout;
+    const rows = Array.from({ length: this.#keptRows }, (_, age) => {
+      const at = 7 * ((this.#nextRow + KEPT_ROWS - this.#keptRows + age) % KEPT_ROWS);
+      return this.#kept.subarray(at, at + 7);
+    });
+    const written = (first: number, factor = 1): number[][] =>
+      rows.map((row) => Array.from(row.subarray(first, first + 3), (value) => value / factor));
+    const verdicts = judgeUnits(
+      written(1, unitFactor(layout.gyroUnit ?? '', GYRO_UNITS)),
+      written(4, unitFactor(layout.accelUnit ?? '', ACCEL_UNITS)),
+      rows.reduce((sum, row) => sum + row[0], 0) / rows.length,
+      layout,
+    );
+    const { unit = '', certainty } = verdicts.gyro ?? {};
+    const isGyroOff = certainty === 'counts' || (unit !== (layout.gyroUnit ?? 'rad/s') && certainty !== 'open');
+    if (isGyroOff) this.#advised.add('gyro-unit');
+    if (code === 'gyro-unit' && isGyroOff && certainty === 'shown' && layout.assumed?.includes('gyroUnit')) {
+      this.#notices.warn(code, `The motion now shows that the gyro is in ${unit}, and it is read so from here on. The attitudes until now were wrong: add --gyro-unit ${unit}.`);
+      return this.#setup.onGyroUnit(unit);
+    }
+    if (verdicts.accel?.unit !== (layout.accelUnit ?? 'm/s2')) this.#advised.add('accel-unit').add('accel-scale');
+    const advice = layout.gyroUnit === undefined ? 'This format fixes its units, so check the device.' : unitAdvice(verdicts, layout);
+    this.#notices.warn(code, `${MESSAGES[code]} ${advice || `No usual unit explains that. ${ASK_DOCTOR}`}`);
   }
 }

@@ -5,7 +5,8 @@ import { median } from '../math/statistics.js';
 import type { Notices } from '../sensors/notice.js';
 import type { InputLayout, ReadOptions } from '../sensors/reading.js';
 import type { Units } from '../sensors/units.js';
-import { printable, suggest } from '../wording.js';
+import { unknownTopic, warnOfOtherTopics } from '../sensors/topics.js';
+import { printable } from '../wording.js';
 import { assignColumns, COLUMN_NAMES, findColumn, GYRO, isPositional, PLAIN_LAYOUTS, REFERENCE } from './columns.js';
 import { findFamily, PLAIN_TABLE, type Family } from './families.js';
 import { addUnit, checkUnit, companionOf, findGroups, groupOfTopic, isSecondBest, isWhole, topicOf, type Group } from './groups.js';
@@ -57,22 +58,6 @@ export function unitOfRosField(size: number, notices: Notices): string {
     `The magnetic field is too large for tesla, and is taken as ${unit}. If that is wrong, give --mag-unit.`,
   );
   return unit;
-}
-
-export function unknownTopic(asked: string, topics: readonly string[]): InputError {
-  const choices = topics.map((topic) => printable(topic));
-  return new InputError(`--topic ${printable(asked)} matches no IMU in this log. ${suggest(asked, choices)}`);
-}
-
-/** Says which IMU was read, where the log holds others and the user did not choose. */
-export function warnOfOtherTopics(chosen: string, topics: readonly string[], notices: Notices): void {
-  const others = topics.filter((topic) => topic !== chosen).map((topic) => printable(topic));
-  if (others.length === 0) return;
-  const example = /\s/.test(others[0]) ? `"${others[0]}"` : others[0];
-  notices.warn(
-    'topic-assumed',
-    `The log holds several IMUs, and ${printable(chosen)} is read. For another (${others.slice(0, 10).join(', ')}), add --topic, as in --topic ${example}.`,
-  );
 }
 
 /** Takes the first gyro, or the one that --topic names, with the other sensors that are named most like it. */
@@ -188,7 +173,7 @@ export interface TextPlan extends Sensors {
   deviceField: number;
 }
 
-function triplesOf(fields: Fields, group: Group | undefined): number[][] {
+export function triplesOf(fields: Fields, group: Group | undefined): number[][] {
   return numbersOf(fields).map((row) => (group?.fields ?? [-1]).map((field) => row[field ?? -1]));
 }
 

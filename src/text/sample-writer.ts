@@ -1,9 +1,10 @@
 import type { ReadContext } from '../sensors/reading.js';
 import type { Sample } from '../sensors/sample.js';
+import { unknownTopic, warnOfOtherTopics } from '../sensors/topics.js';
 import { printable } from '../wording.js';
 import { QUOTE, SPACE } from './characters.js';
 import { PLAIN_TABLE } from './families.js';
-import { unknownTopic, warnOfOtherTopics, type TextPlan } from './plan.js';
+import type { TextPlan } from './plan.js';
 import type { Fields, TextRecord } from './record.js';
 import { SampleMaker } from './sample-maker.js';
 import { SecondSpreader } from './second-spreader.js';

@@ -86,7 +86,7 @@ export class TableRow extends TextRecord {
   }
 
   /** What a line that gave no values is: a blank, a status or the header again is filler. */
-  classify(isHeader: HeaderTest): 'filler' | 'damage' | 'other header' {
+  classify(isHeader: HeaderTest, mayBeRow = false): 'filler' | 'damage' | 'other header' {
     const { bytes, count } = this;
     const start = this.#start;
     const end = this.#end;
@@ -102,7 +102,7 @@ export class TableRow extends TextRecord {
         numbers++;
     }
     if (letters < 3) return 'damage';
-    const isStatus = numbers < 4 && !isDigit(bytes[start]) && bytes[start] < 0x80;
+    const isStatus = !mayBeRow && numbers < 4 && !isDigit(bytes[start]) && bytes[start] < 0x80;
     if (isStatus && count < 4) return 'filler';
     if (numbers >= 3) return 'damage';
 

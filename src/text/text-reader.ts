@@ -3,12 +3,13 @@
 import { InputError } from '../errors.js';
 import { GyroWatch } from '../sensors/gyro-watch.js';
 import type { ReadContext } from '../sensors/reading.js';
+import { judgeAccel } from '../sensors/unit-evidence.js';
 import { printable } from '../wording.js';
 import { decodeText, isNoise } from './characters.js';
 import { describeUnknownText } from './advice.js';
 import { LabelledReader, OTHER_HEADER, TableReader, type Line, type LineReader } from './line-readers.js';
 import { LineSplitter } from './line-splitter.js';
-import { accelGroup, findSensors, planText, type Sensors, type TextPlan } from './plan.js';
+import { accelGroup, findSensors, planText, triplesOf, type Sensors, type TextPlan } from './plan.js';
 import { SampleWriter } from './sample-writer.js';
 import type { Sketch } from './sketches.js';
 import { surveyText, type Survey } from './survey.js';
@@ -44,6 +45,13 @@ interface HeldLine extends Line {
   text: string;
 }
 
+export function warnOfMissingGravity(what: string, notices: ReadContext['notices']): void {
+  notices.warn(
+    'gravity-removed',
+    `${what} has gravity removed, so tilt cannot be found from it. Record the total acceleration, or gravity as well.`,
+  );
+}
+
 function checkSensors({ groups }: Sensors, { opening }: Survey, name: string | undefined, { notices }: ReadContext): void {
   const together = name ? ' If each sensor has a file of its own, name their folder or zip instead.' : '';
   const names = printable(opening.names.filter(Boolean).join(', '), 200);
@@ -51,6 +59,10 @@ function checkSensors({ groups }: Sensors, { opening }: Survey, name: string | u
     throw new InputError(
       `${name ?? 'The input'} has no gyro columns (gyr_x, gyr_y, gyr_z)${names && ` among ${names}`}.${together} Otherwise name the fields with --columns.`,
     );
+  const { linear, accel, gravity } = groups;
+  // ROS gives the name "linear" to an acceleration that has gravity, and others follow it.
+  if (linear && !accel && !gravity && judgeAccel(triplesOf(opening, linear), NaN, 'm/s2').certainty !== 'shown')
+    warnOfMissingGravity(name ?? 'The input', notices);
   if (!accelGroup(groups))
     notices.warn('accel-absent', `${name ?? 'The input'} has no accelerometer columns, so tilt is unknown.${together}`);
 }

@@ -6,7 +6,7 @@ import { createVector, type Vector3 } from '../../math/vector.js';
 import { STANDARD_GRAVITY } from '../../sensors/units.js';
 import { blockOf, sizeQuantile, transformed, type Triples } from '../triples.js';
 import { restingRate, stillStretches } from '../stillness.js';
-import { SAME_AXES, type Axes } from './axes.js';
+import { SAME_AXES, type Axes } from '../../sensors/axes.js';
 import type { Examination } from './examination.js';
 import { wanderDeg } from './gravity-wander.js';
 import { searchGyro, type GyroGuess, type GyroSearch } from './gyro-search.js';

@@ -6,7 +6,7 @@ import { createVector, dot, subtractVectors, vectorLength, type Vector3 } from '
 import { fitMagnetometer } from '../calibration/magnetometer.js';
 import { distance, rowOf, sizeAt, type Triples } from '../triples.js';
 import { percent, vectorText } from '../wording.js';
-import { inverse, reversed, SAME_AXES, type Axes } from './axes.js';
+import { inverse, reversed, SAME_AXES, type Axes } from '../../sensors/axes.js';
 import type { GyroVerdict } from './check-gyro.js';
 import type { Examination } from './examination.js';
 import { mendWith } from './finding.js';

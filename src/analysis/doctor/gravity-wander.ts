@@ -3,7 +3,7 @@ import { RADIANS_PER_DEGREE } from '../../math/angles.js';
 import type { Vector3 } from '../../math/vector.js';
 import { STANDARD_GRAVITY } from '../../sensors/units.js';
 import { blockOf, type Triples } from '../triples.js';
-import type { Axes } from './axes.js';
+import type { Axes } from '../../sensors/axes.js';
 import { integrate, type Window } from './windows.js';
 
 /** A window is smoothed down to this many averages at most, which removes most of the body's own acceleration. */

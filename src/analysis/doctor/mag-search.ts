@@ -17,7 +17,7 @@ import {
   type Vector3,
 } from '../../math/vector.js';
 import { isFresh, rowOf, type Triples } from '../triples.js';
-import { ALL_AXES, type Axes } from './axes.js';
+import { ALL_AXES, type Axes } from '../../sensors/axes.js';
 import { chooseWindows, integrate, type Steps, type Window } from './windows.js';
 
 const WINDOW_S = 5;

@@ -1,7 +1,7 @@
 // The rate and the steps, from the time stamps as they were sent.
 import { InputError } from '../../errors.js';
 import { significant } from '../../math/rounding.js';
-import { likelyTimeUnit } from '../../protocols/time-unit.js';
+import { likelyTimeUnit } from '../../text/time-names.js';
 import { Clock } from '../../sensors/clock/clock.js';
 import { HIGHEST_RATE_HZ } from '../../sensors/clock/limits.js';
 import { Notices } from '../../sensors/notice.js';

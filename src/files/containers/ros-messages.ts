@@ -7,8 +7,8 @@ import { MAG_UNITS, unitFactor } from '../../sensors/units.js';
 import { printable } from '../../wording.js';
 import { Aligner } from '../aligner.js';
 import { LoggedAttitude } from '../../sensors/device-attitude.js';
-import { unitOfRosField } from '../tables/sample-table.js';
-import { sharedStart, topicLayout, unknownTopic, warnOfOtherTopics } from '../topics.js';
+import { unitOfRosField } from '../../text/plan.js';
+import { sharedStart, topicLayout, unknownTopic, warnOfOtherTopics } from '../../sensors/topics.js';
 
 /** The part of a parsed message definition that is needed here. The first of a list is the message's own. */
 export interface Definition {

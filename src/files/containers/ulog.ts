@@ -7,7 +7,7 @@ import { Aligner } from '../aligner.js';
 import { warnOfCut } from '../file-bytes.js';
 import { LoggedAttitude } from '../../sensors/device-attitude.js';
 import type { OpenLog, ReadJob } from '../reader.js';
-import { topicLayout, unknownTopic } from '../topics.js';
+import { topicLayout, unknownTopic } from '../../sensors/topics.js';
 import { damagedFile, guarded, withSeekable, type Seekable } from './seekable.js';
 
 const COMBINED = 'sensor_combined';

@@ -1,7 +1,8 @@
+// The choice among the IMUs of one log.
 import { InputError } from '../errors.js';
-import type { DecoderOptions, InputLayout } from '../protocols/protocol.js';
-import type { Notices } from '../sensors/notice.js';
 import { printable, suggest } from '../wording.js';
+import type { Notices } from './notice.js';
+import type { InputLayout, ReadOptions } from './reading.js';
 
 export function unknownTopic(asked: string, topics: readonly string[]): InputError {
   const choices = topics.map((topic) => printable(topic));
@@ -12,9 +13,10 @@ export function unknownTopic(asked: string, topics: readonly string[]): InputErr
 export function warnOfOtherTopics(chosen: string, topics: readonly string[], notices: Notices): void {
   const others = topics.filter((topic) => topic !== chosen).map((topic) => printable(topic));
   if (others.length === 0) return;
+  const example = /\s/.test(others[0]) ? `"${others[0]}"` : others[0];
   notices.warn(
     'topic-assumed',
-    `The log holds several IMUs, and ${printable(chosen)} is read. For another (${others.slice(0, 10).join(', ')}), add --topic, as in --topic ${others[0]}.`,
+    `The log holds several IMUs, and ${printable(chosen)} is read. For another (${others.slice(0, 10).join(', ')}), add --topic, as in --topic ${example}.`,
   );
 }
 
@@ -26,7 +28,7 @@ export function sharedStart(first: string, second: string): number {
 }
 
 /** Of a log of topics whose gyro and accelerometer are in SI, unless the flags say otherwise. */
-export function topicLayout(options: DecoderOptions, usualMagUnit: string): InputLayout {
+export function topicLayout(options: ReadOptions, usualMagUnit: string): InputLayout {
   const { gyroUnit = 'rad/s', accelUnit = 'm/s2', magUnit = usualMagUnit } = options;
   return { gyroUnit, accelUnit, magUnit, hasTopics: true };
 }

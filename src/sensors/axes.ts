@@ -1,4 +1,4 @@
-import { determinant, type Matrix3 } from '../../math/matrix.js';
+import { determinant, type Matrix3 } from '../math/matrix.js';
 
 /** A signed permutation of a sensor's axes. */
 export interface Axes {
