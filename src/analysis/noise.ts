@@ -8,7 +8,7 @@ import { STANDARD_GRAVITY } from '../sensors/units.js';
 import { allanDeviation, clusterSizes, noiseTerms, type NoiseTerms } from './allan.js';
 import { rateOf, type Capture } from './capture.js';
 import { blockOf, type Triples } from './triples.js';
-import { longestOf, stillStretches } from './stillness.js';
+import { longestOf, stillStretches } from '../motion/still-stretches.js';
 
 const SHORTEST_S = 5;
 const FEWEST_SAMPLES = 100;

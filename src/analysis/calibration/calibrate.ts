@@ -1,7 +1,7 @@
 import type { Calibration } from '../../sensors/calibration.js';
 import { SENSOR_NAMES, type SensorName } from '../../sensors/mounting.js';
 import { rateOf, type Capture } from '../capture.js';
-import { stillStretches } from '../stillness.js';
+import { stillStretches } from '../../motion/still-stretches.js';
 import { fitAccelerometer, fitGyro } from './inertial.js';
 import { fitMagnetometer } from './magnetometer.js';
 import type { SensorFit } from './sensor-fit.js';

@@ -7,7 +7,7 @@ import { STANDARD_GRAVITY } from '../../sensors/units.js';
 import { counted } from '../../wording.js';
 import type { Readings } from '../capture.js';
 import { blockOf, distance, type Triples } from '../triples.js';
-import type { Stretch } from '../stillness.js';
+import type { Stretch } from '../../motion/still-stretches.js';
 import { percent, vectorText } from '../wording.js';
 import { fitEllipsoid, stretchOf, type EllipsoidFit } from './ellipsoid.js';
 import { stored, type SensorFit } from './sensor-fit.js';

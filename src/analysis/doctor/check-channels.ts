@@ -5,7 +5,7 @@ import { SENSOR_NAMES, type SensorName } from '../../sensors/mounting.js';
 import { STANDARD_GRAVITY } from '../../sensors/units.js';
 import { counted } from '../../wording.js';
 import { blockOf, isFresh, type Triples } from '../triples.js';
-import type { Stretch } from '../stillness.js';
+import type { Stretch } from '../../motion/still-stretches.js';
 import { percent, SENSOR_WORDS } from '../wording.js';
 import type { Examination } from './examination.js';
 import { mendWith } from './finding.js';

@@ -5,7 +5,7 @@ import { significant } from '../../math/rounding.js';
 import { createVector, type Vector3 } from '../../math/vector.js';
 import { STANDARD_GRAVITY } from '../../sensors/units.js';
 import { blockOf, sizeQuantile, transformed, type Triples } from '../triples.js';
-import { restingRate, stillStretches } from '../stillness.js';
+import { restingRate, stillStretches } from '../../motion/still-stretches.js';
 import { SAME_AXES, type Axes } from './axes.js';
 import type { Examination } from './examination.js';
 import { wanderDeg } from './gravity-wander.js';

@@ -5,7 +5,7 @@ import { quantile } from '../../math/statistics.js';
 import { vectorLength } from '../../math/vector.js';
 import { STANDARD_GRAVITY } from '../../sensors/units.js';
 import { blockOf, blocksOf, sizeQuantile, type Triples } from '../triples.js';
-import { longestOf, restingRate, stillStretches } from '../stillness.js';
+import { longestOf, restingRate, stillStretches } from '../../motion/still-stretches.js';
 import type { Examination } from './examination.js';
 
 /** Beyond these, in degrees, integration goes wrong: the turn in one step, and what a second of steps leaves in doubt. */

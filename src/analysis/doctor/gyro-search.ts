@@ -3,7 +3,7 @@ import { RADIANS_PER_DEGREE } from '../../math/angles.js';
 import { quantileBy } from '../../math/statistics.js';
 import { createVector, vectorLength } from '../../math/vector.js';
 import { blocksOf, distance, medianVector, rowOf, sizeQuantile, type Triples } from '../triples.js';
-import { restingRate, stillStretches } from '../stillness.js';
+import { restingRate, stillStretches } from '../../motion/still-stretches.js';
 import { ALL_AXES, SAME_AXES, type Axes } from './axes.js';
 import { trialOf, wanderScore, type GyroModel, type Trial } from './gravity-wander.js';
 import { chooseWindows, type Steps } from './windows.js';

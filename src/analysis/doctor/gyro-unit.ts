@@ -5,7 +5,7 @@ import { createVector, cross, vectorLength } from '../../math/vector.js';
 import { GYRO_UNITS, unitFactor } from '../../sensors/units.js';
 import type { Readings } from '../capture.js';
 import { blockOf, scaled, sizeQuantile } from '../triples.js';
-import { longestOf, stillStretches } from '../stillness.js';
+import { longestOf, stillStretches } from '../../motion/still-stretches.js';
 import type { Examination } from './examination.js';
 import { mendUnit, unitText } from './finding.js';
 import { FASTEST_PEAK } from './gyro-search.js';
