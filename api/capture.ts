@@ -26,6 +26,8 @@ interface CaptureSetup {
   usualDurationS: number;
   /** Keep the time stamps as they were sent, and refuse nothing for their sake. */
   asSent?: boolean;
+  /** Gets a live source as soon as it is open. */
+  onSource?: (source: LiveSource) => void;
   /** Sees a live recording as it grows, and returns true when that is enough. */
   watch?: (recording: Capture, elapsedS: number) => boolean;
 }
@@ -40,8 +42,9 @@ function openAsSent(input: Input, options: RunOptions): Promise<LiveSource> {
 async function listen(
   source: LiveSource,
   { onNotice, signal }: CaptureOptions,
-  { watch }: CaptureSetup,
+  { watch, onSource }: CaptureSetup,
 ): Promise<Capture> {
+  onSource?.(source);
   const builder = new CaptureBuilder();
   const startMs = performance.now();
   const stop = source.requestStop;

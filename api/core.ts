@@ -6,7 +6,7 @@ export { Flag, flagNames, type FlagName } from '../src/estimator/flags.js';
 export type { EstimatorSettings } from '../src/estimator/settings.js';
 export type { SavedState } from '../src/estimator/saved-state.js';
 export * from '../src/math/index.js';
-export type { Notice } from '../src/sensors/notice.js';
+export type { Notice, Notices } from '../src/sensors/notice.js';
 export { Sample } from '../src/sensors/sample.js';
 export { STANDARD_GRAVITY } from '../src/sensors/units.js';
 export type { Preset } from '../src/estimator/tuning.js';

@@ -13,7 +13,11 @@ import type { WithUnits } from '../src/pipeline/unit-names.js';
 import type { NoticeSink } from '../src/sensors/notice.js';
 import type { Sample } from '../src/sensors/sample.js';
 
-export type { HidLayout } from '../src/protocols/hid/layout.js';
+export type { DecoderOptions } from '../src/protocols/protocol.js';
+export type { SensorRanges } from '../src/sensors/clipping.js';
+export type { SensorName } from '../src/sensors/mounting.js';
+export type { Units } from '../src/sensors/units.js';
+export type { HidField, HidLayout } from '../src/protocols/hid/layout.js';
 export type { InputOptions, PipelineOptions } from '../src/pipeline/options.js';
 export type { DecodedReading, DecoderOutput, OwnDecoder, OwnProtocol } from '../src/pipeline/own-protocol.js';
 export type { AccelUnit, GyroUnit, MagUnit, TimeUnit, UnitText } from '../src/pipeline/unit-names.js';

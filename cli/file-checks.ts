@@ -6,8 +6,8 @@ import { checkNotInput, identityOf } from '../api/internal/files.js';
 import { codeOf, fileError, flagOf, InputError } from '../api/internal/wording.js';
 
 /** The flags that name files, whichever command has them. */
-const INPUT_KEYS = ['calibration', 'initialState', 'protocol', 'at', 'rig', 'template'];
-const OUTPUT_KEYS = ['record', 'out', 'saveState', 'junit', 'html'];
+const INPUT_KEYS = ['calibration', 'initialState', 'protocol', 'at', 'rig', 'template', 'times', 'timesB'];
+const OUTPUT_KEYS = ['record', 'out', 'saveState', 'junit', 'html', 'kalibr'];
 
 export interface FileRules {
   /** It makes the folders of its outputs. */

@@ -88,10 +88,12 @@ export class SimulatedDevice {
     return { timeS: this.#link.deliveryTimeS(timeS), bytes: this.#link.damage(bytes) };
   }
 
+  /** Every packet from here to the end of the stream. */
   *packets(): Generator<Packet> {
     while (this.nextTimeS !== undefined) yield this.next();
   }
 
+  /** The same, as far as the next simulated unplugging. */
   *packetsUntilUnplugged(): Generator<Packet> {
     while (this.nextTimeS !== undefined && !this.unplugged) yield this.next();
   }
@@ -131,7 +133,12 @@ export class SimulatedDevice {
   }
 }
 
-/** A whole stream at once. */
+/**
+ * A whole stream at once.
+ *
+ * @example
+ * const bytes = simulate({ scenario: 'coning', format: 'binary', durationS: 10 });
+ */
 export function simulate(options: DeviceOptions & { durationS: number }): Uint8Array {
   return new Uint8Array(
     Buffer.concat(Array.from(new SimulatedDevice(options).packets(), (packet) => packet.bytes)),

@@ -21,12 +21,14 @@ export class SimulatedPort {
     this.#link();
   }
 
+  /** Makes the port appear at its path. */
   plug(): void {
     if (this.#plugged) return;
     this.terminal = new PseudoTerminal();
     this.#link();
   }
 
+  /** Takes the port away, as when its cable is pulled. */
   unplug(): void {
     const isLink = this.#plugged && lstatSync(this.path, { throwIfNoEntry: false })?.isSymbolicLink();
     if (isLink && readlinkSync(this.path) === this.terminal.path) rmSync(this.path);
@@ -34,6 +36,7 @@ export class SimulatedPort {
     this.#plugged = false;
   }
 
+  /** Takes it away for good. */
   close(): void {
     this.unplug();
     if (this.#ownsFolder) rmSync(dirname(this.path), { recursive: true, force: true });

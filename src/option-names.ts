@@ -49,7 +49,8 @@ export function flagOf(key: string): string {
 
 function optionText(flag: string, value: string | undefined): string {
   if (flag in COUNTERPARTS) return [COUNTERPARTS[flag], value].filter(Boolean).join(' ');
-  const key = flag.slice(2).replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
+  const key = flag.replace(/^--(no-)?/, '').replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
+  if (flag.startsWith('--no-')) return [`\`${key}: false\``, value].filter(Boolean).join(' ');
   if (value === undefined) return `\`${key}\``;
   if (Number.isFinite(Number(value)) && key !== 'topic') return `\`${key}: ${value}\``;
   const list = key === 'columns' ? value.split(',') : key === 'mount' ? [value] : undefined;

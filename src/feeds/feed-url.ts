@@ -51,20 +51,3 @@ export function parseFeedUrl(text: string): FeedRequest {
     );
   return { kind, url, rateHz: parseRate(url, text) };
 }
-
-export interface Endpoint {
-  host: string;
-  port: number;
-}
-
-export function endpointOf(url: URL, defaultPort: number): Endpoint {
-  return {
-    host: url.hostname.replace(/^\[|\]$/g, ''),
-    port: url.port === '' ? defaultPort : Number(url.port),
-  };
-}
-
-/** HOST:PORT, with an IPv6 host in brackets. */
-export function endpointText({ host, port }: Endpoint): string {
-  return `${host.includes(':') ? `[${host}]` : host}:${port}`;
-}

@@ -3,7 +3,7 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import type { FeedContext } from './feed.js';
-import type { Endpoint } from './feed-url.js';
+import type { Endpoint } from './network.js';
 import { nanoseconds, schemaOf } from './foxglove-messages.js';
 import { jsonPacket, type Packet, type SocketClient } from './socket-client.js';
 import { SocketServer } from './socket-server.js';

@@ -2,10 +2,10 @@ import type { WorldFrame } from '../math/frames.js';
 import { LatencyHistogram } from '../live/latency-histogram.js';
 import { LiveAttitude } from '../live/output-ring.js';
 import type { Feed, FeedContext } from './feed.js';
-import { endpointOf, endpointText } from './feed-url.js';
+import { endpointOf, endpointText } from './network.js';
 import { boardScene, bodyTransform, sampleMessage, worldTransform } from './foxglove-messages.js';
 import { FoxgloveServer, statusPacket, timePacket, type Channel } from './foxglove-server.js';
-import { statusMessage } from './status-message.js';
+import { statusMessage } from './message.js';
 
 const DEFAULT_PORT = 8765;
 /** Lichtblick keeps 10,000 transforms a frame, so they are thinned to about 250 Hz. */

@@ -1,6 +1,7 @@
 import { DEGREES_PER_RADIAN } from '../math/angles.js';
 import type { WorldFrame } from '../math/frames.js';
 import { rounded } from '../math/rounding.js';
+import type { RunStatus } from '../live/live-source.js';
 import type { LiveAttitude } from '../live/output-ring.js';
 
 /** One attitude as every feed sends it. It is flat, and its names are those of the attitude CSV. */
@@ -40,5 +41,21 @@ export function feedMessage(attitude: LiveAttitude): FeedMessage {
     flags: attitude.flags,
     tilt_sigma_deg: rounded(attitude.tiltSigmaRad * DEGREES_PER_RADIAN, 4),
     heading_sigma_deg: rounded(attitude.headingSigmaRad * DEGREES_PER_RADIAN, 4),
+  };
+}
+
+/** The state of a run, for the feeds that have a place for it. */
+export function statusMessage(status: RunStatus, feedDropped: number): Record<string, string | number> {
+  return {
+    source: status.source,
+    link: status.link,
+    samples: status.samples,
+    rate_hz: rounded(status.rateHz, 3),
+    skipped: status.skipped,
+    missing: status.missing,
+    gaps: status.gaps,
+    dropped: status.dropped + feedDropped,
+    tick_p99_us: rounded(status.latency.p99Us, 1),
+    overruns: status.latency.overruns,
   };
 }

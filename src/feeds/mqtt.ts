@@ -4,9 +4,9 @@ import { InputError } from '../errors.js';
 import type { NoticeSink } from '../sensors/notice.js';
 import { printable } from '../wording.js';
 import type { Feed, FeedContext } from './feed.js';
-import { endpointOf, endpointText } from './feed-url.js';
+import { endpointOf, endpointText } from './network.js';
 import { Outbox } from './outbox.js';
-import { statusMessage } from './status-message.js';
+import { statusMessage } from './message.js';
 
 const OFFLINE = JSON.stringify({ online: false });
 const CONNECT_TIMEOUT_MS = 3000;

@@ -15,3 +15,20 @@ export async function resolveHost(host: string): Promise<{ address: string; fami
     );
   return found.find(({ family }) => family === 4) ?? found[0];
 }
+
+export interface Endpoint {
+  host: string;
+  port: number;
+}
+
+export function endpointOf(url: URL, defaultPort: number): Endpoint {
+  return {
+    host: url.hostname.replace(/^\[|\]$/g, ''),
+    port: url.port === '' ? defaultPort : Number(url.port),
+  };
+}
+
+/** HOST:PORT, with an IPv6 host in brackets. */
+export function endpointText({ host, port }: Endpoint): string {
+  return `${host.includes(':') ? `[${host}]` : host}:${port}`;
+}

@@ -12,8 +12,7 @@ import { WebSocketServer } from 'ws';
 import { codeOf, InputError, messageOf } from '../errors.js';
 import type { NoticeSink } from '../sensors/notice.js';
 import { Access } from './access.js';
-import { endpointText, type Endpoint } from './feed-url.js';
-import { isLoopback, resolveHost } from './network.js';
+import { endpointText, type Endpoint, isLoopback, resolveHost } from './network.js';
 import { SocketClient, type Packet } from './socket-client.js';
 
 export const MOST_CLIENTS = 64;

@@ -3,8 +3,7 @@ import { once } from 'node:events';
 import { InputError, messageOf } from '../errors.js';
 import { Notices } from '../sensors/notice.js';
 import type { Feed, FeedContext } from './feed.js';
-import { endpointOf, endpointText } from './feed-url.js';
-import { isLoopback, resolveHost } from './network.js';
+import { endpointOf, endpointText, isLoopback, resolveHost } from './network.js';
 import { Outbox } from './outbox.js';
 
 const PLOTJUGGLER_PORT = 9870;

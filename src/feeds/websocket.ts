@@ -1,5 +1,5 @@
 import type { Feed, FeedContext } from './feed.js';
-import { endpointOf, endpointText } from './feed-url.js';
+import { endpointOf, endpointText } from './network.js';
 import { jsonPacket } from './socket-client.js';
 import { SocketServer } from './socket-server.js';
 

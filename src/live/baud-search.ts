@@ -1,4 +1,4 @@
-import type { Hearing } from './shared-counts.js';
+import type { Traffic } from './shared-counts.js';
 
 /** The most common first. */
 export const USUAL_BAUDS: readonly number[] = [
@@ -16,22 +16,22 @@ const SILENCE_S = 4;
 export class BaudSearch {
   #rate: number;
   #sinceS: number;
-  #before: Hearing;
+  #before: Traffic;
   #heardAny = false;
   #sawText = false;
   #quiet = true;
   #changes = 0;
 
-  constructor(rate: number, hearing: Hearing, nowS: number) {
+  constructor(rate: number, traffic: Traffic, nowS: number) {
     this.#rate = rate;
-    this.#before = hearing;
+    this.#before = traffic;
     this.#sinceS = nowS;
   }
 
   /** The rate to change to, if it is time to. */
-  next(hearing: Hearing, nowS: number): number | undefined {
-    const bytes = hearing.bytes - this.#before.bytes;
-    const isNoise = hearing.nonText - this.#before.nonText > 0.1 * bytes;
+  next(traffic: Traffic, nowS: number): number | undefined {
+    const bytes = traffic.bytes - this.#before.bytes;
+    const isNoise = traffic.nonText - this.#before.nonText > 0.1 * bytes;
     // A device may start at any time, and is given its while from then.
     if (bytes > 0 && this.#quiet) this.#sinceS = nowS;
     this.#quiet = bytes === 0;
@@ -39,8 +39,8 @@ export class BaudSearch {
     const enough = bytes >= ENOUGH_BYTES && this.#changes < USUAL_BAUDS.length;
     // A wrong rate can also look like silence, as the driver drops bytes that are badly framed.
     const patienceS = bytes === 0 && !this.#heardAny ? SILENCE_S : NOISE_S;
-    if (hearing.understood || (waitedS < patienceS && !enough)) return undefined;
-    this.#before = hearing;
+    if (traffic.understood || (waitedS < patienceS && !enough)) return undefined;
+    this.#before = traffic;
     this.#sinceS = nowS;
     this.#quiet = true;
     if (bytes > 0 && !isNoise) {

@@ -112,8 +112,8 @@ const LONGEST_OPENING_BYTES = 1 << 20;
 const STRETCH_S = 0.5;
 const STRETCH_BYTES = 32 << 10;
 
-/** Keeps track of the parts of the journal that make a lead. */
-export class LeadKeeper {
+/** Keeps what a recording that starts in mid-run needs from before it: the stream's opening, and its last moments. */
+export class PreRoll {
   readonly #journal: Journal;
   #opening: Journal | undefined;
   #openingFrom: number;

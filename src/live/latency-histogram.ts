@@ -1,5 +1,6 @@
 import type { TickTiming } from './output-ring.js';
 
+/** Tick times in µs. A percentile is the upper edge of a bin that is 4.4% wide. */
 export interface LatencySummary {
   count: number;
   budgetUs: number;
@@ -35,6 +36,7 @@ export class LatencyHistogram {
     this.#cells = new Float64Array(memory);
   }
 
+  /** @internal Counts one tick. */
   book(timing: TickTiming): void {
     const cells = this.#cells;
     const durationUs = (timing.endS - timing.startS) * 1e6;
@@ -61,6 +63,7 @@ export class LatencyHistogram {
     return Math.min(bin?.upToUs ?? 0, this.#cells[MAXIMUM]);
   }
 
+  /** The percentiles and overruns so far. */
   summary(): LatencySummary {
     return {
       count: this.#cells.subarray(0, BINS).reduce((sum, count) => sum + count, 0),

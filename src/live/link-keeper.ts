@@ -4,7 +4,7 @@ import { InputError } from '../errors.js';
 import type { Protocol } from '../protocols/protocol.js';
 import { Notices, type NoticeSink } from '../sensors/notice.js';
 import { AbsentError, type Link, type StreamLink, type Transport } from '../transports/transport.js';
-import { Dialogue } from './dialogue.js';
+import { Handshake } from './handshake.js';
 import type { LoopThread } from './loop-thread.js';
 
 const REOPEN_INTERVAL_MS = 200;
@@ -29,12 +29,12 @@ export interface LinkKeeperSetup {
 export class LinkKeeper {
   readonly #setup: LinkKeeperSetup;
   readonly #notices: Notices;
-  readonly #dialogue: Dialogue;
+  readonly #handshake: Handshake;
 
   constructor(setup: LinkKeeperSetup) {
     this.#setup = setup;
     this.#notices = new Notices(setup.onNotice);
-    this.#dialogue = new Dialogue(setup.loop, setup.protocol, this.#notices);
+    this.#handshake = new Handshake(setup.loop, setup.protocol, this.#notices);
   }
 
   /** Serves `first` and its successors. True if the input reached its own end, false if it was told to stop. */
@@ -54,7 +54,7 @@ export class LinkKeeper {
   async #serve(link: Link): Promise<void> {
     const { loop, signal } = this.#setup;
     if (link.warning) this.#notices.warn(link.warning.code, link.warning.message);
-    const endDialogue = this.#dialogue.begin(link);
+    const endHandshake = this.#handshake.begin(link);
     try {
       if ('address' in link) {
         loop.request({ type: 'attach', address: link.address });
@@ -64,7 +64,7 @@ export class LinkKeeper {
         await this.#pump(link);
       }
     } finally {
-      endDialogue();
+      endHandshake();
       await link.close();
     }
   }

@@ -4,7 +4,9 @@ import { parentPort, receiveMessageOnPort, workerData } from 'node:worker_thread
 import { loadProtocol } from '../config/protocol-module.js';
 import { InputError } from '../errors.js';
 import { keepFlagsInMessages } from '../option-names.js';
-import { openDeviceSource } from '../transports/device-source.js';
+import { loadHidModule, type HidModule } from '../transports/hid-module.js';
+import { HidSource } from '../transports/hid-source.js';
+import { SerialSource } from '../transports/serial-source.js';
 import { HUNG_UP, type ByteSource, type DeviceAddress } from '../transports/transport.js';
 import { ByteRing } from './byte-ring.js';
 import type { LoopEvent, LoopRequest, LoopSetup } from './loop-messages.js';
@@ -16,9 +18,17 @@ const { options, keepsFlags, memory, requests, doorbell, resumption, watchCollec
 const ring = new ByteRing(memory.bytes);
 let source: ByteSource | undefined;
 let answered = 0;
+/** Kept from one opening to the next. */
+let hidModule: HidModule | undefined;
 
 function report(event: LoopEvent): void {
   parentPort?.postMessage(event);
+}
+
+async function openDeviceSource(address: DeviceAddress): Promise<ByteSource> {
+  if (address.kind === 'serial') return new SerialSource(address.path);
+  hidModule ??= await loadHidModule(address.standIn);
+  return new HidSource(new hidModule.HID(address.path), address);
 }
 
 async function attach(address: DeviceAddress | undefined): Promise<void> {

@@ -3,7 +3,7 @@ import { Flag } from '../estimator/flags.js';
 import type { Sample } from '../sensors/sample.js';
 import { monotonicS } from '../transports/monotonic.js';
 import { CHUNK_BYTES } from './byte-ring.js';
-import { Journal, LeadKeeper, type JournalStamp } from './journal.js';
+import { Journal, PreRoll, type JournalStamp } from './journal.js';
 import { LatencyHistogram } from './latency-histogram.js';
 import type { LoopEvent, LoopMemory, RecordingStart } from './loop-messages.js';
 import { DEFAULT_BUDGET_US, type RunOptions } from '../pipeline/options.js';
@@ -25,7 +25,7 @@ export class Loop {
   readonly arrival = { timeS: 0.5 };
 
   readonly #options: RunOptions;
-  readonly #leads: LeadKeeper;
+  readonly #preRoll: PreRoll;
   readonly #latency: LatencyHistogram;
   readonly #counts: SharedCounts;
   readonly #report: (event: LoopEvent) => void;
@@ -45,7 +45,7 @@ export class Loop {
   ) {
     this.#options = options;
     this.journal = new Journal(memory.journal);
-    this.#leads = new LeadKeeper(this.journal);
+    this.#preRoll = new PreRoll(this.journal);
     this.output = new OutputRing(memory.output);
     this.#latency = new LatencyHistogram(options.budgetUs ?? DEFAULT_BUDGET_US, memory.latency);
     this.#counts = new SharedCounts(memory.counts);
@@ -73,10 +73,10 @@ export class Loop {
         this.journal.addBytes(this.buffer, length, this.#stamp);
       }
       this.#counts.write(input);
-      if (!wasUnderstood) this.#counts.hear(this.buffer, length, input.decoder.understood);
+      if (!wasUnderstood) this.#counts.countTraffic(this.buffer, length, input.decoder.understood);
     }
     if (input.samples > samplesBefore) this.output.wakeReader();
-    if (length > 0) this.#leads.follow(this.#stamp, input.samples);
+    if (length > 0) this.#preRoll.follow(this.#stamp, input.samples);
     this.#watchLink(input.samples > samplesBefore);
   }
 
@@ -95,7 +95,7 @@ export class Loop {
   renew(): RecordingStart {
     const { input: before, estimator } = this.pipeline;
     const resumption: Resumption = {
-      lead: this.#leads.lead(),
+      lead: this.#preRoll.lead(),
       last: { ...this.#last },
       // As a recording will hold it: JSON has no negative zero.
       state: before.samples > 0 ? JSON.parse(JSON.stringify(estimator.save())) : undefined,

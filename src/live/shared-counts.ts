@@ -12,7 +12,7 @@ const SAMPLES = 0,
   SKIPPED_AT_START = 8;
 
 /** What has arrived before the stream made sense. */
-export interface Hearing {
+export interface Traffic {
   bytes: number;
   nonText: number;
   understood: boolean;
@@ -39,13 +39,13 @@ export class SharedCounts {
   }
 
   /** Books a chunk that came while the stream made no sense yet. */
-  hear(chunk: Uint8Array, length: number, understood: boolean): void {
+  countTraffic(chunk: Uint8Array, length: number, understood: boolean): void {
     this.#cells[UNDERSTOOD] = understood ? 1 : 0;
     this.#cells[NON_TEXT] += countNonText(chunk, length);
     this.#cells[BYTES] += length;
   }
 
-  hearing(): Hearing {
+  traffic(): Traffic {
     const cells = this.#cells;
     return { bytes: cells[BYTES], nonText: cells[NON_TEXT], understood: cells[UNDERSTOOD] === 1 };
   }

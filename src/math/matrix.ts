@@ -6,10 +6,12 @@ export type Matrix3 = Float64Array;
 
 const scratch = new Float64Array(9);
 
+/** A diagonal matrix. With no argument, the identity. */
 export function createMatrix(diagonal: Numbers = [1, 1, 1]): Matrix3 {
   return Float64Array.of(diagonal[0], 0, 0, 0, diagonal[1], 0, 0, 0, diagonal[2]);
 }
 
+/** The product a · b of row-major 3×3 matrices. */
 export function multiplyMatrices(out: Matrix3, a: Numbers, b: Numbers): Matrix3 {
   for (let row = 0; row < 9; row += 3) {
     for (let column = 0; column < 3; column++) {
@@ -20,6 +22,7 @@ export function multiplyMatrices(out: Matrix3, a: Numbers, b: Numbers): Matrix3 
   return out;
 }
 
+/** The product matrix · vector. */
 export function transformVector(out: Vector3, matrix: Numbers, vector: Numbers): Vector3 {
   const x = vector[0],
     y = vector[1],
@@ -30,6 +33,7 @@ export function transformVector(out: Vector3, matrix: Numbers, vector: Numbers):
   return out;
 }
 
+/** The transpose, which for a rotation is its inverse. */
 export function transposeMatrix(out: Matrix3, matrix: Numbers): Matrix3 {
   for (let row = 0; row < 3; row++) {
     for (let column = 0; column < 3; column++) scratch[3 * row + column] = matrix[3 * column + row];
@@ -38,6 +42,7 @@ export function transposeMatrix(out: Matrix3, matrix: Numbers): Matrix3 {
   return out;
 }
 
+/** Of a 3×3 matrix: 1 for a rotation, and negative for a mirror image. */
 export function determinant(m: Numbers): number {
   return (
     m[0] * (m[4] * m[8] - m[5] * m[7]) -
@@ -46,6 +51,7 @@ export function determinant(m: Numbers): number {
   );
 }
 
+/** The inverse. Throws a RangeError for a singular matrix. */
 export function invertMatrix(out: Matrix3, matrix: Numbers): Matrix3 {
   const factor = 1 / determinant(matrix);
   if (!Number.isFinite(factor)) throw new RangeError('The matrix is singular and has no inverse.');

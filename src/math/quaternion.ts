@@ -9,6 +9,7 @@ export function createQuaternion(w = 1, x = 0, y = 0, z = 0): Quaternion {
   return setQuaternion(new Float64Array(4), w, x, y, z);
 }
 
+/** Writes four components, scalar first. */
 export function setQuaternion(out: Quaternion, w: number, x: number, y: number, z: number): Quaternion {
   out[0] = w;
   out[1] = x;
@@ -17,6 +18,7 @@ export function setQuaternion(out: Quaternion, w: number, x: number, y: number, 
   return out;
 }
 
+/** Copies any four numbers, scalar first. */
 export function copyQuaternion(out: Quaternion, q: Numbers): Quaternion {
   out[0] = q[0];
   out[1] = q[1];
@@ -25,10 +27,12 @@ export function copyQuaternion(out: Quaternion, q: Numbers): Quaternion {
   return out;
 }
 
+/** The sum of the products of the components. Between unit quaternions, the cosine of half their angle. */
 export function quaternionDot(a: Numbers, b: Numbers): number {
   return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3];
 }
 
+/** The Euclidean norm, which is 1 for a rotation. */
 export function quaternionLength(q: Numbers): number {
   return Math.sqrt(quaternionDot(q, q));
 }
@@ -50,6 +54,7 @@ export function multiplyQuaternions(out: Quaternion, a: Numbers, b: Numbers): Qu
   return out;
 }
 
+/** Negates the vector part. For a unit quaternion that is the opposite rotation. */
 export function conjugateQuaternion(out: Quaternion, q: Numbers): Quaternion {
   out[0] = q[0];
   out[1] = -q[1];
@@ -58,6 +63,7 @@ export function conjugateQuaternion(out: Quaternion, q: Numbers): Quaternion {
   return out;
 }
 
+/** The inverse of a quaternion of any length. Throws a RangeError for zero. */
 export function invertQuaternion(out: Quaternion, q: Numbers): Quaternion {
   const squared = quaternionDot(q, q);
   if (!(squared > 0)) throw new RangeError('A zero quaternion has no inverse.');
@@ -65,6 +71,7 @@ export function invertQuaternion(out: Quaternion, q: Numbers): Quaternion {
   return out;
 }
 
+/** Scales to unit length. Throws a RangeError for zero. */
 export function normalizeQuaternion(out: Quaternion, q: Numbers): Quaternion {
   const w = q[0],
     x = q[1],
@@ -80,6 +87,7 @@ export function normalizeQuaternion(out: Quaternion, q: Numbers): Quaternion {
   return out;
 }
 
+/** The exponential. That of (0, v) is a rotation by 2|v| about v. */
 export function quaternionExp(out: Quaternion, q: Numbers): Quaternion {
   const angle = Math.sqrt(q[1] * q[1] + q[2] * q[2] + q[3] * q[3]);
   const length = Math.exp(q[0]);
@@ -148,6 +156,7 @@ export function quaternionFromScalarLast(out: Quaternion, xyzw: Numbers): Quater
   return out;
 }
 
+/** To x, y, z, w, the order of ROS and three.js. */
 export function quaternionToScalarLast(out: Float64Array, q: Numbers): Float64Array {
   const w = q[0];
   for (let i = 0; i < 3; i++) out[i] = q[i + 1];

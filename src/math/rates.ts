@@ -21,6 +21,7 @@ export function quaternionDerivative(
   return axes === 'body' ? multiplyQuaternions(out, q, quaternion) : multiplyQuaternions(out, quaternion, q);
 }
 
+/** The angular velocity in rad/s that `quaternionDerivative` would turn into this derivative. */
 export function rateFromQuaternionDerivative(
   out: Vector3,
   q: Numbers,
@@ -45,6 +46,7 @@ export function matrixDerivative(
   return axes === 'body' ? multiplyMatrices(out, rotation, matrix) : multiplyMatrices(out, matrix, rotation);
 }
 
+/** The angular velocity in rad/s that `matrixDerivative` would turn into this derivative. */
 export function rateFromMatrixDerivative(
   out: Vector3,
   rotation: Numbers,

@@ -10,6 +10,7 @@ const first = createQuaternion();
 const second = createQuaternion();
 const product = createVector();
 
+/** The axis times tan(angle / 2). Throws a RangeError for a half turn. */
 export function gibbsFromQuaternion(out: Vector3, q: Numbers): Vector3 {
   const w = q[0];
   if (!(Math.abs(w) > SINGULAR)) throw new RangeError(HALF_TURN);
@@ -17,12 +18,14 @@ export function gibbsFromQuaternion(out: Vector3, q: Numbers): Vector3 {
   return out;
 }
 
+/** The unit quaternion of a Gibbs vector, with w > 0. */
 export function quaternionFromGibbs(out: Quaternion, gibbs: Numbers): Quaternion {
   for (let i = 3; i > 0; i--) out[i] = gibbs[i - 1];
   out[0] = 1;
   return normalizeQuaternion(out, out);
 }
 
+/** The body-to-world rotation matrix of a Gibbs vector. */
 export function matrixFromGibbs(out: Matrix3, gibbs: Numbers): Matrix3 {
   return matrixFromQuaternion(out, quaternionFromGibbs(first, gibbs));
 }
@@ -36,6 +39,7 @@ export function composeGibbs(out: Vector3, a: Numbers, b: Numbers): Vector3 {
   return out;
 }
 
+/** The rate of change of a Gibbs vector, for an angular velocity in body axes and rad/s. */
 export function gibbsDerivative(out: Vector3, gibbs: Numbers, bodyRate: Numbers): Vector3 {
   const along = dot(gibbs, bodyRate);
   cross(product, gibbs, bodyRate);
@@ -50,6 +54,7 @@ export function modifiedRodriguesFromQuaternion(out: Vector3, q: Numbers): Vecto
   return out;
 }
 
+/** The unit quaternion of a set or of its shadow. The set is the axis times tan(angle / 4). */
 export function quaternionFromModifiedRodrigues(out: Quaternion, parameters: Numbers): Quaternion {
   const squared = dot(parameters, parameters);
   for (let i = 3; i > 0; i--) out[i] = (2 * parameters[i - 1]) / (1 + squared);
@@ -66,6 +71,7 @@ export function modifiedRodriguesShadow(out: Vector3, parameters: Numbers): Vect
   return scaleVector(out, parameters, -1 / squared);
 }
 
+/** The body-to-world rotation matrix of a set or of its shadow. */
 export function matrixFromModifiedRodrigues(out: Matrix3, parameters: Numbers): Matrix3 {
   return matrixFromQuaternion(out, quaternionFromModifiedRodrigues(first, parameters));
 }
@@ -77,6 +83,7 @@ export function composeModifiedRodrigues(out: Vector3, a: Numbers, b: Numbers): 
   return modifiedRodriguesFromQuaternion(out, multiplyQuaternions(first, first, second));
 }
 
+/** The rate of change of a set, for an angular velocity in body axes and rad/s. */
 export function modifiedRodriguesDerivative(out: Vector3, parameters: Numbers, bodyRate: Numbers): Vector3 {
   const squared = dot(parameters, parameters);
   const along = dot(parameters, bodyRate);

@@ -34,6 +34,7 @@ const screwVector = new Float64Array(6);
 const linear = createVector();
 const step = createDualQuaternion();
 
+/** A screw that moves nothing, about the x axis through the origin. */
 export function createScrew(): Screw {
   return { axis: createVector(1, 0, 0), pointM: createVector(), angleRad: 0, slideM: 0 };
 }

@@ -40,7 +40,10 @@ export function beginEstimation(
 
 function beginSmoothing(options: PipelineOptions, sink: AttitudeSink, setup: ResumableSetup): Estimation {
   const state = setup.resumption?.state;
-  const smoother = new Smoother(pickSettings(state ? { ...options, initialState: state } : options));
+  // A state from mid-run holds the heading that was given at the start, which must not be applied again.
+  const smoother = new Smoother(
+    pickSettings(state ? { ...options, initialState: state, headingDeg: undefined } : options),
+  );
   const stream = openStream(options, (sample) => smoother.push(sample), setup);
   return {
     input: stream,

@@ -60,3 +60,8 @@ test('nor does any folder of the layout', () => {
   }
   expect(circlesIn(folders)).toEqual([]);
 });
+
+test("nothing sets a V8 flag, as those are the host program's", () => {
+  const shipped = [...files.keys()].filter((file) => !file.startsWith('bench/'));
+  expect(shipped.filter((file) => readFileSync(file, 'utf8').includes('setFlagsFromString'))).toEqual([]);
+});

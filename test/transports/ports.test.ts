@@ -80,15 +80,15 @@ test('a HID fault gets its exact fix', () => {
 describe('the baud search', () => {
   /** The rates tried in a minute, where `heard` gives the bytes of each tenth of a second. */
   function search(heard: (rate: number, timeS: number) => 'noise' | 'text' | 'known' | undefined) {
-    const hearing = { bytes: 0, nonText: 0, understood: false };
+    const traffic = { bytes: 0, nonText: 0, understood: false };
     const rates = [115_200];
-    const searcher = new BaudSearch(rates[0], { ...hearing }, 0);
+    const searcher = new BaudSearch(rates[0], { ...traffic }, 0);
     for (let timeS = 0; timeS < 60; timeS += 0.1) {
       const kind = heard(rates.at(-1)!, timeS);
-      hearing.bytes += kind ? 40 : 0;
-      hearing.nonText += kind === 'noise' ? 20 : 0;
-      hearing.understood ||= kind === 'known';
-      const next = searcher.next({ ...hearing }, timeS);
+      traffic.bytes += kind ? 40 : 0;
+      traffic.nonText += kind === 'noise' ? 20 : 0;
+      traffic.understood ||= kind === 'known';
+      const next = searcher.next({ ...traffic }, timeS);
       if (next) rates.push(next);
     }
     return rates;

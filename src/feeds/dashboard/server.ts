@@ -6,7 +6,7 @@ import { codeOf, messageOf } from '../../errors.js';
 import { selfContainedPage } from '../../reports/page.js';
 import type { Notice, NoticeSink } from '../../sensors/notice.js';
 import { isOwnOrigin, parseOrigin } from '../access.js';
-import { endpointText, type Endpoint } from '../feed-url.js';
+import { endpointText, type Endpoint } from '../network.js';
 import { jsonPacket, textPacket, type Packet, type SocketClient } from '../socket-client.js';
 import { answerText, SocketServer, type SocketServerOptions } from '../socket-server.js';
 import {

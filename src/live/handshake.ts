@@ -13,7 +13,7 @@ const LISTEN_S = 2;
 const NO_BYTES_WARNING_S = 5;
 
 /** The host's side of a link: it finds the baud rate, greets a silent device, and says what the protocol asks. */
-export class Dialogue {
+export class Handshake {
   readonly #loop: LoopThread;
   readonly #notices: Notices;
   #protocol: Protocol | undefined;
@@ -40,14 +40,14 @@ export class Dialogue {
     this.#peer = undefined;
     this.#turn = this.#speakAtS = 0;
     this.#openedS = monotonicS();
-    this.#search = link.baud && new BaudSearch(link.baud.rate, this.#loop.counts.hearing(), this.#openedS);
+    this.#search = link.baud && new BaudSearch(link.baud.rate, this.#loop.counts.traffic(), this.#openedS);
     const timer = setInterval(() => this.#attend(link), CHECK_INTERVAL_MS);
     return () => clearInterval(timer);
   }
 
   #attend(link: Link): void {
     const nowS = monotonicS();
-    const silentS = this.#loop.counts.hearing().bytes === 0 ? nowS - this.#openedS : 0;
+    const silentS = this.#loop.counts.traffic().bytes === 0 ? nowS - this.#openedS : 0;
     this.#searchBaud(link, nowS);
     if (nowS >= this.#speakAtS && link.write && (this.#protocol || silentS > LISTEN_S)) {
       this.#speakAtS = nowS + SPEAK_INTERVAL_S;
@@ -66,13 +66,13 @@ export class Dialogue {
 
   #searchBaud({ baud }: Link, nowS: number): void {
     if (!baud) return;
-    const hearing = this.#loop.counts.hearing();
-    if (hearing.understood && this.#searched && this.#notices.isNew('baud-found'))
+    const traffic = this.#loop.counts.traffic();
+    if (traffic.understood && this.#searched && this.#notices.isNew('baud-found'))
       this.#notices.inform(
         'baud-found',
         `Reading at ${baud.rate} baud. --baud ${baud.rate} saves the search.`,
       );
-    const rate = this.#search?.next(hearing, nowS);
+    const rate = this.#search?.next(traffic, nowS);
     if (rate === undefined) return;
     this.#searched = true;
     this.#notices.inform('baud-search', `Nothing known at ${baud.rate} baud. Trying the other usual rates.`);
