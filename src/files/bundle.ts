@@ -11,8 +11,8 @@ import { readSensorFiles } from './sensor-files.js';
 
 /** Deep enough for EuRoC's MH_01/mav0/imu0/data.csv. */
 const DEEPEST_LEVEL = 3;
-const TABLE = /\.(csv|tsv|txt|dat)(\.gz)?$/i;
-const CONTAINER = /\.(mcap|bag|ulg|db3|zip)(\.gz)?$/i;
+const TABLE = /\.(csv|tsv|txt|dat|gcsv|jsonl)(\.gz)?$/i;
+const CONTAINER = /\.(mcap|bag|ulg|db3|zip|xlsx)(\.gz)?$/i;
 const IMAGE = /\.(png|jpe?g)$/i;
 
 function statusOf(path: string): Stats | undefined {
@@ -76,18 +76,20 @@ export async function readBundle(name: string, unsorted: readonly LogFile[], job
     void job.stream.files.push(...chosen.flatMap((file) => file.path ?? []));
   const containers = named(CONTAINER);
 
-  // A ROS 2 bag is a folder with a description, and one MCAP file or several that follow one another.
-  if (
-    named(/(^|\/)metadata\.yaml$/).length === 1 &&
-    containers.length > 0 &&
-    containers.length === named(/\.mcap$/).length
-  ) {
+  // A ROS 2 bag is a folder with a description, and one file or several that follow one another.
+  const isBagOf = (pattern: RegExp): boolean =>
+    named(/(^|\/)metadata\.yaml$/).length === 1 && containers.length > 0 && containers.length === named(pattern).length;
+  if (isBagOf(/\.mcap$/)) {
     claim(containers);
-    await (await import('./containers/ros-mcap.js')).readRosMcapParts(name, containers, job);
-    return;
+    return (await import('./containers/ros-mcap.js')).readRosMcapParts(name, containers, job);
+  }
+  if (isBagOf(/\.db3$/)) {
+    claim(containers);
+    return (await import('./containers/ros-sqlite.js')).readRosSqliteParts(name, containers, job);
   }
   if (files.length > 1 && (await readSensorFiles(name, named(TABLE), job))) return;
-  const candidates = containers.length > 0 ? containers : files;
+  const packedBags = named(/\.(db3|mcap)\.zstd$/).slice(0, 1);
+  const candidates = [containers, packedBags].find(({ length }) => length > 0) ?? files;
   if (candidates.length === 1) {
     claim(candidates);
     await job.readFile(candidates[0]);

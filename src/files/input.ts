@@ -3,6 +3,7 @@ import { hasText } from '../protocols/bytes.js';
 import type { InputCounts, SampleStream } from '../pipeline/sample-stream.js';
 import { fileOnDisk, isFolder, listFolder, readBundle } from './bundle.js';
 import type { Input } from './file-bytes.js';
+import { foreignFormatOf } from './foreign-formats.js';
 import { peek } from './peek.js';
 import { progressChannel, ReadProgress } from './progress.js';
 import type { LogFile, LogReader, OpenLog, ReadJob } from './reader.js';
@@ -16,14 +17,9 @@ function container(magic: string, load: () => Promise<LogReader>): LogReader {
   return async (log, job) => hasText(log.head, 0, magic) && (await load())(log, job);
 }
 
-/** A kind of file that users will try, with the way to make it readable. */
-function refused(magic: string, advice: string): LogReader {
-  return container(
-    magic,
-    async () =>
-      ({ file }) =>
-        Promise.reject(new InputError(`${file.name} is ${advice}`)),
-  );
+function refuseForeignFormat({ head, file }: OpenLog): Promise<boolean> {
+  const advice = foreignFormatOf(head);
+  return advice ? Promise.reject(new InputError(`${file.name} is ${advice}`)) : Promise.resolve(false);
 }
 
 /** Asked in this order. What none of them takes is a device's byte stream. */
@@ -32,11 +28,9 @@ const READERS: readonly LogReader[] = [
   container('\x89MCAP', async () => (await import('./containers/ros-mcap.js')).readRosMcap),
   container('#ROSBAG V', async () => (await import('./containers/ros-bag.js')).readRosBag),
   container('ULog\x01\x12\x35', async () => (await import('./containers/ulog.js')).readUlog),
-  refused(
-    'SQLite format 3',
-    'an SQLite database. If it is a ROS 2 bag, make it MCAP with "ros2 bag convert".',
-  ),
-  refused('\xd0\xcf\x11\xe0', 'a spreadsheet. Save it as CSV.'),
+  container('SQLite format 3', async () => (await import('./containers/ros-sqlite.js')).readRosSqlite),
+  container('\xa3\x95\x80', async () => (await import('./containers/dataflash.js')).readDataFlash),
+  refuseForeignFormat,
   readText,
 ];
 

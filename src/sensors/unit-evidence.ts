@@ -120,6 +120,9 @@ export function fitTurn(gyro: Rows, vector: Rows, stepS: number): TurnFit {
   const means = blocksOf(vector, rows).map((block) => meanOf(block).map((value) => value / size));
   const calm = [...means.keys()].filter((at) => [at, at - 1].every((i) => i >= 0 && misfit(lengthOf(means[i])) < 0.3));
   const seen = calm.map((at) => minus(means[at], means[at - 1]));
+  // A knock or a stride changes the length too, and then the direction says little about the turn.
+  const strains = blocksOf(vector, rows).map((block) => block.reduce((sum, row) => sum + (lengthOf(row) / size - 1) ** 2, 0) / rows);
+  const weights = calm.map((at) => 1 / (1 + (strains[at] + strains[at - 1]) / 0.01));
   const fitWith = (bias: readonly number[]): TurnFit => {
     // A fixed direction v changes in the body by v × ω, so the sum of that follows v whatever the gyro's scale.
     let sum = [0, 0, 0];
@@ -130,7 +133,7 @@ export function fitTurn(gyro: Rows, vector: Rows, stepS: number): TurnFit {
     const turned = blocksOf(sums, rows).map(meanOf);
     const claimed = calm.map((at) => minus(turned[at], turned[at - 1]));
     const product = (a: Rows, b: Rows): number =>
-      a.reduce((total, [x, y, z], at) => total + x * b[at][0] + y * b[at][1] + z * b[at][2], 0);
+      a.reduce((total, [x, y, z], at) => total + weights[at] * (x * b[at][0] + y * b[at][1] + z * b[at][2]), 0);
     const [both, claimedSquares] = [product(seen, claimed), product(claimed, claimed)];
     return {
       scale: both / claimedSquares,

@@ -82,43 +82,51 @@ interface Pair {
   accel: Triple;
   gyro: Triple;
   accelUnit: string;
-  /** How well gravity turns as the gyro says, or 0 if it does not. */
+  /** How well the accelerometer turns as the gyro says, and whether that is beyond chance. */
   correlation: number;
+  turnsAlike: boolean;
   isStill: boolean;
+  isSteady: boolean;
 }
 
+/** Each triple that has the size of gravity in some unit, with each other triple as its gyro. */
 function pairsOf(triples: readonly Triple[], stepS: number, options: ReadOptions): Pair[] {
   return triples.flatMap((accel) => {
     const { unit, certainty } = judgeAccel(accel.rows, stepS, options.accelUnit ?? 'm/s2');
-    const { steadiness, persistence } = levelOf(accel.rows, stepS);
-    if (certainty !== 'shown' || steadiness < 0.4 || persistence < 0.3) return [];
+    const { size, steadiness, persistence } = levelOf(accel.rows, stepS);
+    if (certainty !== 'shown' || persistence < 0.3) return [];
+    const gravities = (size * (unitFactor(unit, ACCEL_UNITS) ?? 1)) / STANDARD_GRAVITY;
+    const isSteady = steadiness > 0.4 && Math.abs(gravities - 1) < 0.15;
     return triples
       .filter((gyro) => !overlap(gyro, accel))
       .map((gyro) => {
         const fit = fitTurn(gyro.rows, accel.rows, stepS);
-        return { accel, gyro, accelUnit: unit, correlation: isTelling(fit) ? fit.correlation : 0, isStill: fit.turns < 4 };
+        const { correlation, turns } = fit;
+        return { accel, gyro, accelUnit: unit, correlation, turnsAlike: isTelling(fit), isStill: turns < 4, isSteady };
       });
   });
 }
 
 /** The pair that the turn of gravity shows, or else the only one that can be two sensors at rest. */
 function choosePair(pairs: readonly Pair[], fields: readonly number[]): { pair?: Pair; isSure: boolean } {
-  // A magnetic field of unit length turns with the gyro too, and could pass for gravity in g.
-  const [best] = pairs.toSorted((a, b) => b.correlation - a.correlation);
-  if (best?.correlation > 0) {
-    const rivals = pairs.filter(({ gyro, correlation }) => gyro === best.gyro && correlation > 0);
-    const apart = rivals.filter(({ accel }) => accel === best.accel || !overlap(accel, best.accel));
-    const inSi = apart.filter(({ accelUnit }) => accelUnit === 'm/s2');
-    const [pair, ...others] = inSi.length > 0 ? inSi : apart;
-    return { pair, isSure: others.length === 0 };
+  const byTurn = pairs.toSorted((a, b) => b.correlation - a.correlation);
+  const best = byTurn.find(({ turnsAlike }) => turnsAlike);
+  if (best) {
+    // A magnetic field of unit length turns with the gyro too, and even more cleanly than gravity in g would.
+    const rivals = byTurn.filter(
+      ({ accel, gyro, correlation }) => gyro === best.gyro && (accel === best.accel || (!overlap(accel, best.accel) && correlation > 0.1)),
+    );
+    const inSi = rivals.filter(({ accelUnit, isSteady }) => accelUnit === 'm/s2' && isSteady);
+    const [pair, ...others] = inSi.length > 0 ? inSi : rivals;
+    return { pair: { ...pair, turnsAlike: true }, isSure: pair.isSteady && others.every(({ accel }) => overlap(accel, pair.accel)) };
   }
-  const isAligned = ({ accel, gyro }: Pair): boolean => Math.abs(accel.first - gyro.first) === 3 || fields.length > 12;
-  const resting = pairs.filter((pair) => pair.isStill && isAligned(pair) && restsLikeGyro(pair.gyro) && !restsLikeGyro(pair.accel));
-  const whole = resting.filter(({ accel, gyro }) => (Math.min(accel.first, gyro.first) - fields[0]) % 3 === 0);
+  const isWide = fields.length > 12;
+  const aligned = byTurn.filter(({ accel, gyro, isSteady }) => isSteady && (isWide || Math.abs(accel.first - gyro.first) === 3));
+  const resting = aligned.filter(({ accel, gyro, isStill }) => isStill && restsLikeGyro(gyro) && !restsLikeGyro(accel));
+  const whole = resting.filter(({ accel, gyro }) => isWide || (Math.min(accel.first, gyro.first) - fields[0]) % 3 === 0);
   const [pair, ...others] = whole.length > 0 ? whole : resting;
-  if (pair) return { pair, isSure: others.length === 0 && (whole.length > 0 || fields.length > 12) };
-  const first = pairs.filter(({ accel, gyro }) => Math.min(accel.first, gyro.first) === fields[0] && isAligned({ accel, gyro } as Pair));
-  return { pair: first.toSorted((a, b) => levelOf(b.accel.rows, NaN).steadiness - levelOf(a.accel.rows, NaN).steadiness)[0], isSure: false };
+  if (pair) return { pair, isSure: others.length === 0 && whole.length > 0 };
+  return { pair: aligned.find(({ correlation }) => correlation > 0.3 || fields.length === 6), isSure: false };
 }
 
 /** What the fields of the opening hold, by their values alone. `knownTime` is a field whose name says that it is one. */
@@ -148,7 +156,7 @@ export function guessColumns(opening: Fields, options: ReadOptions, knownTime?: 
     return { isSure: false, isPlain: false, evidence };
   }
 
-  const { accel, gyro, accelUnit, correlation } = pair;
+  const { accel, gyro, accelUnit, turnsAlike } = pair;
   const names = columns.map((column): string => (column === time ? 'time' : '_'));
   const name = ({ first }: Triple, stem: string): unknown => names.splice(first, 3, ...Array.from('xyz', (axis) => stem + axis));
   name(accel, 'a');
@@ -159,14 +167,14 @@ export function guessColumns(opening: Fields, options: ReadOptions, knownTime?: 
     // A filtered copy of gravity turns with the gyro too, but lies along it.
     const along = median(triple.rows.map((row, at) => row.reduce((sum, value, axis) => sum + value * accel.rows[at][axis], 0)));
     const isGravity = Math.abs(along) > 0.985 * sizeOf(triple.rows) * sizeOf(accel.rows);
-    return correlation > 0 && fit && isTelling(fit) && fit.correlation > 0.85 && Math.abs(Math.log(fit.scale / scale)) < 0.5 && !isGravity;
+    return turnsAlike && fit && isTelling(fit) && fit.correlation > 0.85 && Math.abs(Math.log(fit.scale / scale)) < 0.5 && !isGravity;
   });
   if (field) name(field, 'm');
   const { certainty } = judgeGyro({ gyro: gyro.rows, accel: accel.rows, accelUnit, stepS }, options.gyroUnit ?? 'rad/s');
-  const proof = correlation > 0 ? 'turn with them' : isSure ? 'read as a gyro at rest does' : 'may be the gyro';
+  const proof = turnsAlike ? 'turn with them' : isSure ? 'read as a gyro at rest does' : 'may be the gyro';
   return {
     columns: names,
-    isSure: isSure && numbers.length >= FEWEST_ROWS && (correlation > 0 || certainty !== 'likely'),
+    isSure: isSure && numbers.length >= FEWEST_ROWS && (turnsAlike || certainty !== 'likely'),
     isPlain: false,
     evidence: `${placeOf(accel)} keep the size of gravity, ${significant(sizeOf(accel.rows))}, and ${placeOf(gyro)} ${proof}`,
   };

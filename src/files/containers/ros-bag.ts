@@ -35,11 +35,12 @@ export async function readRosBag(log: OpenLog, job: ReadJob): Promise<boolean> {
       throw explain(error);
     }
 
-    const startS = bag.startTime?.sec ?? 0;
-    progress.expect((bag.endTime?.sec ?? 0) - startS);
+    // The library starts at the first chunk's time, and that chunk need not be the earliest.
+    const startS = bag.chunkInfos.reduce((least, { startTime }) => Math.min(least, startTime.sec), Infinity);
+    progress.expect(bag.chunkInfos.reduce((most, { endTime }) => Math.max(most, endTime.sec - startS), 0));
     let count = 0;
     for await (const { topic, timestamp, message } of topics.length > 0
-      ? guarded(bag.messageIterator({ topics }), explain)
+      ? guarded(bag.messageIterator({ topics, start: { sec: 0, nsec: 0 } }), explain)
       : []) {
       messages.add(topic, timestamp, () => message);
       progress.done = timestamp.sec - startS;

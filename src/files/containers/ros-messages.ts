@@ -1,4 +1,4 @@
-// What ROS 1 bags and MCAP files share: finding the IMU among the topics, and turning its messages into samples.
+// What all ROS logs share: finding the IMU among the topics, and turning its messages into samples.
 import { InputError } from '../../errors.js';
 import { unitFactors } from '../../sensors/units.js';
 import type { SampleStream } from '../../pipeline/sample-stream.js';
@@ -9,75 +9,35 @@ import { Aligner } from '../aligner.js';
 import { LoggedAttitude } from '../../sensors/device-attitude.js';
 import { unitOfRosField } from '../../text/plan.js';
 import { sharedStart, topicLayout, unknownTopic, warnOfOtherTopics } from '../../sensors/topics.js';
+import { findSources, NOT_MEASURED, type Definition, type FieldMessage, type ImuMessage, type RosTime, type Source, type Stamped, type Xyz } from './ros-sources.js';
 
-/** The part of a parsed message definition that is needed here. The first of a list is the message's own. */
-export interface Definition {
-  name?: string;
-  definitions: { name: string; type: string; isComplex?: boolean }[];
+export { mentionsSensor, type Definition, type RosTime } from './ros-sources.js';
+
+/** So many messages wait while it is found which topics hold the gyro and the accelerometer. */
+const MOST_HELD = 2000;
+
+/** What one message of an IMU holds. A quantity that it marks as not measured is absent. */
+interface Reading {
+  source: Source;
+  time: RosTime;
+  gyro?: Xyz;
+  accel?: Xyz;
+  orientation?: number[];
 }
 
-export interface RosTime {
-  sec: number;
-  nsec?: number;
-  nanosec?: number;
-}
+const isFilled = (vector: Xyz | undefined): boolean => vector !== undefined && Math.hypot(vector.x, vector.y, vector.z) > 0;
 
-interface Xyz {
-  x: number;
-  y: number;
-  z: number;
-}
-
-interface Stamped {
-  header?: { stamp?: RosTime };
-}
-
-interface ImuMessage extends Stamped {
-  orientation: Xyz & { w: number };
-  orientation_covariance: ArrayLike<number>;
-  angular_velocity: Xyz;
-  linear_acceleration: Xyz;
-  linear_acceleration_covariance: ArrayLike<number>;
-}
-
-interface FieldMessage extends Stamped {
-  magnetic_field: Xyz;
-}
-
-/** An Imu or MagneticField message: a topic's own, or one within it. */
-export interface Source {
-  kind: 'Imu' | 'MagneticField';
-  topic: string;
-  /** The topic, then the fields that lead to it: /robot/state.imu. */
-  name: string;
-  path: string[];
-}
-
-const DEEPEST_NESTING = 4;
-/** The first covariance of a quantity that the device does not measure. */
-const NOT_MEASURED = -1;
-
-function findSources(
-  topic: string,
-  type: string,
-  definitions: readonly Definition[],
-  path: string[] = [],
-): Source[] {
-  const kind = /^sensor_msgs\/(?:msg\/)?(Imu|MagneticField)$/.exec(type)?.[1] as Source['kind'] | undefined;
-  if (kind) return [{ kind, topic, name: [topic, ...path].join('.'), path }];
-  const own =
-    path.length === 0
-      ? definitions[0]
-      : definitions.find(({ name }) => name?.replace('/msg/', '/') === type.replace('/msg/', '/'));
-  if (!own || path.length === DEEPEST_NESTING) return [];
-  return own.definitions.flatMap((field) =>
-    field.isComplex ? findSources(topic, field.type, definitions, [...path, field.name]) : [],
-  );
-}
-
-/** Whether a type's definition is worth parsing. */
-export function mentionsSensor(type: string, definition: string): boolean {
-  return /sensor_msgs\/(msg\/)?(Imu|MagneticField)\b/.test(`${type} ${definition}`);
+function readingOf(source: Source, message: Stamped, time: RosTime): Reading {
+  if (source.kind !== 'Imu') return { source, time, [source.kind]: (message as { vector: Xyz }).vector };
+  const imu = message as ImuMessage;
+  const { w, x, y, z } = imu.orientation;
+  return {
+    source,
+    time,
+    gyro: imu.angular_velocity_covariance[0] === NOT_MEASURED ? undefined : imu.angular_velocity,
+    accel: imu.linear_acceleration_covariance[0] === NOT_MEASURED ? undefined : imu.linear_acceleration,
+    orientation: imu.orientation_covariance[0] === NOT_MEASURED ? undefined : [w, x, y, z],
+  };
 }
 
 function secondsBetween(from: RosTime, to: RosTime): number {
@@ -105,10 +65,14 @@ export class RosMessages {
   readonly #sources = new Map<string, Source>();
   readonly #topics = new Set<string>();
   #imu: Source | undefined;
+  /** The accelerometer, where it has a topic of its own. */
+  #accel: Source | undefined;
   #field: Source | undefined;
   #origin: RosTime | undefined;
-  /** The last field before the first IMU message, whose time is not known until then. */
-  #early: [FieldMessage, RosTime] | undefined;
+  /** What came before the choice was made. */
+  #held: (Reading | [Source, FieldMessage, RosTime])[] = [];
+  /** The sources whose messages have shown that they hold no gyro. */
+  readonly #withoutGyro = new Set<Source>();
   #unstamped = false;
 
   constructor(stream: SampleStream) {
@@ -131,26 +95,17 @@ export class RosMessages {
 
   /** Takes a message of a topic. `decode` is called only if it is needed. The first IMU that fits `--topic` is read. */
   add(topic: string, logTime: RosTime, decode: () => unknown): void {
-    if (!this.#imu) {
-      const asked = this.#stream.options.topic?.replace(/^\/?/, '');
-      this.#imu = this.#all('Imu').find(
-        (source) =>
-          source.topic === topic &&
-          [undefined, topic, source.name].some((name) => name?.replace(/^\/?/, '') === asked),
-      );
-      this.#chooseField();
-    }
-    const sources = [this.#field, this.#imu].filter((source) => source?.topic === topic) as Source[];
+    const wanted = this.#imu ? [this.#field, this.#accel, this.#imu] : [...this.#sources.values()];
+    const sources = wanted.filter((source) => source?.topic === topic) as Source[];
     const message = sources.length > 0 ? (decode() as Stamped | undefined) : undefined;
-    for (const { kind, path } of message ? sources : []) {
-      const found = path.reduce(
+    for (const source of message ? sources : []) {
+      const found = source.path.reduce(
         (parents, name) => parents.flatMap((parent) => (parent as Record<string, Stamped | Stamped[]>)[name]),
         [message as Stamped],
       );
       for (const inner of found) {
-        const time = this.#timeOf(stampOf(inner) ?? stampOf(message as Stamped), logTime, kind);
-        if (kind === 'Imu') this.#addImu(inner as ImuMessage, time);
-        else this.#addField(inner as FieldMessage, time);
+        const time = this.#timeOf(stampOf(inner) ?? stampOf(message as Stamped), logTime, source);
+        this.#take(source.kind === 'MagneticField' ? [source, inner as FieldMessage, time] : readingOf(source, inner, time));
       }
     }
   }
@@ -158,22 +113,70 @@ export class RosMessages {
   /** Throws if the log held no IMU to read. */
   end(name: string): void {
     const { options, notices } = this.#stream;
+    if (!this.#imu) this.#choose();
     this.#aligner.end();
-    const imus = this.#all('Imu').map((source) => source.name);
+    const sources = this.#all('Imu').length > 0 ? this.#all('Imu') : this.#all('gyro');
+    const imus = sources.filter((source) => !this.#withoutGyro.has(source)).map((source) => source.name);
+    const gyroless = [...this.#withoutGyro].find((source) => source.kind === 'Imu' && this.#isAsked(source));
     if (this.#imu) {
       if (options.topic === undefined) warnOfOtherTopics(this.#imu.name, imus, notices);
-      const field = this.#field ? `, with the magnetometer ${printable(this.#field.name)}` : '';
-      notices.inform('topic-chosen', `The samples are from ${printable(this.#imu.name)}${field}.`);
+      const others = [this.#accel && `the accelerometer ${printable(this.#accel.name)}`, this.#field && `the magnetometer ${printable(this.#field.name)}`];
+      const besides = others.filter(Boolean).join(' and ');
+      notices.inform('topic-chosen', `The samples are from ${printable(this.#imu.name)}${besides && `, with ${besides}`}.`);
+    } else if (gyroless) {
+      const advice = imus.length > 0 ? `Add --topic ${printable(imus[0])}.` : "Record the gyro's topic too.";
+      throw new InputError(`The topic ${printable(gyroless.name)} has no gyro: its messages mark angular_velocity as not measured. ${advice}`);
     } else if (options.topic !== undefined && imus.length > 0) throw unknownTopic(options.topic, imus);
     else {
-      const topics =
-        this.#topics.size > 0
-          ? `Its topics are ${printable([...this.#topics].join(', '), 400)}`
-          : 'It has no topics';
-      throw new InputError(
-        `${name} holds no sensor_msgs/Imu messages. ${topics}. Record the IMU's topic too.`,
-      );
+      const topics = this.#topics.size > 0 ? `Its topics are ${printable([...this.#topics].join(', '), 400)}` : 'It has no topics';
+      throw new InputError(`${name} holds no sensor_msgs/Imu messages. ${topics}. Record the IMU's topic too.`);
     }
+  }
+
+  #isAsked({ topic, name }: Source): boolean {
+    const asked = this.#stream.options.topic?.replace(/^\/?/, '');
+    return [undefined, topic, name].some((candidate) => candidate?.replace(/^\/?/, '') === asked);
+  }
+
+  #take(item: Reading | [Source, FieldMessage, RosTime]): void {
+    if (!this.#imu) {
+      this.#held.push(item);
+      const isWhole = !Array.isArray(item) && this.#isAsked(item.source) && isFilled(item.gyro) && isFilled(item.accel);
+      if (isWhole || this.#held.length === MOST_HELD) this.#choose();
+    } else if (Array.isArray(item)) {
+      if (item[0] === this.#field) this.#addField(item[1], item[2]);
+    } else if (item.source === this.#imu) this.#addImu(item);
+    else if (item.source === this.#accel && item.accel) {
+      const { x, y, z } = item.accel;
+      this.#aligner.add('accel', secondsBetween(this.#origin as RosTime, item.time), [x, y, z].map((value) => value * this.#factors.accel));
+    }
+  }
+
+  /** Some drivers give the gyro and the accelerometer a topic each, and leave the other half of each message zero. */
+  #choose(): void {
+    const held = this.#held.splice(0);
+    const readings = held.filter((item): item is Reading => !Array.isArray(item));
+    const sources = [...new Set(readings.map(({ source }) => source))].sort((a, b) => Number(b.kind === 'Imu') - Number(a.kind === 'Imu'));
+    const has = (source: Source, test: (reading: Reading) => boolean): boolean =>
+      readings.some((reading) => reading.source === source && test(reading));
+    const [turns, feels] = [({ gyro }: Reading) => isFilled(gyro), ({ accel }: Reading) => isFilled(accel)];
+    const asked = sources.filter((source) => this.#isAsked(source) && has(source, ({ gyro }) => gyro !== undefined));
+    // A simulated IMU at rest reads exactly zero too, so zeros alone rule a topic out only beside one that is half empty.
+    const halves = asked.filter((source) => has(source, turns) && !has(source, feels));
+    const whole = asked.find((source) => has(source, turns) && has(source, feels));
+    const imu = (this.#imu = (halves.length === 0 ? asked[0] : (whole ?? halves[0])) as Source | undefined);
+    const likeness = (source: Source): number => sharedStart(source.name, imu?.name ?? '');
+    if (imu && !has(imu, feels))
+      [this.#accel] = sources.filter((source) => has(source, feels) && !has(source, turns)).sort((a, b) => likeness(b) - likeness(a));
+    for (const source of sources)
+      if (source === this.#accel || !has(source, ({ gyro }) => gyro !== undefined)) this.#withoutGyro.add(source);
+    if (!imu) return;
+    this.#chooseField();
+    const { time } = readings.find(({ source }) => source === imu) as Reading;
+    const digits = String(time.nanosec ?? time.nsec ?? 0).padStart(9, '0');
+    this.#origin = time;
+    this.#stream.notices.inform('time-origin', `Times count from the first, ${time.sec}.${digits} s.`);
+    for (const item of held) this.#take(item);
   }
 
   #all(kind: Source['kind']): Source[] {
@@ -191,8 +194,8 @@ export class RosMessages {
       .at(0);
   }
 
-  #timeOf(stamp: RosTime | undefined, logTime: RosTime, kind: Source['kind']): RosTime {
-    if (!stamp && kind === 'Imu') {
+  #timeOf(stamp: RosTime | undefined, logTime: RosTime, source: Source): RosTime {
+    if (!stamp && source.kind !== 'MagneticField' && (this.#imu ? source === this.#imu : this.#isAsked(source))) {
       this.#unstamped = true;
       this.#stream.notices.warn(
         'stamps-absent',
@@ -202,21 +205,15 @@ export class RosMessages {
     return this.#unstamped ? logTime : (stamp ?? logTime);
   }
 
-  #addImu(message: ImuMessage, time: RosTime): void {
+  #addImu({ time, gyro, accel, orientation = [0, 0, 0, 0] }: Reading): void {
     const sample = this.#sample;
-    if (!this.#origin) {
-      this.#origin = time;
-      const digits = String(time.nanosec ?? time.nsec ?? 0).padStart(9, '0');
-      this.#stream.notices.inform('time-origin', `Times count from the first, ${time.sec}.${digits} s.`);
-      if (this.#early) this.#addField(...this.#early);
-    }
+    if (!gyro) return;
     sample.hasTime = sample.hasGyro = true;
-    sample.timeS = secondsBetween(this.#origin, time);
-    setScaled(sample.gyro, message.angular_velocity, this.#factors.gyro);
-    setScaled(sample.accel, message.linear_acceleration, this.#factors.accel);
-    sample.hasAccel = message.linear_acceleration_covariance[0] !== NOT_MEASURED;
-    const { w, x, y, z } = message.orientation;
-    sample.reference.set(message.orientation_covariance[0] === NOT_MEASURED ? [0, 0, 0, 0] : [w, x, y, z]);
+    sample.timeS = secondsBetween(this.#origin as RosTime, time);
+    setScaled(sample.gyro, gyro, this.#factors.gyro);
+    sample.hasAccel = accel !== undefined && !this.#accel;
+    if (accel) setScaled(sample.accel, accel, this.#factors.accel);
+    sample.reference.set(orientation);
     this.#attitude.restate(sample);
     this.#aligner.addGyro(sample);
   }
@@ -227,8 +224,6 @@ export class RosMessages {
     if (!(size > 0)) return;
     const factor = (this.#factors.mag ??=
       unitFactor(unitOfRosField(size, this.#stream.notices), MAG_UNITS) ?? 1);
-    if (this.#origin)
-      this.#aligner.add('mag', secondsBetween(this.#origin, time), [x * factor, y * factor, z * factor]);
-    else this.#early = [message, time];
+    this.#aligner.add('mag', secondsBetween(this.#origin as RosTime, time), [x * factor, y * factor, z * factor]);
   }
 }
