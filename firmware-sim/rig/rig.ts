@@ -25,6 +25,8 @@ export interface RigSimulation {
   gyroBiasDps?: number;
   accelNoiseG?: number;
   accelBiasG?: number;
+  /** The most by which a channel's scale is off, and by which it reads the next channel too, as a share. */
+  scaleError?: number;
   seed?: number;
 }
 
@@ -42,6 +44,12 @@ export const OFFSET_ACCELEROMETERS: readonly AccelerometerPlace[] = [
   { position: [-0.08, 0.04, 0.02], axis: [0, 1, 0.2] },
   { position: [0.03, -0.03, 0.05], axis: [0.1, 0, 1] },
 ];
+
+/** One three-axis sensor at the centre of mass. */
+export const CENTRED_ACCELEROMETERS: readonly AccelerometerPlace[] = [0, 1, 2].map((axis) => ({
+  position: [0, 0, 0],
+  axis: createVector().fill(1, axis, axis + 1),
+}));
 
 /** With this step, rounding and truncation both leave about 1e-7 m/s² in a five-point second difference. */
 const DIFFERENCE_S = 2 ** -11;
@@ -83,6 +91,15 @@ class Neighbourhood {
 const UNIT = [createVector(1, 0, 0), createVector(0, 1, 0), createVector(0, 0, 1)];
 const CENTRE = createVector();
 
+function mix(channels: readonly { values: Float64Array }[], most: number, random: Random): void {
+  const exact = channels.map(({ values }) => values.slice());
+  channels.forEach(({ values }, index) => {
+    const [own, next] = [random.between(-most, most), random.between(-most, most)];
+    const neighbour = exact[(index + 1) % exact.length];
+    for (let row = 0; row < values.length; row++) values[row] += own * values[row] + next * neighbour[row];
+  });
+}
+
 /** The same options give the same recording. */
 export function simulateRig(options: RigSimulation = {}): SimulatedRig {
   const { motion = coningBody(), rateHz = 1000, durationS = 10, seed = 1 } = options;
@@ -118,6 +135,9 @@ export function simulateRig(options: RigSimulation = {}): SimulatedRig {
     });
   }
 
+  if (options.scaleError)
+    for (const [stream, channels] of [gyro, accelerometers].entries())
+      mix(channels, options.scaleError, new Random(seed, 50 + stream));
   const spoil = (
     values: Float64Array,
     stream: number,

@@ -1,13 +1,16 @@
-// Euler angles are intrinsic and listed in the order of their sequence: 'ZYX' is yaw, pitch, roll.
+// Angles are listed in the order of their sequence. By default each turn is about the body's axis as the turns before
+// left it: 'ZYX' is yaw, pitch, roll. With the axes 'world', all three are about fixed axes: 'XYZ' is roll, pitch, yaw.
 import { wrapAngle } from './angles.js';
 import { invertMatrix, type Matrix3 } from './matrix.js';
 import {
   createQuaternion,
   multiplyQuaternions,
+  rotateVector,
   rotateVectorInverse,
   setQuaternion,
   type Quaternion,
 } from './quaternion.js';
+import type { RateAxes } from './rates.js';
 import { createVector, type Numbers, type Vector3 } from './vector.js';
 
 export const EULER_SEQUENCES = [
@@ -30,11 +33,17 @@ export type EulerSequence = (typeof EULER_SEQUENCES)[number];
 const LOCK_RAD = 1e-8;
 
 const turn = createQuaternion();
-const laterTurns = createQuaternion();
+const otherTurns = createQuaternion();
 const column = createVector();
 
 function axisOf(sequence: EulerSequence, position: number): number {
   return sequence.charCodeAt(position) - 'X'.charCodeAt(0);
+}
+
+function unitAxis(sequence: EulerSequence, position: number): Vector3 {
+  column.fill(0);
+  column[axisOf(sequence, position)] = 1;
+  return column;
 }
 
 function checkSequence(sequence: EulerSequence): void {
@@ -45,6 +54,11 @@ function checkSequence(sequence: EulerSequence): void {
   }
 }
 
+/** Turns about fixed axes are the same turns about the body's, taken in the opposite order. */
+function nested(position: number, axes: RateAxes): number {
+  return axes === 'world' ? 2 - position : position;
+}
+
 function elementaryTurn(angles: Numbers, sequence: EulerSequence, position: number): Quaternion {
   turn.fill(0);
   turn[0] = Math.cos(angles[position] / 2);
@@ -52,15 +66,17 @@ function elementaryTurn(angles: Numbers, sequence: EulerSequence, position: numb
   return turn;
 }
 
+/** The attitude after three turns, about the body's axes or the world's fixed ones. */
 export function quaternionFromEuler(
   out: Quaternion,
   anglesRad: Numbers,
   sequence: EulerSequence = 'ZYX',
+  axes: RateAxes = 'body',
 ): Quaternion {
   checkSequence(sequence);
   setQuaternion(out, 1, 0, 0, 0);
   for (let position = 0; position < 3; position++) {
-    multiplyQuaternions(out, out, elementaryTurn(anglesRad, sequence, position));
+    multiplyQuaternions(out, out, elementaryTurn(anglesRad, sequence, nested(position, axes)));
   }
   return out;
 }
@@ -69,12 +85,17 @@ export function quaternionFromEuler(
  * Works from the half sum and half difference of the outer angles, so it needs no arcsine and keeps its
  * precision next to gimbal lock. At the lock itself the third angle is 0 and the first takes the whole turn.
  */
-export function eulerFromQuaternion(out: Vector3, q: Numbers, sequence: EulerSequence = 'ZYX'): Vector3 {
+export function eulerFromQuaternion(
+  out: Vector3,
+  q: Numbers,
+  sequence: EulerSequence = 'ZYX',
+  axes: RateAxes = 'body',
+): Vector3 {
   checkSequence(sequence);
-  const first = axisOf(sequence, 0);
+  const first = axisOf(sequence, nested(0, axes));
   const second = axisOf(sequence, 1);
   const handedness = second === (first + 1) % 3 ? 1 : -1;
-  const symmetric = first === axisOf(sequence, 2);
+  const symmetric = axisOf(sequence, 0) === axisOf(sequence, 2);
   const w = q[0],
     a = q[1 + first],
     b = q[1 + second],
@@ -93,12 +114,13 @@ export function eulerFromQuaternion(out: Vector3, q: Numbers, sequence: EulerSeq
     );
   let halfSum = Math.atan2(sumSine, sumCosine);
   let halfDifference = Math.atan2(differenceSine, differenceCosine);
-  if (middle < LOCK_RAD) halfDifference = halfSum;
-  else if (middle > Math.PI - LOCK_RAD) halfSum = halfDifference;
+  const lockSign = axes === 'world' ? -1 : 1;
+  if (middle < LOCK_RAD) halfDifference = lockSign * halfSum;
+  else if (middle > Math.PI - LOCK_RAD) halfSum = lockSign * halfDifference;
 
-  out[0] = wrapAngle(halfSum + halfDifference);
+  out[nested(0, axes)] = wrapAngle(halfSum + halfDifference);
   out[1] = symmetric ? middle : middle - Math.PI / 2;
-  out[2] = wrapAngle((symmetric ? 1 : -handedness) * (halfSum - halfDifference));
+  out[nested(2, axes)] = wrapAngle((symmetric ? 1 : -handedness) * (halfSum - halfDifference));
   return out;
 }
 
@@ -107,17 +129,44 @@ export function eulerRatesToBodyRateMatrix(
   out: Matrix3,
   anglesRad: Numbers,
   sequence: EulerSequence = 'ZYX',
+  axes: RateAxes = 'body',
 ): Matrix3 {
   checkSequence(sequence);
-  setQuaternion(laterTurns, 1, 0, 0, 0);
-  for (let position = 2; position >= 0; position--) {
-    column.fill(0);
-    column[axisOf(sequence, position)] = 1;
-    rotateVectorInverse(column, laterTurns, column);
+  setQuaternion(otherTurns, 1, 0, 0, 0);
+  for (let depth = 2; depth >= 0; depth--) {
+    const position = nested(depth, axes);
+    rotateVectorInverse(column, otherTurns, unitAxis(sequence, position));
     for (let row = 0; row < 3; row++) out[3 * row + position] = column[row];
-    multiplyQuaternions(laterTurns, elementaryTurn(anglesRad, sequence, position), laterTurns);
+    multiplyQuaternions(otherTurns, elementaryTurn(anglesRad, sequence, position), otherTurns);
   }
   return out;
+}
+
+/** The Jacobian J with angular velocity in world axes = J · Euler rates. */
+export function eulerRatesToWorldRateMatrix(
+  out: Matrix3,
+  anglesRad: Numbers,
+  sequence: EulerSequence = 'ZYX',
+  axes: RateAxes = 'body',
+): Matrix3 {
+  checkSequence(sequence);
+  setQuaternion(otherTurns, 1, 0, 0, 0);
+  for (let depth = 0; depth < 3; depth++) {
+    const position = nested(depth, axes);
+    rotateVector(column, otherTurns, unitAxis(sequence, position));
+    for (let row = 0; row < 3; row++) out[3 * row + position] = column[row];
+    multiplyQuaternions(otherTurns, otherTurns, elementaryTurn(anglesRad, sequence, position));
+  }
+  return out;
+}
+
+function checkNotLocked(anglesRad: Numbers, sequence: EulerSequence): void {
+  const symmetric = axisOf(sequence, 0) === axisOf(sequence, 2);
+  if (Math.abs(symmetric ? Math.sin(anglesRad[1]) : Math.cos(anglesRad[1])) < LOCK_RAD) {
+    throw new RangeError(
+      `${sequence} Euler rates are unbounded at gimbal lock. Use another sequence, or quaternion rates.`,
+    );
+  }
 }
 
 /** The inverse Jacobian, which does not exist at gimbal lock. */
@@ -125,12 +174,19 @@ export function bodyRateToEulerRatesMatrix(
   out: Matrix3,
   anglesRad: Numbers,
   sequence: EulerSequence = 'ZYX',
+  axes: RateAxes = 'body',
 ): Matrix3 {
-  const symmetric = axisOf(sequence, 0) === axisOf(sequence, 2);
-  if (Math.abs(symmetric ? Math.sin(anglesRad[1]) : Math.cos(anglesRad[1])) < LOCK_RAD) {
-    throw new RangeError(
-      `${sequence} Euler rates are unbounded at gimbal lock. Use another sequence, or quaternion rates.`,
-    );
-  }
-  return invertMatrix(out, eulerRatesToBodyRateMatrix(out, anglesRad, sequence));
+  checkNotLocked(anglesRad, sequence);
+  return invertMatrix(out, eulerRatesToBodyRateMatrix(out, anglesRad, sequence, axes));
+}
+
+/** The same for an angular velocity in world axes. */
+export function worldRateToEulerRatesMatrix(
+  out: Matrix3,
+  anglesRad: Numbers,
+  sequence: EulerSequence = 'ZYX',
+  axes: RateAxes = 'body',
+): Matrix3 {
+  checkNotLocked(anglesRad, sequence);
+  return invertMatrix(out, eulerRatesToWorldRateMatrix(out, anglesRad, sequence, axes));
 }

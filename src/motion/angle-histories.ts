@@ -1,6 +1,7 @@
 import { DEGREES_PER_RADIAN } from '../math/angles.js';
 import { EULER_SEQUENCES, eulerFromQuaternion, type EulerSequence } from '../math/euler.js';
 import { createQuaternion, rotateVector } from '../math/quaternion.js';
+import type { RateAxes } from '../math/rates.js';
 import { createVector, cross, dot, vectorLength, type Numbers } from '../math/vector.js';
 import { checkChoice, unitVector } from './checks.js';
 import { readRow } from './series.js';
@@ -8,14 +9,18 @@ import { readRow } from './series.js';
 /** Below this speed, in m/s, the path has no tangent worth the name. */
 const STANDSTILL = 1e-3;
 
-/** Three angles in degrees for each quaternion, in the order of the sequence. */
-export function eulerHistory(quaternions: Numbers, sequence: EulerSequence = 'ZYX'): Float64Array {
+/** Three angles in degrees for each quaternion, in the order of the sequence: about the body's axes, or the world's. */
+export function eulerHistory(
+  quaternions: Numbers,
+  sequence: EulerSequence = 'ZYX',
+  axes: RateAxes = 'body',
+): Float64Array {
   checkChoice(sequence, EULER_SEQUENCES, 'Euler sequence');
   const history = new Float64Array((quaternions.length / 4) * 3);
   const attitude = createQuaternion();
   const angles = createVector();
   for (let row = 0; 3 * row < history.length; row++) {
-    eulerFromQuaternion(angles, readRow(attitude, quaternions, row), sequence);
+    eulerFromQuaternion(angles, readRow(attitude, quaternions, row), sequence, axes);
     for (let i = 0; i < 3; i++) history[3 * row + i] = angles[i] * DEGREES_PER_RADIAN;
   }
   return history;

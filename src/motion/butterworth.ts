@@ -18,7 +18,7 @@ export interface HighPassOptions {
   order?: number;
 }
 
-const DEFAULT_ORDER = 4;
+export const DEFAULT_ORDER = 4;
 const HIGHEST_ORDER = 20;
 /** What lies beyond an end is predicted from this many periods of the cutoff before it. */
 const LEARNT_PERIODS = 2;
@@ -51,6 +51,50 @@ export function butterworthHighPass({
     sections.push({ b: [gain, -gain, 0], a: [1, (warped - 1) * gain, 0] });
   }
   return sections;
+}
+
+/** What a high-pass must do, in one pass. */
+export interface FilterBands {
+  /** From here up, at most `passLossDb` is lost. */
+  passHz: number;
+  passLossDb: number;
+  /** From here down, at least `stopLossDb` is lost. */
+  stopHz: number;
+  stopLossDb: number;
+  rateHz: number;
+}
+
+/** The lowest order of Butterworth high-pass that meets the bands, with the cutoff that just meets the pass band. */
+export function butterworthOrder({
+  passHz,
+  passLossDb,
+  stopHz,
+  stopLossDb,
+  rateHz,
+}: FilterBands): Required<HighPassOptions> {
+  if (!(stopHz > 0 && stopHz < passHz && passHz < rateHz / 2))
+    throw new InputError(
+      `--stop-hz must lie above 0 and below --pass-hz, and that below half the sample rate, ${significant(rateHz / 2, 6)} Hz. They are ${stopHz} and ${passHz}.`,
+    );
+  if (!(passLossDb > 0 && stopLossDb > passLossDb))
+    throw new InputError('--pass-loss-db must lie above 0 and below --stop-loss-db.');
+  const [pass, stop] = [passHz, stopHz].map((frequencyHz) => Math.tan((Math.PI * frequencyHz) / rateHz));
+  const [passExcess, stopExcess] = [passLossDb, stopLossDb].map((lossDb) => 10 ** (lossDb / 10) - 1);
+  const order = Math.ceil(Math.log(stopExcess / passExcess) / (2 * Math.log(pass / stop)));
+  if (order > HIGHEST_ORDER)
+    throw new InputError(
+      `These bands need a filter of order ${order}, and the highest is ${HIGHEST_ORDER}. Set --stop-hz further from --pass-hz, or lower --stop-loss-db.`,
+    );
+  return { order, rateHz, cutoffHz: (Math.atan(pass * passExcess ** (1 / (2 * order))) * rateHz) / Math.PI };
+}
+
+/** The share of a sine's amplitude that `highPass` keeps. */
+export function highPassGain(
+  frequencyHz: number,
+  { cutoffHz, rateHz, order = DEFAULT_ORDER }: HighPassOptions,
+): number {
+  const [cutoff, frequency] = [cutoffHz, frequencyHz].map((value) => Math.tan((Math.PI * value) / rateHz));
+  return 1 / (1 + (cutoff / frequency) ** (2 * order));
 }
 
 /** Filters in place, as if the first value had stood for ever. A high-pass has no output for that. */
