@@ -9,6 +9,7 @@ import type { LiveSource } from '../src/live/live-source.js';
 import type { InputCounts } from '../src/pipeline/sample-stream.js';
 import type { WithUnits } from '../src/pipeline/unit-names.js';
 import type { Recordings } from '../src/recording/recordings.js';
+import type { CalibrationProgress } from '../src/reports/calibration-progress.js';
 import type { NoticeSink } from '../src/sensors/notice.js';
 import { replay, type ReplayOptions } from './replay.js';
 
@@ -28,8 +29,11 @@ export interface DashboardOptions {
 export interface Dashboard {
   /** The address to open. */
   readonly url: string;
-  /** Shows a live run. With `recordings` the page has a record button, and with `feeds` it counts their losses. */
-  attach(source: LiveSource, extras?: { recordings?: Recordings; feeds?: Feeds }): void;
+  /** Shows a live run. With `recordings` the page has a record button, and with `feeds` it counts their losses. `calibration` is for `calibrate`. */
+  attach(
+    source: LiveSource,
+    extras?: { recordings?: Recordings; feeds?: Feeds; calibration?: () => CalibrationProgress | undefined },
+  ): void;
   /** Replays an input, and resolves once it is ready to be played. It starts when the first page opens. */
   play<Unit extends string = string>(
     input: Input,
@@ -76,10 +80,10 @@ export async function serveDashboard({ onNotice, ...given }: DashboardOptions = 
 
   return {
     url: server.url,
-    attach(source, { recordings, feeds } = {}) {
+    attach(source, { recordings, feeds, calibration } = {}) {
       take();
       const feedDrops = (): number => (feeds?.status() ?? []).reduce((sum, { dropped }) => sum + dropped, 0);
-      showLive(server, source, { recorder: recordings, feedDrops });
+      showLive(server, source, { recorder: recordings, feedDrops, calibration });
     },
     async play(input, options) {
       take();

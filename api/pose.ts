@@ -5,3 +5,4 @@ export { PoseCurve, type PoseCurveOptions, type PoseMethod } from '../src/motion
 export { propagateRelativePose, type TwistTrack } from '../src/motion/pose/propagate.js';
 export { relativePoses, type RelativeOptions } from '../src/motion/pose/relative.js';
 export type { Poses, PoseTrack } from '../src/motion/pose/track.js';
+export type { TimeOptions } from '../src/motion/pose/overlap.js';

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { CubicInterpolant, QuaternionLinearInterpolant } from 'three';
 import { tableText } from '../cli/messages.js';
-import { writePoses } from '../cli/pose-files.js';
+import { writeTrajectory } from '../src/files/trajectory/write.js';
 import { quaternionFromRotationVector } from '../src/math/axis-angle.js';
 import {
   createDualQuaternion,
@@ -62,7 +62,7 @@ async function speedTable(folder: string): Promise<string[][]> {
   const queriesOf = ({ timesS }: Poses): Float64Array =>
     evenTimes(0, timesS[timesS.length - 1], OUTPUT_RATE_HZ);
   const path = join(folder, 'keys.csv');
-  await writePoses(path, tracks[1], false);
+  await writeTrajectory(path, tracks[1]);
   const command = (method: string): void => {
     const flags = ['--rate-hz', String(OUTPUT_RATE_HZ), '--method', method, '--out', join(folder, 'out.csv')];
     measureProcess(folder, [MAIN, 'pose', 'interpolate', path, ...flags]);

@@ -1,21 +1,26 @@
 import { existsSync } from 'node:fs';
+import { basename } from 'node:path';
 import type { Command } from 'commander';
-import { capture, USUAL_DURATIONS_S } from '../../api/capture.js';
-import { fitCalibration, type CalibrationResult } from '../../src/analysis/calibration/calibrate.js';
-import { InputError } from '../../src/errors.js';
-import { calibrationText, readCalibration } from '../../src/config/calibration-file.js';
-import { isRegularFile } from '../../src/config/config-file.js';
-import type { Calibration } from '../../src/sensors/calibration.js';
-import { SENSOR_NAMES, type SensorName } from '../../src/sensors/mounting.js';
-import { jsonText, printable } from '../../src/wording.js';
+import { calibrate, calibrationReport, earlierCalibration, writeCalibration } from '../../api/calibration.js';
+import type { CalibrationResult, SensorName } from '../../api/index.js';
+import { SENSOR_NAMES } from '../../api/internal/choices.js';
+import { isLive, USUAL_DURATIONS_S } from '../../api/internal/sources.js';
+import { InputError, jsonText, printable } from '../../api/internal/wording.js';
 import { calibrationGuide } from '../analysis/calibration-guide.js';
 import { addSourceFlags, captureOptions, paragraph, type SourceFlags } from '../analysis/source.js';
+import { addDashboardFlags, openDashboard, type DashboardFlags } from '../dashboard.js';
 import { Exit } from '../exit-codes.js';
 import { checkNotInputs, checkWritable, type FileRules } from '../file-checks.js';
 import { someOf } from '../flag-values.js';
 import { addInputFlags } from '../input-flags.js';
-import { writeText } from '../output.js';
+import { printNote, printNotice, warnOfIdleFlag } from '../messages.js';
+import { writeText, writing } from '../output.js';
 import { clearProgress } from '../progress.js';
+
+interface Flags extends SourceFlags, DashboardFlags {
+  sensors?: SensorName[];
+  html?: string;
+}
 
 const USUAL_FILE = 'calibration.json';
 
@@ -28,14 +33,18 @@ export function define(command: Command): void {
       '--sensors <names>',
       'which of gyro,accel,mag must pass (default: whichever the data allows)',
       someOf(SENSOR_NAMES),
+    )
+    .option(
+      '--html <file>',
+      'write a page with the field before and after, and what each pose and turn leaves',
     );
-  addInputFlags(command)
+  addInputFlags(addDashboardFlags(command))
     .addHelpText(
       'after',
       '\nSensors that are not fitted keep their corrections from --calibration, or else from the file that is replaced. Exits with 1 if the result is refused.' +
-        '\n\nExamples:\n  plumbline calibrate serial:/dev/ttyUSB0 --out board.json\n  plumbline calibrate waved.csv --sensors mag --out board.json',
+        '\n\nExamples:\n  plumbline calibrate serial:/dev/ttyUSB0 --dashboard --out board.json\n  plumbline calibrate waved.csv --sensors mag --out board.json',
     )
-    .action(calibrate);
+    .action(run);
 }
 
 function reportText({ fits, accepted }: CalibrationResult, kept: readonly string[], path: string): string {
@@ -52,42 +61,45 @@ function reportText({ fits, accepted }: CalibrationResult, kept: readonly string
   return `${sensors.join('')}\n${outcome}\n`;
 }
 
-/** The corrections that replacing this file would lose. */
-function calibrationIn(path: string): Calibration {
-  try {
-    return path !== '-' && isRegularFile(path) ? readCalibration(path) : {};
-  } catch (error) {
-    if (error instanceof InputError) return {};
-    throw error;
-  }
-}
-
-async function calibrate(input: string, flags: SourceFlags & { sensors?: SensorName[] }): Promise<void> {
+async function run(input: string, flags: Flags): Promise<void> {
   const path = flags.out ?? USUAL_FILE;
   if (flags.out === undefined && existsSync(path))
     throw new InputError(`${path} exists. Give --out ${path} to replace it, or another name.`);
   checkWritable(path);
   const options = captureOptions(input, flags, 'Follow the steps below, away from iron.');
-  const guide = calibrationGuide(flags.sensors, options.useMagnetometer);
-  const recording = await capture(input, options, {
-    usualDurationS: USUAL_DURATIONS_S.calibrate,
-    watch: guide,
-  }).finally(clearProgress);
-  checkNotInputs({ out: path }, recording.files ?? []);
+  if (flags.dashboard && !isLive(input, options))
+    warnOfIdleFlag('--dashboard', 'on a file. --html shows its fits');
+  const dashboard =
+    flags.dashboard && isLive(input, options) ? await openDashboard(flags, printNotice) : undefined;
+  if (dashboard) printNote(`The dashboard is at ${dashboard.url}`);
+  const earlier = options.calibration ?? earlierCalibration(path);
+  const result = await calibrate(input, {
+    ...options,
+    calibration: earlier,
+    sensors: flags.sensors,
+    dashboard,
+    onGuidance: calibrationGuide(),
+    onFiles: (files) => checkNotInputs({ ...flags, out: path }, files),
+  }).finally(() => {
+    clearProgress();
+    return dashboard?.close();
+  });
 
-  const result = fitCalibration(recording, flags.sensors, options.useMagnetometer);
-  const earlier = options.calibration ?? calibrationIn(path);
+  const calibration = result.accepted
+    ? await writing(path, () => writeCalibration(path, result, earlier))
+    : { ...earlier, ...result.calibration };
+  if (!result.accepted) process.exitCode = Exit.checkFailed;
+  if (flags.html) await writeText(flags.html, await calibrationReport(result, basename(input)));
   const kept = Object.keys(earlier).filter((name) => !(name in result.calibration));
-  const calibration = { ...earlier, ...result.calibration };
-  const quality = Object.fromEntries(
-    Object.entries(result.fits).flatMap(([name, { correction, grade, summary }]) =>
-      correction ? [[name, { grade, summary }]] : [],
-    ),
-  );
-  if (result.accepted) await writeText(path, calibrationText(calibration, quality));
-  else process.exitCode = Exit.checkFailed;
+  if (calibration.gyro?.matrix && result.calibration.gyro && !result.calibration.gyro.matrix)
+    kept.unshift('gyro matrix');
   const report = flags.json
-    ? jsonText({ ...result, calibration, file: result.accepted ? path : null })
+    ? jsonText({
+        accepted: result.accepted,
+        calibration,
+        fits: result.fits,
+        file: result.accepted ? path : null,
+      })
     : reportText(result, kept, path);
-  (path === '-' ? process.stderr : process.stdout).write(report);
+  ([path, flags.html].includes('-') ? process.stderr : process.stdout).write(report);
 }

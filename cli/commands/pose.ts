@@ -1,28 +1,45 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { InputError } from '../../src/errors.js';
 import {
   createDualQuaternion,
+  createQuaternion,
   dualQuaternionFromPose,
-  type DualQuaternion,
-} from '../../src/math/dual-quaternion.js';
-import { createQuaternion, normalizeQuaternion, quaternionLength } from '../../src/math/quaternion.js';
-import { POSE_METHODS, PoseCurve, type PoseMethod } from '../../src/motion/pose/curve.js';
-import { propagateRelativePose } from '../../src/motion/pose/propagate.js';
-import { relativePoses, type RelativeOptions } from '../../src/motion/pose/relative.js';
-import type { Poses } from '../../src/motion/pose/track.js';
-import { counted } from '../../src/wording.js';
+  normalizeQuaternion,
+  PoseCurve,
+  propagateRelativePose,
+  quaternionLength,
+  relativePoses,
+} from '../../api/core.js';
+import type {
+  DualQuaternion,
+  PoseMethod,
+  Poses,
+  RelativeOptions,
+  Trajectory,
+  TrajectoryOptions,
+} from '../../api/index.js';
+import { POSE_METHODS } from '../../api/internal/motion.js';
+import { counted, InputError } from '../../api/internal/wording.js';
+import { readTrajectory, readTwists, resultTimes } from '../../api/trajectory.js';
 import { anyNumber, oneOf, positiveNumber } from '../flag-values.js';
-import { printNotice, printSummary } from '../messages.js';
-import { readBodyFile, readPoseFile, readTwistFile, writePoses } from '../pose-files.js';
-import { addQueryFlags, queryTimes, type QueryFlags } from '../query-times.js';
+import { printNotice } from '../messages.js';
+import {
+  addQueryFlags,
+  addResultFlags,
+  addTrajectoryFlags,
+  writeResult,
+  type TrajectoryFlags,
+} from '../trajectory-flags.js';
 
-interface SharedFlags {
-  method?: PoseMethod;
-  out?: string;
-  json?: boolean;
+type SharedFlags = TrajectoryFlags & { method?: PoseMethod };
+
+interface RelativeFlags extends SharedFlags, RelativeOptions {
+  twists?: boolean;
+  firstPose?: DualQuaternion;
+  columnsB?: string;
+  topicB?: string;
+  timesB?: string;
+  timeUnitB?: string;
 }
-
-type RelativeFlags = SharedFlags & RelativeOptions & { twists?: boolean; firstPose?: DualQuaternion };
 
 const INTERPOLATE_EXAMPLE =
   '  plumbline pose interpolate keys.csv --rate-hz 100 --method trt --out poses.csv';
@@ -36,7 +53,7 @@ export function define(command: Command): void {
   const interpolation = command
     .command('interpolate')
     .description('draw a curve through key poses')
-    .argument('<poses>', 'pose CSV: time_s,qw,qx,qy,qz,pos_x,pos_y,pos_z');
+    .argument('<poses>', 'pose CSV (time_s,qw,qx,qy,qz,pos_x,pos_y,pos_z), TUM, KITTI, EuRoC or a ROS log');
   addSharedFlags(addQueryFlags(interpolation), 'tr')
     .addHelpText(
       'after',
@@ -54,7 +71,7 @@ ${INTERPOLATE_EXAMPLE}`,
   const comparison = command
     .command('relative')
     .description('give body B as seen from body A')
-    .argument('<a>', 'pose CSV or attitude CSV of the body that looks')
+    .argument('<a>', 'the poses or attitudes of the body that looks, in any form that interpolate reads')
     .argument('<b>', 'the same of the body that is seen; its times may differ')
     .option('--rate-hz <rate>', "give results at this rate (default: at A's times)", positiveNumber)
     .option('--offset-s <seconds>', "add this to B's times, where the clocks differ", anyNumber)
@@ -70,19 +87,21 @@ ${INTERPOLATE_EXAMPLE}`,
       poseValue,
     );
   addSharedFlags(comparison, 'tr, or sclerp for attitudes')
+    .option('--columns-b <names>', 'for B, where it differs from A')
+    .option('--topic-b <name>', 'the same for its topic')
+    .option('--times-b <file>', 'the same for its times')
+    .option('--time-unit-b <unit>', 'the same for their unit')
     .addHelpText('after', `\nExamples:\n${RELATIVE_EXAMPLE}\n${TWIST_EXAMPLE}`)
     .action(relative);
 }
 
 function addSharedFlags(command: Command, usualMethod: string): Command {
-  return command
-    .option(
-      '--method <name>',
-      `the curve between rows: ${POSE_METHODS.join(', ')} (default: ${usualMethod})`,
-      oneOf(POSE_METHODS),
-    )
-    .option('--out <file>', 'write the CSV here (default: standard output)')
-    .option('--json', 'print the summary as JSON');
+  command.option(
+    '--method <name>',
+    `the curve between rows: ${POSE_METHODS.join(', ')} (default: ${usualMethod})`,
+    oneOf(POSE_METHODS),
+  );
+  return addTrajectoryFlags(addResultFlags(command));
 }
 
 function poseValue(text: string): DualQuaternion {
@@ -98,38 +117,65 @@ function poseValue(text: string): DualQuaternion {
   );
 }
 
-async function interpolate(path: string, flags: SharedFlags & QueryFlags): Promise<void> {
-  const keys = await readPoseFile(path);
-  const curve = new PoseCurve(keys, { method: flags.method, onNotice: printNotice });
-  const poses = curve.sample(await queryTimes(flags, keys.timesS));
-  if (!(await writePoses(flags.out, poses, false))) return;
-
+async function interpolate(path: string, flags: SharedFlags): Promise<void> {
+  const options = { ...flags, onNotice: printNotice };
+  const keys = await readTrajectory(path, { ...options, needsPositions: true, ignoreRates: true });
+  const curve = new PoseCurve(keys, options);
+  const poses = curve.sample(await resultTimes(keys.timesS, options));
   const summary = { rows: poses.timesS.length, keys: keys.timesS.length, method: curve.method };
   const text = `${counted(summary.rows, 'pose')} through ${summary.keys} keys, by ${summary.method}`;
-  printSummary(summary, text, flags);
+  await writeResult(poses, { summary, text, inputs: [keys] }, flags);
 }
 
-async function compare(a: string, b: string, flags: RelativeFlags): Promise<Poses> {
-  const options = { ...flags, onNotice: printNotice };
+async function compare(
+  a: string,
+  b: string,
+  flags: RelativeFlags,
+): Promise<{ poses: Poses; inputs: Trajectory[] }> {
+  const options = { ...flags, ignoreRates: true, onNotice: printNotice };
   if (a === '-' && b === '-')
     throw new InputError('Only one body can come from standard input. Name a file for the other.');
   if (!flags.twists) {
     if (flags.firstPose)
       throw new InputError('--first-pose applies to files of twists. Give --twists too, or leave it out.');
-    return relativePoses(await readBodyFile(a), await readBodyFile(b), options);
+    const {
+      columnsB = flags.columns,
+      topicB = flags.topic,
+      timesB = flags.times,
+      timeUnitB = flags.timeUnit,
+    } = flags;
+    const optionsB: TrajectoryOptions = {
+      ...options,
+      columns: columnsB,
+      topic: topicB,
+      times: timesB,
+      timeUnit: timeUnitB,
+    };
+    const inputs = [await readTrajectory(a, options), await readTrajectory(b, optionsB)];
+    if (inputs[0].format === 'ros' && inputs[0].source.name === inputs[1].source.name)
+      throw new InputError(
+        `Both bodies are ${inputs[0].source.name}. Choose two topics with --topic and --topic-b.`,
+      );
+    return { poses: relativePoses(inputs[0], inputs[1], options), inputs };
   }
   if (!flags.firstPose) {
     throw new InputError(
       'Twists do not say where the bodies began. Give B as seen from A with --first-pose qw,qx,qy,qz,x,y,z.',
     );
   }
-  return propagateRelativePose(flags.firstPose, await readTwistFile(a), await readTwistFile(b), options);
+  return {
+    poses: propagateRelativePose(
+      flags.firstPose,
+      await readTwists(a, options),
+      await readTwists(b, options),
+      options,
+    ),
+    inputs: [],
+  };
 }
 
 async function relative(a: string, b: string, flags: RelativeFlags): Promise<void> {
-  const poses = await compare(a, b, flags);
-  if (!(await writePoses(flags.out, poses, true))) return;
-
+  const { poses, inputs } = await compare(a, b, flags);
   const { timesS, positionsM } = poses;
   const summary = {
     rows: timesS.length,
@@ -138,5 +184,5 @@ async function relative(a: string, b: string, flags: RelativeFlags): Promise<voi
     hasPositions: positionsM !== undefined,
   };
   const text = `${counted(summary.rows, positionsM ? 'relative pose' : 'relative attitude')}, from ${summary.firstS} s to ${summary.lastS} s`;
-  printSummary(summary, text, flags);
+  await writeResult(poses, { summary, text, angles: 'joint', inputs }, flags);
 }

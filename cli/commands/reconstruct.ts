@@ -1,36 +1,26 @@
-import { basename, join } from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
-import { InputError } from '../../src/errors.js';
-import { GYRO_SAMPLINGS } from '../../src/estimator/settings.js';
-import { EULER_SEQUENCES, type EulerSequence } from '../../src/math/euler.js';
-import { motionGltf } from '../../src/motion/gltf.js';
+import type { EulerSequence, ReconstructFileOptions } from '../../api/index.js';
+import { EULER_SEQUENCES, GYRO_SAMPLINGS } from '../../api/internal/choices.js';
 import {
   DEFAULT_ORDER,
   DEFAULT_WINDOW,
-  reconstruct,
-  type ReconstructOptions,
-} from '../../src/motion/reconstruct.js';
-import { layoutOf } from '../../src/motion/rig.js';
-import { Notices, type Notice } from '../../src/sensors/notice.js';
-import { jsonText } from '../../src/wording.js';
-import { checkNotInputs, makeFolder, type FileRules } from '../file-checks.js';
-import { anyNumber, oneOf, wholeNumber } from '../flag-values.js';
+  reconstructionFiles,
+  STAGE_KEYS,
+  summaryLines,
+} from '../../api/internal/motion.js';
+import { InputError, jsonText, printable } from '../../api/internal/wording.js';
+import { reconstructFile, writeReconstruction } from '../../api/trajectory.js';
+import { checkNotInputs, type FileRules } from '../file-checks.js';
+import { anyNumber, oneOf, positiveNumber, wholeNumber } from '../flag-values.js';
 import { addInputFlags, optionsFromFlags, refuseLiveSources } from '../input-flags.js';
 import { printNotice, warnOfIdleFlag } from '../messages.js';
-import { writeText } from '../output.js';
-import { readReadings } from '../reconstruct/read-readings.js';
-import { motionReport } from '../reconstruct/report.js';
-import { readRigFile } from '../../src/config/rig-file.js';
-import { summarize, summaryLines } from '../reconstruct/summary.js';
-import { writeMotionCsv, writeSpectraCsv } from '../reconstruct/tables.js';
+import { writing } from '../output.js';
 
-interface Flags extends Omit<ReconstructOptions, 'template'> {
+interface Flags extends ReconstructFileOptions {
   out: string;
   rig?: string;
   template?: string;
   config?: string[];
-  fromS?: number;
-  toS?: number;
   json?: boolean;
 }
 
@@ -70,20 +60,32 @@ export function define(command: Command): void {
       oneOf(GYRO_SAMPLINGS),
     )
     .option('--rest-s <time>', 'the length of the opening rest; 0 for none (default: detected)', anyNumber)
+    .option('--no-rests', 'integrate straight through the rests, where velocity is otherwise held at zero')
+    .option('--trust-rests', 'take every steady stretch for a rest, even if the readings add up to a speed')
+    .option('--no-level-floor', "keep a walk's slight climb, which is otherwise taken for drift")
     .option('--smooth', 'take attitude from the smoother instead of the gyro alone')
-    .option('--zero-at-rest', 'remove what the accelerometers read beyond gravity in that rest')
+    .option('--zero-at-rest', 'remove what the accelerometers read beyond gravity in the opening rest')
     .option('--high-pass-hz <cutoff>', 'remove drift; three cutoffs, as in 0.3,0.3,0, set each axis', cutoffs)
     .option('--high-pass-order <n>', 'of that Butterworth filter (default: 4)', wholeNumber)
+    .option(
+      '--pass-hz <frequency>',
+      'or choose that filter by its bands: keep motion above this',
+      positiveNumber,
+    )
+    .option('--stop-hz <frequency>', 'and remove drift below this', positiveNumber)
+    .option('--pass-loss-db <loss>', 'the most that is lost above --pass-hz (default: 0.1)', positiveNumber)
+    .option('--stop-loss-db <loss>', 'the least that is lost below --stop-hz (default: 40)', positiveNumber)
     .option(
       '--euler <sequence>',
       'of the Euler angles; XZX suits a spinning body (default: ZYX)',
       eulerSequence,
     )
+    .option('--fixed-axes', "take those angles about the world's axes, not the body's")
     .option('--segment <samples>', "the length of the spectra's segments, a power of two", wholeNumber);
   refuseLiveSources(addInputFlags(command))
     .addHelpText(
       'after',
-      '\nExample:\n  plumbline reconstruct pendulum.csv --high-pass-hz 0.2 --out pendulum',
+      '\nExamples:\n  plumbline reconstruct walk.csv --out walk\n  plumbline reconstruct pendulum.csv --high-pass-hz 0.2 --out pendulum',
     )
     .action(run);
 }
@@ -91,48 +93,23 @@ export function define(command: Command): void {
 async function run(input: string, flags: Flags): Promise<void> {
   const { out } = flags;
   if (out === '-') throw new InputError('reconstruct writes several files. Give --out a folder.');
-  const files = ['motion.csv', 'spectra.csv', 'motion.gltf', 'report.html'].map((name) => join(out, name));
   const inputs = [input, flags.rig, flags.template, flags.config].flatMap((path) => path ?? []);
+  const files = reconstructionFiles(out);
   for (const file of files) checkNotInputs({ out: file }, inputs);
-  if (flags.highPassOrder !== undefined && !flags.highPassHz)
+  if (flags.highPassOrder !== undefined && !flags.highPassHz && !flags.passHz)
     warnOfIdleFlag('--high-pass-order', 'without --high-pass-hz');
-  const rig = flags.rig === undefined ? {} : readRigFile(flags.rig);
-  // A degenerate layout is reported before a long input is read.
-  layoutOf(rig, new Notices());
+  if (flags.trustRests && !flags.rests) warnOfIdleFlag('--trust-rests', 'with --no-rests');
 
-  const notices: Notice[] = [];
-  const onNotice = (notice: Notice): void => {
-    notices.push(notice);
-    printNotice(notice);
-  };
-  if (flags.rig !== undefined && Object.keys(rig).length === 0)
-    onNotice({
-      code: 'rig-empty',
-      level: 'warning',
-      message: `${flags.rig} is empty, so the defaults apply.`,
-    });
-  const options = { ...flags, ...optionsFromFlags(flags), onNotice };
-  const recording = await readReadings(input, rig.accelerometers, options);
-  const template =
-    flags.template === undefined
-      ? undefined
-      : await readReadings(flags.template, rig.accelerometers, {
-          ...options,
-          fromS: undefined,
-          toS: undefined,
-        });
-  const motion = reconstruct(recording, rig, { ...options, template });
-  const summary = summarize(motion, recording.accelerometers.length);
+  const stages = Object.fromEntries(STAGE_KEYS.map((key) => [key, flags[key]]));
+  const result = await reconstructFile(input, {
+    ...stages,
+    ...optionsFromFlags(flags),
+    onNotice: printNotice,
+  });
+  await writing(files[0], () => writeReconstruction(out, result));
 
-  makeFolder(out);
-  const [motionFile, spectraFile, gltfFile, reportFile] = files;
-  const name = input === '-' ? 'standard input' : basename(input);
-  await writeMotionCsv(motionFile, motion);
-  await writeSpectraCsv(spectraFile, motion);
-  await writeText(gltfFile, motionGltf(motion));
-  await writeText(reportFile, motionReport(name, motion, summary, notices));
-
-  const lines = [...summaryLines(summary), ['Report', reportFile]].map(
+  const { summary, notices } = result;
+  const lines = [...summaryLines(summary), ['Report', printable(files[3], 4096)]].map(
     ([label, value]) => `${label.padEnd(22)}${value}\n`,
   );
   process.stdout.write(flags.json ? jsonText({ ...summary, notices, files }) : lines.join(''));

@@ -1,5 +1,6 @@
 import type { ReportBlock, ReportSection, TableBlock, Verdict } from '../../src/reports/report.js';
 import { Chart } from './chart.js';
+import { cloudView } from './cloud.js';
 import { element, shortNumber } from './dom.js';
 import './report-blocks.css';
 
@@ -46,6 +47,8 @@ function blockView(block: ReportBlock): HTMLElement {
       return tableView(block);
     case 'chart':
       return new Chart(block, block.series).element;
+    case 'cloud':
+      return cloudView(block);
   }
 }
 

@@ -13,11 +13,13 @@ import { longestOf, stillStretches } from '../motion/still-stretches.js';
 const SHORTEST_S = 5;
 const FEWEST_SAMPLES = 100;
 
+/** The noise of one axis of one sensor. */
 export interface AxisNoise extends NoiseTerms {
   /** The Allan deviation at each of `tausS`. */
   deviations: number[];
 }
 
+/** What `measureNoise` found. */
 export interface NoiseResult {
   rateHz: number;
   /** The still stretch that was used, in seconds from the first sample. */

@@ -3,6 +3,7 @@ import { checkVersion, InputError } from '../errors.js';
 import { RADIANS_PER_DEGREE } from '../math/angles.js';
 import { quaternionFromEuler } from '../math/euler.js';
 import { createQuaternion } from '../math/quaternion.js';
+import type { AccelerometerPlace } from '../motion/accelerometer-layout.js';
 import type { Rig } from '../motion/rig.js';
 import { parseWith, readStructuredFile, strictKeys } from './config-file.js';
 import { printable } from '../wording.js';
@@ -41,11 +42,13 @@ const RIG = strictKeys({
   coningAxis: direction.optional(),
 });
 
-export type RigAccelerometer = z.infer<typeof ACCELEROMETER>;
+/** A rig whose accelerometers also name their columns in the input. */
+export interface RigFile extends Rig {
+  accelerometers?: (AccelerometerPlace & { column: string; rangeG?: number })[];
+}
 
-export function readRigFile(
-  path: string,
-): Omit<Rig, 'accelerometers'> & { accelerometers?: RigAccelerometer[] } {
+/** The rig in a JSON or YAML file, for the `rig` option of `reconstructFile`. */
+export function readRigFile(path: string): RigFile {
   const contents = readStructuredFile(path);
   checkVersion(contents, RIG_VERSION, path);
   const { rollPitchYawDeg, ...rig } = parseWith(RIG, contents, path);

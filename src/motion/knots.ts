@@ -12,7 +12,7 @@ import type { Notices } from '../sensors/notice.js';
 import { counted } from '../wording.js';
 import { windowStart } from './polynomial-fit.js';
 import { readRow } from './series.js';
-import { findGaps, GAP_STEPS } from './times.js';
+import { dropoutRows, warnOfDropouts, type SeriesSource } from './times.js';
 
 /** Checked times, continuous unit quaternions and, if they were measured, body rates. */
 export interface Knots {
@@ -119,10 +119,16 @@ export function derivativesOfRates(timesS: Numbers, rates: Numbers): Float64Arra
 }
 
 /** Tells of gaps, of turns too fast for the sampling, and of rates that do not belong to the attitudes. */
-export function reviewKnots(knots: Knots, notices: Notices): void {
-  warnOfGaps(knots.timesS, notices);
+export function reviewKnots(knots: Knots, source: SeriesSource, notices: Notices): void {
+  warnOfDropouts('knot-gap', knots.timesS, source, notices);
   if (knots.rates) compareRates(knots, knots.rates, notices);
   else warnOfFastTurns(knots, notices);
+}
+
+/** The rows that start an interval which is no dropout. */
+function intervalsOf(timesS: Numbers): Int32Array {
+  const dropouts = new Set(dropoutRows(timesS));
+  return new Int32Array(timesS.length - 1).map((_, row) => row).filter((row) => !dropouts.has(row));
 }
 
 /** How many intervals measure more than `limit`, and the one that measures most. */
@@ -132,21 +138,12 @@ function exceeding(
   measure: (row: number) => number,
 ): { count: number; most: number; atS: number } {
   const found = { count: 0, most: limit, atS: 0 };
-  for (let row = 0; row + 1 < timesS.length; row++) {
+  for (const row of intervalsOf(timesS)) {
     const value = measure(row);
     if (value > limit) found.count++;
     if (value > found.most) [found.most, found.atS] = [value, timesS[row]];
   }
   return found;
-}
-
-function warnOfGaps(timesS: Numbers, notices: Notices): void {
-  const { count, longestS, row } = findGaps(timesS);
-  if (count === 0) return;
-  notices.warn(
-    'knot-gap',
-    `The attitudes have ${counted(count, 'gap')} of over ${GAP_STEPS} usual steps, the longest ${longestS.toPrecision(3)} s from ${timesS[row]} s. Results there are guesses; --method slerp never overshoots.`,
-  );
 }
 
 function warnOfFastTurns({ timesS, quaternions }: Knots, notices: Notices): void {
@@ -161,16 +158,16 @@ function warnOfFastTurns({ timesS, quaternions }: Knots, notices: Notices): void
 }
 
 function compareRates({ timesS, quaternions }: Knots, rates: Numbers, notices: Notices): void {
-  const intervals = timesS.length - 1;
+  const intervals = intervalsOf(timesS);
   let turnedRad = 0;
   let missedRad = 0;
-  for (let row = 0; row < intervals; row++) {
+  for (const row of intervals) {
     turnedRad += vectorLength(turnBetween(turn, quaternions, row, row + 1));
     quaternionFromRotationVector(second, turnByRates(turn, timesS, rates, row));
     multiplyQuaternions(first, readRow(first, quaternions, row), second);
     missedRad += angleBetween(first, readRow(second, quaternions, row + 1));
   }
-  const missedDeg = (missedRad / intervals) * DEGREES_PER_RADIAN;
+  const missedDeg = (missedRad / intervals.length) * DEGREES_PER_RADIAN;
   if (missedRad > 0.8 * turnedRad && missedDeg > 0.5) {
     notices.warn(
       'rates-disagree',

@@ -14,9 +14,11 @@ import { checkChoice, checkWhole } from './checks.js';
 import { hermite, quintic, type QuinticKnot } from './hermite.js';
 import { derivativesOfAttitudes, derivativesOfRates, reviewKnots, turnByRates, type Knots } from './knots.js';
 import { PolynomialFit, windowStart } from './polynomial-fit.js';
+import { BernsteinSpline } from './pose/spline.js';
+import { trustOf, type Poses, type PoseTrack } from './pose/track.js';
 import { checkSeries, columnOf, continuousQuaternions, readRow, writeRow } from './series.js';
 import { slerp } from './slerp.js';
-import { checkInside, checkTimes, intervalAt, shareOf, type SeriesSource } from './times.js';
+import { checkInside, checkTimes, intervalAt, runStarts, shareOf, type SeriesSource } from './times.js';
 
 export const RESAMPLE_METHODS = ['linear', 'slerp', 'hermite', 'quintic', 'polynomial'] as const;
 export type ResampleMethod = (typeof RESAMPLE_METHODS)[number];
@@ -63,7 +65,13 @@ const to = createQuaternion();
 const spin = createQuaternion();
 const turn = createVector();
 
-/** The attitudes at `timesS`, which may come in any order: w, x, y, z for each, with continuous signs. */
+/**
+ * The attitudes at `timesS`, which may come in any order: w, x, y, z for each, with continuous signs. A dropout of the
+ * series, a step of over five usual ones, is crossed by the shortest turn.
+ *
+ * @example
+ * const atFrames = resample({ timesS, quaternions }, [0.25, 0.5], { method: 'slerp' });
+ */
 export function resample(
   series: AttitudeSeries,
   timesS: Numbers,
@@ -78,6 +86,36 @@ export function resample(
 }
 
 /**
+ * As `resample`, with what else a trajectory has: positions along the 'tr' curve of `PoseCurve`, or straight for the
+ * methods linear and slerp, and flags. Those of a time in a dropout include `Flag.gap`.
+ */
+export function resampleTrajectory(
+  track: AttitudeSeries & PoseTrack,
+  timesS: Numbers,
+  options: ResampleOptions = {},
+): Poses {
+  const quaternions = resample(track, timesS, options);
+  const poses = { timesS: Float64Array.from(timesS), quaternions, ...trustOf([track], timesS) };
+  if (!track.positionsM) return poses;
+  checkSeries(track.positionsM, track.timesS.length, 3, 'position', track.source ?? { name: 'The poses' });
+  const spline = new BernsteinSpline(track.timesS, track.positionsM, 3);
+  const isStraight =
+    options.method === 'linear' || options.method === 'slerp' || spline.firstOvershoot() !== undefined;
+  const positionsM = new Float64Array(3 * timesS.length);
+  const position = createVector();
+  for (let row = 0; row < timesS.length; row++) {
+    const piece = intervalAt(track.timesS, timesS[row]);
+    const share = shareOf(track.timesS, piece, timesS[row]);
+    writeRow(
+      positionsM,
+      row,
+      isStraight ? spline.onChord(position, piece, share) : spline.inPiece(position, piece, share),
+    );
+  }
+  return { ...poses, positionsM };
+}
+
+/**
  * Checks a series and gives its attitude at any time inside it. Each result takes the sign nearer the one before, and
  * the first the sign nearer the knot before it.
  */
@@ -89,8 +127,8 @@ export function attitudeCurve(
   checkSeries(quaternions, timesS.length, 4, 'quaternion', source);
   if (rates) checkSeries(rates, timesS.length, 3, 'body rate', source);
   const knots = { timesS, quaternions: continuousQuaternions(quaternions, source), rates };
-  const piece = pieceFor(knots, options);
-  reviewKnots(knots, new Notices(options.onNotice));
+  const piece = bridgingPiece(knots, options);
+  reviewKnots(knots, source, new Notices(options.onNotice));
   const previous = createQuaternion(0);
   return (out, timeS) => {
     const row = intervalAt(timesS, timeS);
@@ -98,6 +136,32 @@ export function attitudeCurve(
     if (quaternionDot(out, previous) < 0) for (let i = 0; i < 4; i++) out[i] = -out[i];
     previous.set(out);
     return out;
+  };
+}
+
+/** Each run of knots between dropouts has a curve of its own, and a dropout is crossed by the shortest turn. */
+function bridgingPiece(knots: Knots, options: ResampleOptions): Piece {
+  const starts = runStarts(knots.timesS);
+  // Made in any case, as it checks the options.
+  const whole = pieceFor(knots, options);
+  if (starts.length === 2) return whole;
+  const bridge = slerpPiece(knots);
+  const [timesS, rates] = [Float64Array.from(knots.timesS), knots.rates && Float64Array.from(knots.rates)];
+  const pieces: Piece[] = [];
+  const pieceOfRun = (start: number, end: number): Piece => {
+    const run = {
+      timesS: timesS.subarray(start, end),
+      quaternions: knots.quaternions.subarray(4 * start, 4 * end),
+      rates: rates?.subarray(3 * start, 3 * end),
+    };
+    const isTooShort =
+      options.method === 'polynomial' && end - start < (options.knots ?? (options.order ?? 0) + 1);
+    return pieceFor(run, isTooShort ? {} : options);
+  };
+  return (out, row, share) => {
+    const run = intervalAt(starts, row);
+    if (row + 1 === starts[run + 1]) return bridge(out, row, share);
+    return (pieces[run] ??= pieceOfRun(starts[run], starts[run + 1]))(out, row - starts[run], share);
   };
 }
 

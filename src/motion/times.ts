@@ -1,7 +1,9 @@
 // The times of a series: checks, the even grid, and finding the interval that holds a time.
 import { InputError } from '../errors.js';
+import { significant } from '../math/rounding.js';
 import { medianStep } from '../math/statistics.js';
 import type { Numbers } from '../math/vector.js';
+import type { Notices } from '../sensors/notice.js';
 import { counted } from '../wording.js';
 
 /** Where a series came from, for messages. */
@@ -111,13 +113,70 @@ export function findGaps(
   fromS = -Infinity,
   toS = Infinity,
 ): { count: number; longestS: number; row: number } {
-  const limitS = GAP_STEPS * medianStep(timesS);
   const gaps = { count: 0, longestS: 0, row: 0 };
-  for (let row = 0; row + 1 < timesS.length; row++) {
+  for (const row of dropoutRows(timesS)) {
     const stepS = timesS[row + 1] - timesS[row];
-    if (stepS <= limitS || timesS[row + 1] <= fromS || timesS[row] >= toS) continue;
+    if (timesS[row + 1] <= fromS || timesS[row] >= toS) continue;
     gaps.count++;
     if (stepS > gaps.longestS) [gaps.longestS, gaps.row] = [stepS, row];
   }
   return gaps;
+}
+
+/** The rows after which more than `GAP_STEPS` usual steps pass with no row. */
+export function dropoutRows(timesS: Numbers): number[] {
+  const limitS = GAP_STEPS * medianStep(timesS);
+  const rows: number[] = [];
+  for (let row = 0; row + 1 < timesS.length; row++)
+    if (timesS[row + 1] - timesS[row] > limitS) rows.push(row);
+  return rows;
+}
+
+/** The first row of each run between dropouts, and last the number of rows. */
+export function runStarts(timesS: Numbers): number[] {
+  return [0, ...dropoutRows(timesS).map((row) => row + 1), timesS.length];
+}
+
+/** Tells whether a time falls within a dropout of these times. The rows at its ends do not. */
+export function dropoutTest(timesS: Numbers): (timeS: number) => boolean {
+  const rows = new Set(dropoutRows(timesS));
+  const slackS = toleranceS(timesS[0], timesS[timesS.length - 1]);
+  return (timeS) => {
+    const row = rows.size > 0 ? intervalAt(timesS, timeS) : -1;
+    return rows.has(row) && timeS > timesS[row] + slackS && timeS < timesS[row + 1] - slackS;
+  };
+}
+
+/** The times that fall in no dropout of any of the series. */
+export function withoutDropouts(
+  askedS: Float64Array,
+  series: readonly Numbers[],
+  notices: Notices,
+): Float64Array {
+  const tests = series.map(dropoutTest);
+  const keptS = askedS.filter((timeS) => !tests.some((isLost) => isLost(timeS)));
+  if (keptS.length === 0)
+    throw new InputError('Every time falls in a dropout. Leave out --skip-dropouts to bridge them.');
+  if (keptS.length < askedS.length)
+    notices.inform(
+      'dropouts-skipped',
+      `Left out ${counted(askedS.length - keptS.length, 'time')} in dropouts.`,
+    );
+  return keptS;
+}
+
+/** Tells of the dropouts that reach between two times. */
+export function warnOfDropouts(
+  code: string,
+  timesS: Numbers,
+  source: SeriesSource,
+  notices: Notices,
+  [fromS, toS] = [-Infinity, Infinity],
+): void {
+  const { count, longestS, row } = findGaps(timesS, fromS, toS);
+  if (count === 0) return;
+  notices.warn(
+    code,
+    `${placeOf(source, row + 1)}: nothing is known for ${significant(longestS)} s before this row (${counted(count, 'gap')} in all). Results there go the short way and have the flag gap (32), unless --skip-dropouts leaves them out.`,
+  );
 }

@@ -16,7 +16,16 @@ export interface ReportSection {
   blocks: ReportBlock[];
 }
 
-export type ReportBlock = TextBlock | TableBlock | ChartBlock;
+export type ReportBlock = TextBlock | TableBlock | ChartBlock | CloudBlock;
+
+/** Points in space about a sphere at the origin, which the reader can turn. Their colour shows how far off it they lie. */
+export interface CloudBlock {
+  type: 'cloud';
+  title: string;
+  /** x, y and z of each point in turn. */
+  points: ArrayLike<number>;
+  radius: number;
+}
 
 export interface TextBlock {
   type: 'text';

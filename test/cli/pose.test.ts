@@ -97,9 +97,9 @@ describe('relative', () => {
 test.for([
   ['one key', () => ['interpolate', poseFile(wander, [0]), '--rate-hz', '9'], 'too few keys'],
   [
-    'a repeated time',
-    () => ['interpolate', poseFile(wander, [0, 1, 1]), '--rate-hz', '9'],
-    'line 4: the time 1 s is repeated',
+    'unsorted times',
+    () => ['interpolate', poseFile(wander, [0, 2, 1]), '--rate-hz', '9'],
+    'line 4: the times are not sorted',
   ],
   [
     'no overlap',

@@ -2,7 +2,8 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, it } from 'vitest';
-import { readReadings } from '../../cli/reconstruct/read-readings.js';
+import { readReadings } from '../../src/files/trajectory/readings.js';
+import { readRigTable } from '../../src/files/trajectory/rig-table.js';
 import { readRigFile } from '../../src/config/rig-file.js';
 import { rigCsv, simulateRig } from '../../firmware-sim/rig/rig.js';
 import { describeInBrowser, newPage } from '../support/browser.js';
@@ -76,7 +77,7 @@ describe('plumbline reconstruct', () => {
 
 describe('reading a recording', () => {
   it('names unsorted times, gaps and repeats in samples', async () => {
-    const read = (timesS, options = {}) => readReadings(samples(timesS), undefined, { ...quiet, ...options });
+    const read = (timesS, options = {}) => readReadings(samples(timesS), { ...quiet, ...options });
     await expect(read([...hundredths, ...hundredths])).rejects.toThrow(/not sorted: 0 s comes after 1.99 s/);
     await expect(read(hundredths.with(50, 0.51).with(51, 0.5))).rejects.toThrow(
       /not sorted: 0.5 s comes after 0.51 s/,
@@ -95,7 +96,7 @@ describe('reading a recording', () => {
   });
 
   const table = (rows, options = {}) =>
-    readReadings(
+    readRigTable(
       temporary('rig.csv', `time_s,gyr_x,gyr_y,gyr_z,acc_1,acc_2,acc_3\n${rows}`),
       accelerometers,
       { ...quiet, ...options },
@@ -116,7 +117,7 @@ describe('reading a recording', () => {
     await expect(table('0,0,0,0,0,0,0\n1,0,0,0,0,0,0\n1,0,0,0,0,0,0\n')).rejects.toThrow(
       /line 4: the time 1 s is repeated/,
     );
-    await expect(readReadings(samples(hundredths), accelerometers, quiet)).rejects.toThrow(
+    await expect(readRigTable(samples(hundredths), accelerometers, quiet)).rejects.toThrow(
       /lacks acc_1, acc_2, acc_3/,
     );
   });
@@ -152,7 +153,7 @@ describeInBrowser('the motion report', () => {
     page.on('request', (request) => /^(file|data|blob):/.test(request.url()) || fetched.push(request.url()));
     await page.goto(pathToFileURL(join(out, 'report.html')).href);
     expect(await page.locator('h1').textContent()).toBe('Motion of a&lt;b.csv');
-    expect(await page.locator('.chart canvas').count()).toBe(8);
+    expect(await page.locator('.chart canvas').count()).toBe(12);
 
     const labelPlace = () => page.locator('.body-axis').first().getAttribute('style');
     const atStart = await labelPlace();

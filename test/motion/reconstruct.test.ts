@@ -157,9 +157,10 @@ describe('reconstruct', () => {
     const error = (options, end?) =>
       rigErrors(reconstruct(run.recording, run.rig, options), run, 0, end).positionM;
     expect(error({ zeroAtRest: true })).toBeLessThan(error({ zeroAtRest: true, fill: false }) / 3);
-    expect(error({ zeroAtRest: true }, 750)).toBeLessThan(error({}, 750) / 10);
-    expect(error({ highPassHz: 0.4 })).toBeLessThan(error({}) / 10);
-    expect(codesOf(run.recording, run.rig)).toEqual(['clipped-accelerometer-3', 'offset-at-rest']);
+    expect(error({ zeroAtRest: true }, 750)).toBeLessThan(error({ rests: false }, 750) / 10);
+    expect(error({}, 750)).toBeLessThan(error({ rests: false }, 750) / 10);
+    expect(error({ highPassHz: 0.4 })).toBeLessThan(error({ rests: false }) / 10);
+    expect(codesOf(run.recording, run.rig)).toEqual(['clipped-accelerometer-3']);
   });
 
   it('with the smoother holds the tilt against an unknown bias, from the heading of the rig', () => {

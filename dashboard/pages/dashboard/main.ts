@@ -9,6 +9,7 @@ import { element, pageData } from '../../views/dom.js';
 import { AttitudeView } from './attitude-view.js';
 import { Connection } from './connection.js';
 import { liveControls, playbackControls } from './controls.js';
+import { CoverageView } from './coverage-view.js';
 import { HealthView } from './health-view.js';
 import { LatencyView } from './latency-view.js';
 import { LinkView, phaseOf, type LinkPhase } from './link-view.js';
@@ -24,6 +25,7 @@ const attitude = new AttitudeView(setup.frame);
 const plots = new Plots();
 const health = new HealthView(setup.mode === 'live' ? 'Link' : 'Whole recording');
 const latency = new LatencyView();
+const coverage = new CoverageView();
 const link = new LinkView();
 const controls = setup.mode === 'live' ? liveControls(send) : playbackControls(send);
 const clock = element('span');
@@ -48,7 +50,13 @@ function layOut(): void {
     clock,
   );
   const stage = element('section', 'panel stage', attitude.scene.element, caption, health.flags, link.banner);
-  const side = element('div', 'side', health.element, setup.mode === 'live' ? latency.element : undefined);
+  const side = element(
+    'div',
+    'side',
+    coverage.element,
+    health.element,
+    setup.mode === 'live' ? latency.element : undefined,
+  );
   controls.element.disabled = true;
   document.body.append(
     element('main', 'dashboard', header, stage, attitude.instruments, side, plots.element),
@@ -79,6 +87,8 @@ function receive(message: ServerMessage): void {
       showPhase(phaseOf(message.status));
       controls.show(message.status);
       health.showCounts(message.status);
+      coverage.show(message.status.calibration);
+      latency.element.hidden = message.status.calibration !== undefined;
       if (message.status.latency && !document.hidden) latency.show(message.status.latency);
       return;
     case 'notice':

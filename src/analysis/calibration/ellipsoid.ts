@@ -41,7 +41,7 @@ export interface EllipsoidModel {
   robust: boolean;
 }
 
-function sphereThrough(points: readonly Vector3[]): Ellipsoid {
+export function sphereThrough(points: readonly Vector3[]): Ellipsoid {
   const rows = new Matrix(points.map((point) => [...point, 1]));
   const [x, y, z, rest] = solve(
     rows,

@@ -2,12 +2,12 @@ import { Matrix } from 'ml-matrix';
 import { determinant } from '../../math/matrix.js';
 import { significant } from '../../math/rounding.js';
 import { quantile } from '../../math/statistics.js';
-import { createVector, dot, type Vector3 } from '../../math/vector.js';
+import { createVector, dot, vectorLength, type Vector3 } from '../../math/vector.js';
 import type { Readings } from '../capture.js';
-import { blocksOf, distance, isFresh, medianVector, rowOf, type Triples } from '../triples.js';
+import { blocksOf, distance, isFresh, medianVector, rowOf, transformed, type Triples } from '../triples.js';
 import { percent, vectorText } from '../wording.js';
 import { eigenvalues, fitEllipsoid, stretchOf } from './ellipsoid.js';
-import { stored, type SensorFit } from './sensor-fit.js';
+import { stored, type CalibrationEvidence, type SensorFit } from './sensor-fit.js';
 
 const MOST_POINTS = 2500;
 const FEWEST_POINTS = 50;
@@ -28,14 +28,14 @@ const PATCHES = Array.from({ length: 50 }, (_, index) => {
   return createVector(Math.sqrt(1 - z * z) * Math.cos(angle), Math.sqrt(1 - z * z) * Math.sin(angle), z);
 });
 
-function coverageOf(directions: readonly Vector3[]): number {
+function patchesSeen(directions: readonly Vector3[]): boolean[] {
   const counts = PATCHES.map(() => 0);
   for (const direction of directions) {
     const nearness = PATCHES.map((patch) => dot(patch, direction));
     counts[nearness.indexOf(Math.max(...nearness))]++;
   }
   // One reading could be an outlier that happens to lie on the surface.
-  return counts.filter((count) => count > Math.max(1, directions.length / 1000)).length / PATCHES.length;
+  return counts.map((count) => count > Math.max(1, directions.length / 1000));
 }
 
 /** Readings at even steps of turning, so that a long rest counts for little. The gyro's unit does not matter. */
@@ -70,10 +70,17 @@ function extentsOf(points: readonly Vector3[]): number[] {
   );
 }
 
-/** Hard and soft iron. The correction keeps the field's mean strength. */
-export function fitMagnetometer({ gyro, mag }: Readings): SensorFit {
+/** Hard and soft iron, by a correction that stretches and does not turn. It keeps the field's mean strength. */
+export function fitMagnetometer({ gyro, mag }: Readings, evidence: CalibrationEvidence = {}): SensorFit {
   if (!mag) return { grade: 'skipped', summary: 'There are no readings.' };
   const points = pointsOf(gyro, mag);
+  const showPatches = (seen: readonly boolean[]): void => {
+    evidence.patches = PATCHES.map((patch, index) => ({
+      direction: stored(patch),
+      isSeen: seen[index] === true,
+    }));
+  };
+  showPatches([]);
   const unmoved: SensorFit = {
     grade: 'skipped',
     summary: 'The device has hardly turned.',
@@ -89,6 +96,8 @@ export function fitMagnetometer({ gyro, mag }: Readings): SensorFit {
   if (widest < noise) return unmoved;
 
   const fit = fitEllipsoid(points, { skewed: true, robust: true });
+  const cloud = Float32Array.from(points.flatMap((point) => [...point]));
+  evidence.field = { before: stored(cloud), strength: quantile(points.map(vectorLength), 0.5) };
   const isFlat = thinnest < 0.15 * widest;
   const flat: SensorFit = {
     grade: 'poor',
@@ -105,8 +114,10 @@ export function fitMagnetometer({ gyro, mag }: Readings): SensorFit {
         };
 
   const { firmness, residual, centre, shape, radius } = fit;
+  const seen = patchesSeen(fit.directions);
+  if (!isFlat) showPatches(seen);
   const figures = {
-    coverage: coverageOf(fit.directions),
+    coverage: seen.filter(Boolean).length / seen.length,
     residual,
     outlierShare: 1 - fit.directions.length / points.length,
   };
@@ -133,11 +144,17 @@ export function fitMagnetometer({ gyro, mag }: Readings): SensorFit {
     };
 
   const gain = 1 / Math.cbrt(determinant(shape));
+  const matrix = stored(shape, gain);
+  evidence.field = {
+    before: stored(cloud),
+    after: stored(transformed(cloud, matrix, centre)),
+    strength: radius * gain,
+  };
   return {
     grade: isCovered(GOOD) && isClean(GOOD) ? 'good' : 'fair',
     summary: `Hard iron ${vectorText(centre)} in a field of ${significant(radius * gain)}, soft iron ${percent(stretch)}; ${quality}.`,
     advice: !isCovered(GOOD) ? TURN_MORE : isClean(GOOD) ? undefined : MOVE_AWAY,
-    correction: { offset: stored(centre), matrix: stored(shape, gain) },
+    correction: { offset: stored(centre), matrix },
     ...figures,
     stretch,
   };

@@ -1,5 +1,6 @@
 import type { LiveSource } from '../../live/live-source.js';
 import type { LiveAttitude } from '../../live/output-ring.js';
+import type { CalibrationProgress } from '../../reports/calibration-progress.js';
 import type { NoticeSink } from '../../sensors/notice.js';
 import { WINDOW_S, type PageCommand, type RecorderState } from './messages.js';
 import type { Dashboard } from './server.js';
@@ -18,13 +19,15 @@ export interface LiveViewOptions {
   recorder?: DashboardRecorder;
   /** How many messages the run's feeds have dropped. */
   feedDrops?: () => number;
+  /** How far a guided calibration has come. */
+  calibration?: () => CalibrationProgress | undefined;
 }
 
 /** Shows a live run on a dashboard, until the dashboard closes. */
 export function showLive(
   dashboard: Dashboard,
   source: LiveSource,
-  { recorder, feedDrops }: LiveViewOptions = {},
+  { recorder, feedDrops, calibration }: LiveViewOptions = {},
 ): void {
   const window: { toS: number; json: string }[] = [];
   const maker = new SnapshotMaker((snapshot) => {
@@ -70,6 +73,7 @@ export function showLive(
         dropped: dropped + (feedDrops?.() ?? 0),
         latency: { ...latency, bins: source.latency.bins() },
         recorder: recorder?.state(),
+        calibration: calibration?.(),
       };
     },
     window: () => window.map(({ json }) => json),

@@ -2,6 +2,7 @@
 // promise to users. The page imports this file, so it uses no Node API.
 import type { WorldFrame } from '../../math/frames.js';
 import type { LatencySummary } from '../../live/latency-histogram.js';
+import type { CalibrationProgress } from '../../reports/calibration-progress.js';
 import type { Notice } from '../../sensors/notice.js';
 
 /** How much of the past the plots show. */
@@ -48,6 +49,7 @@ export interface Status {
   dropped: number;
   latency?: LatencySummary & { bins: { upToUs: number; count: number }[] };
   recorder?: RecorderState;
+  calibration?: CalibrationProgress;
   playback?: { positionS: number; durationS: number; playing: boolean; speed: number };
 }
 

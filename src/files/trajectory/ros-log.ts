@@ -1,6 +1,7 @@
 import { hasText } from '../../protocols/bytes.js';
 import type { Notices } from '../../sensors/notice.js';
 import { fileOnDisk, isFolder, listFolder } from '../bundle.js';
+import type { Input } from '../file-bytes.js';
 import { peek } from '../peek.js';
 import type { LogFile } from '../reader.js';
 import { NoTrajectoryError } from './trajectory.js';
@@ -14,17 +15,18 @@ export interface RosLog {
   files: LogFile[];
 }
 
-/** Undefined for any other file, and for a pipe, which can be read only once. */
-export async function findRosLog(path: string, notices: Notices): Promise<RosLog | undefined> {
+/** Undefined for any other file, and for a pipe or a stream, which can be read only once. */
+export async function findRosLog(path: Input, notices: Notices): Promise<RosLog | undefined> {
   const whole = fileOnDisk(path, notices);
-  const files = isFolder(path)
-    ? listFolder(path, notices)
-        .filter(({ name }) => /\.(mcap|db3|bag)$/.test(name))
-        .sort((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }))
-    : [whole];
+  const files =
+    typeof path === 'string' && isFolder(path)
+      ? listFolder(path, notices)
+          .filter(({ name }) => /\.(mcap|db3|bag)$/.test(name))
+          .sort((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }))
+      : [whole];
   if (files.length === 0)
     throw new NoTrajectoryError(`${whole.name} is a folder, and no ROS bag. Name the trajectory's file.`);
-  if (!files[0].path) return undefined;
+  if (files[0].size === 0) return undefined;
   const bytes = files[0].open();
   const { head } = await peek(bytes).finally(() => bytes.return(undefined));
   const container = (Object.keys(MAGICS) as RosLog['container'][]).find((kind) =>

@@ -177,15 +177,57 @@ async function readBag(file: LogFile, poses: PoseTopics): Promise<void> {
   }
 }
 
+/** Up to Humble, a bag in SQLite does not hold its types' definitions. These are enough for `POSE_TYPE`. */
+function standardDefinition(type: string): string {
+  const header = 'std_msgs/Header header\n';
+  const xyz = 'float64 x\nfloat64 y\nfloat64 z\n';
+  const [name, stamped] = /(\w+?)(Stamped)?$/.exec(type)?.slice(1) ?? [];
+  const start =
+    name === 'Odometry' || (stamped && name === 'Transform')
+      ? `${header}string child_frame_id\n`
+      : stamped
+        ? header
+        : '';
+  // Every one of them goes on with seven doubles, and what follows those is not needed.
+  return [
+    `${start}geometry_msgs/Point position\ngeometry_msgs/Quaternion orientation\n`,
+    'MSG: std_msgs/Header\nbuiltin_interfaces/Time stamp\nstring frame_id\n',
+    'MSG: builtin_interfaces/Time\nint32 sec\nuint32 nanosec\n',
+    `MSG: geometry_msgs/Point\n${xyz}`,
+    `MSG: geometry_msgs/Quaternion\n${xyz}float64 w\n`,
+  ].join(`${'='.repeat(80)}\n`);
+}
+
+async function readSqlite({ name, path }: LogFile, poses: PoseTopics): Promise<void> {
+  if (!path)
+    throw new InputError(`${name} is an SQLite bag, which has to be a file on a disk. Save it first.`);
+  const { Database } = (await import('node-sqlite3-wasm')).default;
+  let database: InstanceType<typeof Database> | undefined;
+  try {
+    database = new Database(path, { readOnly: true });
+    for (const { id, name: topic, type } of database.all('SELECT id, name, type FROM topics')) {
+      if (!poses.addTopic(String(topic), String(type))) continue;
+      const reader = new Ros2Reader(parse(standardDefinition(String(type)), { ros2: true }));
+      for (const { timestamp, data } of database.all(
+        'SELECT timestamp, data FROM messages WHERE topic_id = ?',
+        [Number(id)],
+      ))
+        poses.add(String(topic), Number(timestamp) / 1e9, () => reader.readMessage(data as Uint8Array));
+    }
+  } catch (error) {
+    throw damagedFile(name, error, 'Check it with "ros2 bag info".');
+  } finally {
+    database?.close();
+  }
+}
+
 export async function readRosPoses(
   { name, container, files }: RosLog,
   { topic }: TrajectoryOptions,
   notices: Notices,
 ): Promise<RawTrajectory> {
-  if (container === 'sqlite')
-    throw new NoTrajectoryError(`${name} is an SQLite database. Make it MCAP with "ros2 bag convert".`);
   const poses = new PoseTopics(topic);
-  for (const file of files)
-    await (container === 'mcap' ? readMcap(file, poses, notices) : readBag(file, poses));
+  const read = { mcap: readMcap, bag: readBag, sqlite: readSqlite }[container];
+  for (const file of files) await read(file, poses, notices);
   return poses.finish(name, notices);
 }

@@ -118,6 +118,12 @@ function namesByWords(texts: readonly string[], notices?: Notices): string[] {
   return names;
 }
 
+/** The field that holds the time, or −1, and the unit that its heading gives. */
+export function timeFieldOf(headings: readonly string[]): { field: number; unit?: string } {
+  const field = namesByWords(headings).indexOf(TIME_COLUMN);
+  return { field, unit: field < 0 ? undefined : parseHeading(headings[field]).unit };
+}
+
 function columnCalled(text: string): string {
   const name = text.trim().toLowerCase();
   if (['', '_', '-', 'skip'].includes(name)) return '';

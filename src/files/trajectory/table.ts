@@ -10,6 +10,7 @@ import type { SeriesSource } from '../../motion/times.js';
 import type { Notices } from '../../sensors/notice.js';
 import { GYRO_UNITS, TIME_UNITS, unitFactor } from '../../sensors/units.js';
 import { counted, printable, suggest } from '../../wording.js';
+import { nameOf, type Input } from '../file-bytes.js';
 import { readNamedColumns, type NamedColumns } from '../named-columns.js';
 import {
   isTrajectoryHeader,
@@ -19,6 +20,7 @@ import {
   RATE_COLUMNS,
   tableLayout,
   TIME_COLUMN,
+  timeFieldOf,
   TRAJECTORY_COLUMNS,
   type TableLayout,
 } from './table-layout.js';
@@ -31,10 +33,6 @@ const EPOCH_UNITS = [
   [1e14, 'us'],
   [1e11, 'ms'],
 ] as const;
-
-export function nameOf(path: string): string {
-  return path === '-' ? 'Standard input' : printable(path, 4096);
-}
 
 /** Stamps in seconds. Their unit is the one stated, or else the one that their size shows. */
 function inSeconds(
@@ -60,17 +58,38 @@ function inSeconds(
 
 /** The times in a file: its time column, or the first field of each line. They are not checked. */
 export async function readTimes(
-  path: string,
+  path: Input,
   notices: Notices,
   { timeUnit, onNotice }: Pick<TrajectoryOptions, 'timeUnit' | 'onNotice'> = {},
 ): Promise<{ timesS: Float64Array; source: SeriesSource }> {
-  const { columns, lineNumbers } = await readNamedColumns(path, { required: [TIME_COLUMN] }, { onNotice });
   const name = nameOf(path);
-  return { timesS: inSeconds(columns[TIME_COLUMN], timeUnit, name, notices), source: { name, lineNumbers } };
+  let unit = timeUnit;
+  const naming = {
+    isHeader: (headings: string[]): boolean => timeFieldOf(headings).field >= 0,
+    nameFields(headings: string[], firstRow: string[]): string[] {
+      const { field, unit: stated } = timeFieldOf(headings);
+      unit ??= stated;
+      if (field < 0 && firstRow.filter(Boolean).length > 1)
+        notices.inform(
+          'times-first-field',
+          `The times of ${name} are taken from the first field of each line.`,
+        );
+      return (headings.length > firstRow.length ? headings : firstRow).map((_, index) =>
+        index === Math.max(0, field) ? TIME_COLUMN : '',
+      );
+    },
+  };
+  const { columns, lineNumbers } = await readNamedColumns(
+    path,
+    { required: [TIME_COLUMN], naming },
+    { onNotice },
+  );
+  return { timesS: inSeconds(columns[TIME_COLUMN], unit, name, notices), source: { name, lineNumbers } };
 }
 
 /** KITTI keeps poses/04.txt and sequences/04/times.txt, and people keep them side by side. */
-function timesFileBeside(path: string): string | undefined {
+function timesFileBeside(path: Input): string | undefined {
+  if (typeof path !== 'string' || path === '-') return undefined;
   const { dir, name, ext } = parse(path.replace(/\.gz$/, ''));
   const candidates = [
     join(dir, name.replace(/poses?/i, 'times') + ext),
@@ -78,12 +97,12 @@ function timesFileBeside(path: string): string | undefined {
     ...(basename(dir) === 'poses' ? [join(dirname(dir), 'sequences', name, 'times.txt')] : []),
     join(dir, 'times.txt'),
   ];
-  return path === '-' ? undefined : candidates.find((file) => parse(file).name !== name && existsSync(file));
+  return candidates.find((file) => parse(file).name !== name && existsSync(file));
 }
 
 /** For a table without times, in which each line is a frame. */
 async function frameTimes(
-  path: string,
+  path: Input,
   { lineNumbers }: NamedColumns,
   options: TrajectoryOptions,
   notices: Notices,
@@ -124,18 +143,19 @@ function quaternionsOfMatrices(matrices: Float64Array): Float64Array {
 }
 
 async function readColumns(
-  path: string,
+  path: Input,
   options: TrajectoryOptions,
   notices: Notices,
 ): Promise<{ table: NamedColumns; layout: TableLayout }> {
   const name = nameOf(path);
   let layout: TableLayout | undefined;
   let hasRows = false;
+  const columns = typeof options.columns === 'string' ? options.columns : options.columns?.join();
   const naming = {
-    isHeader: (headings: string[]): boolean => isTrajectoryHeader(headings, options.columns),
+    isHeader: (headings: string[]): boolean => isTrajectoryHeader(headings, columns),
     nameFields(headings: string[], firstRow: string[]): string[] {
       hasRows = true;
-      layout = tableLayout(headings, firstRow, { name, columns: options.columns }, notices);
+      layout = tableLayout(headings, firstRow, { name, columns }, notices);
       return layout.names;
     },
   };
@@ -154,7 +174,7 @@ async function readColumns(
 }
 
 export async function readTrajectoryTable(
-  path: string,
+  path: Input,
   options: TrajectoryOptions,
   notices: Notices,
 ): Promise<RawTrajectory> {

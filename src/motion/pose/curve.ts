@@ -8,7 +8,7 @@ import {
 import { angleBetween, createQuaternion, normalizeQuaternion, rotateVector } from '../../math/quaternion.js';
 import { sclerp } from '../../math/screw.js';
 import { addVectors, createVector, type Numbers } from '../../math/vector.js';
-import type { NoticeSink } from '../../sensors/notice.js';
+import { Notices, type NoticeSink } from '../../sensors/notice.js';
 import { checkChoice } from '../checks.js';
 import { checkSeries, continuousQuaternions, readRow } from '../series.js';
 import {
@@ -18,12 +18,13 @@ import {
   isInside,
   placeOf,
   shareOf,
+  warnOfDropouts,
   type SeriesSource,
 } from '../times.js';
 import { multiplyBernstein } from './bernstein-product.js';
 import { leastBentPivots } from './pivots.js';
 import { BernsteinSpline } from './spline.js';
-import { collectPoses, type Poses, type PoseTrack } from './track.js';
+import { collectPoses, trustOf, type Poses, type PoseTrack } from './track.js';
 
 export const POSE_METHODS = ['sclerp', 'tr', 'trt'] as const;
 export type PoseMethod = (typeof POSE_METHODS)[number];
@@ -52,7 +53,12 @@ const arm = createVector();
 const from = createDualQuaternion();
 const to = createDualQuaternion();
 
-/** A motion that passes through key poses at their times. */
+/**
+ * A motion that passes through key poses at their times.
+ *
+ * @example
+ * const poses = new PoseCurve({ timesS, quaternions, positionsM }, { method: 'trt' }).sample([0.5, 1.5]);
+ */
 export class PoseCurve {
   readonly method: PoseMethod;
 
@@ -73,6 +79,7 @@ export class PoseCurve {
     this.#positionsM = new Float64Array(3 * keys.timesS.length);
     this.#positionsM.set(keys.positionsM ?? []);
     if (onNotice) this.#warnOfHalfTurns(onNotice);
+    warnOfDropouts('gap-bridged', this.#timesS, this.#source, new Notices(onNotice));
 
     this.method = method ?? (this.#hasPositions ? 'tr' : 'sclerp');
     this.#factors = this.method === 'sclerp' ? undefined : this.#fitFactors();
@@ -103,11 +110,14 @@ export class PoseCurve {
     return dualQuaternionFromPose(out, attitude, position);
   }
 
-  /** The poses at many times, such as those of `evenTimes`. */
+  /** The poses at many times, such as those of `evenTimes`. Those in a dropout of the keys have `Flag.gap`. */
   sample(timesS: Numbers): Poses {
     checkInside(timesS, this.#timesS, { name: 'the times asked for' });
     const pose = createDualQuaternion();
-    return collectPoses(Float64Array.from(timesS), this.#hasPositions, (timeS) => this.poseAt(pose, timeS));
+    const poses = collectPoses(Float64Array.from(timesS), this.#hasPositions, (timeS) =>
+      this.poseAt(pose, timeS),
+    );
+    return { ...poses, ...trustOf([{ timesS: this.#timesS, quaternions: this.#quaternions }], timesS) };
   }
 
   /**

@@ -1,16 +1,24 @@
 // Brings two bodies, each with its own times, to one time base.
 import { InputError } from '../../errors.js';
-import { significant } from '../../math/rounding.js';
 import type { Numbers } from '../../math/vector.js';
-import type { NoticeSink } from '../../sensors/notice.js';
+import { Notices, type NoticeSink } from '../../sensors/notice.js';
 import { counted } from '../../wording.js';
-import { checkTimes, evenTimes, findGaps, isInside, placeOf, type SeriesSource } from '../times.js';
+import {
+  checkTimes,
+  evenTimes,
+  isInside,
+  warnOfDropouts,
+  withoutDropouts,
+  type SeriesSource,
+} from '../times.js';
 
 export interface TimeOptions {
   /** Gives results at this fixed rate, instead of at the times of body a. */
   rateHz?: number;
   /** Added to the times of body b, to bring them to the clock of body a. */
   offsetS?: number;
+  /** Leaves out the times that fall in a dropout of either body. */
+  skipDropouts?: boolean;
   onNotice?: NoticeSink;
 }
 
@@ -36,7 +44,11 @@ export function timelines(a: Body, b: Body, { offsetS = 0 }: TimeOptions): [Time
 }
 
 /** The times at which two bodies are compared: those of `a` that `b` covers, or an even grid over what both cover. */
-export function sharedTimes(a: Timeline, b: Timeline, { rateHz, onNotice }: TimeOptions): Float64Array {
+export function sharedTimes(
+  a: Timeline,
+  b: Timeline,
+  { rateHz, skipDropouts, onNotice }: TimeOptions,
+): Float64Array {
   const lastOf = ({ timesS }: Timeline): number => timesS[timesS.length - 1];
   const spanOf = (body: Timeline): string =>
     `${body.source.name} runs from ${body.timesS[0]} s to ${lastOf(body)} s`;
@@ -61,17 +73,7 @@ export function sharedTimes(a: Timeline, b: Timeline, { rateHz, onNotice }: Time
       message: `Both bodies are known from ${firstS} s to ${lastS} s, which leaves out ${counted(a.timesS.length - covered.length, 'row')} of ${a.source.name}.`,
     });
   }
-  if (onNotice) for (const body of [a, b]) warnOfGaps(body, firstS, lastS, onNotice);
-  return timesS;
-}
-
-/** Warns of gaps in a body's rows between two times. */
-function warnOfGaps({ timesS, source }: Timeline, firstS: number, lastS: number, onNotice: NoticeSink): void {
-  const { count, longestS, row } = findGaps(timesS, firstS, lastS);
-  if (count === 0) return;
-  onNotice({
-    code: 'gap-bridged',
-    level: 'warning',
-    message: `${placeOf(source, row + 1)}: nothing is known for ${significant(longestS)} s before this row (${counted(count, 'gap')} in all). The motion there is interpolated; split the file if that will not do.`,
-  });
+  for (const body of [a, b])
+    warnOfDropouts('gap-bridged', body.timesS, body.source, new Notices(onNotice), [firstS, lastS]);
+  return skipDropouts ? withoutDropouts(timesS, [a.timesS, b.timesS], new Notices(onNotice)) : timesS;
 }

@@ -12,7 +12,7 @@ import { quaternionLength } from '../../math/quaternion.js';
 import type { Numbers } from '../../math/vector.js';
 import type { SeriesSource } from '../times.js';
 import { sharedTimes, timelines, type TimeOptions } from './overlap.js';
-import { collectPoses, type Poses } from './track.js';
+import { collectPoses, trustOf, type Poses } from './track.js';
 import { TwistIntegrator } from './twist-integrator.js';
 
 /** A body's twists over time. */
@@ -46,10 +46,12 @@ export function propagateRelativePose(
 
   const pose = normalizeDualQuaternion(createDualQuaternion(), firstPose);
   let reachedS = Math.max(timelineA.timesS[0], timelineB.timesS[0]);
-  return collectPoses(timesS, true, (timeS) => {
+  const poses = collectPoses(timesS, true, (timeS) => {
     relativePose(pose, bodyA.displacement(reachedS, timeS), pose);
     multiplyDualQuaternions(pose, pose, bodyB.displacement(reachedS, timeS));
     reachedS = timeS;
     return normalizeDualQuaternion(pose, pose);
   });
+  const tracks = [timelineA, timelineB].map((timeline) => ({ ...timeline, quaternions: [] }));
+  return { ...poses, ...trustOf(tracks, timesS) };
 }

@@ -1,15 +1,17 @@
 // One body as seen from another, from the poses of both.
 import { createDualQuaternion, relativePose } from '../../math/dual-quaternion.js';
+import { Notices, type NoticeSink } from '../../sensors/notice.js';
 import { PoseCurve, type PoseMethod } from './curve.js';
+import { reviewHeadings } from './headings.js';
 import { sharedTimes, timelines, type TimeOptions } from './overlap.js';
-import { collectPoses, type Poses, type PoseTrack } from './track.js';
+import { collectPoses, trustOf, type Poses, type PoseTrack } from './track.js';
 
 export interface RelativeOptions extends TimeOptions {
   /** How each body moves between its rows. The default is that of `PoseCurve`. */
   method?: PoseMethod;
 }
 
-/** Body b in the axes of body a. The result has positions if both tracks do. */
+/** Body b in the axes of body a. The result has positions if both tracks do, and so with flags and heading σ. */
 export function relativePoses(a: PoseTrack, b: PoseTrack, options: RelativeOptions = {}): Poses {
   const [timelineA, timelineB] = timelines(a, b, options);
   const hasPositions = a.positionsM !== undefined && b.positionsM !== undefined;
@@ -21,13 +23,20 @@ export function relativePoses(a: PoseTrack, b: PoseTrack, options: RelativeOptio
     });
   }
   const unwanted = hasPositions ? {} : { positionsM: undefined };
-  const curveA = new PoseCurve({ ...a, ...timelineA, ...unwanted }, options);
-  const curveB = new PoseCurve({ ...b, ...timelineB, ...unwanted }, options);
+  const tracks = [
+    { ...a, ...timelineA, ...unwanted },
+    { ...b, ...timelineB, ...unwanted },
+  ];
+  // Only the dropouts in the time that both cover are worth a word.
+  const onNotice: NoticeSink = (notice) => notice.code === 'gap-bridged' || options.onNotice?.(notice);
+  const [curveA, curveB] = tracks.map((track) => new PoseCurve(track, { method: options.method, onNotice }));
   const timesS = sharedTimes(timelineA, timelineB, options);
+  reviewHeadings(tracks, timesS, new Notices(options.onNotice));
 
   const poseA = createDualQuaternion();
   const poseB = createDualQuaternion();
-  return collectPoses(timesS, hasPositions, (timeS) =>
+  const poses = collectPoses(timesS, hasPositions, (timeS) =>
     relativePose(poseB, curveA.poseAt(poseA, timeS), curveB.poseAt(poseB, timeS)),
   );
+  return { ...poses, ...trustOf(tracks, timesS) };
 }

@@ -1,4 +1,5 @@
 import type { Numbers } from '../../math/vector.js';
+import { runStarts } from '../times.js';
 
 /** Between evenly spaced keys no inner coefficient lies this many of the longest steps from its key. */
 const OVERSHOOT_STEPS = 2.5;
@@ -6,18 +7,37 @@ const OVERSHOOT_STEPS = 2.5;
 /**
  * Cubic Bernstein pieces through a series, `width` numbers a key, that join with no jump in the first or second
  * derivative. The first two pieces are one cubic, and so are the last two, which keeps the ends fourth-order accurate.
+ * A dropout ends one spline and begins another, and the piece across it is straight.
  */
 export class BernsteinSpline {
   readonly #timesS: Numbers;
   readonly #values: Numbers;
   readonly #width: number;
   readonly #slopes: Float64Array;
+  readonly #dropouts = new Set<number>();
 
   constructor(timesS: Numbers, values: Numbers, width: number) {
     this.#timesS = timesS;
     this.#values = values;
     this.#width = width;
-    this.#slopes = solveSlopes(timesS, values, width);
+    this.#slopes = new Float64Array(values.length);
+    const [times, keys, starts] = [Float64Array.from(timesS), Float64Array.from(values), runStarts(timesS)];
+    starts.slice(1).forEach((end, run) => {
+      const start = starts[run];
+      this.#dropouts.add(end - 1);
+      if (end - start > 1)
+        this.#slopes.set(
+          solveSlopes(times.subarray(start, end), keys.subarray(width * start, width * end), width),
+          width * start,
+        );
+    });
+  }
+
+  /** On the straight line from one key to the next. */
+  onChord(out: Float64Array, piece: number, share: number): Float64Array {
+    for (let i = 0; i < this.#width; i++)
+      out[i] = (1 - share) * this.#coefficient(piece, 0, i) + share * this.#coefficient(piece, 3, i);
+    return out;
   }
 
   inPiece(out: Float64Array, piece: number, share: number): Float64Array {
@@ -66,7 +86,10 @@ export class BernsteinSpline {
   #coefficient(piece: number, index: number, element: number): number {
     const at = (piece + (index >> 1)) * this.#width + element;
     if (index === 0 || index === 3) return this.#values[at];
-    const reach = (this.#slopes[at] * (this.#timesS[piece + 1] - this.#timesS[piece])) / 3;
+    const reach =
+      this.#dropouts.size > 1 && this.#dropouts.has(piece)
+        ? (this.#coefficient(piece, 3, element) - this.#coefficient(piece, 0, element)) / 3
+        : (this.#slopes[at] * (this.#timesS[piece + 1] - this.#timesS[piece])) / 3;
     return index === 1 ? this.#values[at] + reach : this.#values[at] - reach;
   }
 }

@@ -1,12 +1,13 @@
-import type { AxisNoise, NoiseResult } from '../../src/analysis/noise.js';
-import { DEGREES_PER_RADIAN } from '../../src/math/angles.js';
-import { significant } from '../../src/math/rounding.js';
-import { mean } from '../../src/math/statistics.js';
-import type { ChartBlock, Report } from '../../src/reports/report.js';
-import { CONFIG_VERSION } from '../../src/config/config.js';
-import { STANDARD_GRAVITY } from '../../src/sensors/units.js';
-import { jsonText } from '../../src/wording.js';
-import { tableText } from '../messages.js';
+// The results of `noise` as tables, a page and settings files.
+import { InputError } from '../errors.js';
+import type { AxisNoise, NoiseResult } from './noise.js';
+import { DEGREES_PER_RADIAN } from '../math/angles.js';
+import { significant } from '../math/rounding.js';
+import { mean } from '../math/statistics.js';
+import type { ChartBlock, Report } from '../reports/report.js';
+import { CONFIG_VERSION } from '../config/config.js';
+import { STANDARD_GRAVITY } from '../sensors/units.js';
+import { jsonText } from '../wording.js';
 
 /** The units of data sheets, each with its factor from SI. */
 const UNITS = {
@@ -53,13 +54,41 @@ export function configText({ settings }: NoiseResult): string {
   return jsonText({ version: CONFIG_VERSION, ...settings });
 }
 
-export function noiseText(result: NoiseResult): string {
-  const table = tableText(sensorsOf(result).flatMap((sensor) => [['', '', '', ''], ...rowsOf(sensor)]));
+/** The imu.yaml of Kalibr, whose densities are those of continuous time, as ours are. Each is the RMS of three axes. */
+export function kalibrText({ gyro, accel, rateHz, durationS }: NoiseResult, topic = '/imu0'): string {
+  if (!accel)
+    throw new InputError(
+      "Kalibr's imu.yaml needs an accelerometer, and the input has none. Leave out --kalibr.",
+    );
+  const linesOf = (sensor: string, axes: AxisNoise[], densityUnit: string, walkUnit: string): string[] => {
+    const [density, walk] = (['noiseDensity', 'biasWalk'] as const).map((term) =>
+      Math.sqrt(mean(axes.map((axis) => axis[term] ** 2))),
+    );
+    if (!(density > 0 && walk > 0))
+      throw new InputError(
+        `The ${sensor} shows no noise, and Kalibr cannot work with zeros. Turn off any dead band in the device.`,
+      );
+    const bound = axes.every(({ resolved }) => resolved)
+      ? ''
+      : '; an upper bound, which a longer recording would settle';
+    return [
+      `${sensor}_noise_density: ${density.toExponential(3)} # ${densityUnit}`,
+      `${sensor}_random_walk: ${walk.toExponential(3)} # ${walkUnit}${bound}`,
+    ];
+  };
   return [
-    `${basisText(result)}\n${table}`,
-    ...notesOf(result).map((note) => `${note}\n`),
-    `For --config, in SI:\n${configText(result)}`,
+    `# From ${significant(durationS, 4)} s at rest. A sensor that moves and warms up is noisier.`,
+    ...linesOf('accelerometer', accel, 'm/s^2/sqrt(Hz)', 'm/s^3/sqrt(Hz)'),
+    ...linesOf('gyroscope', gyro, 'rad/s/sqrt(Hz)', 'rad/s^2/sqrt(Hz)'),
+    `rostopic: ${JSON.stringify(topic)}`,
+    `update_rate: ${rateHz.toFixed(1)} # Hz\n`,
   ].join('\n');
+}
+
+/** For a terminal: what the figures rest on, their table, and the notes below it. */
+export function noiseTable(result: NoiseResult): { basis: string; rows: string[][]; notes: string[] } {
+  const rows = sensorsOf(result).flatMap((sensor) => [['', '', '', ''], ...rowsOf(sensor)]);
+  return { basis: basisText(result), rows, notes: notesOf(result) };
 }
 
 function chartOf({ reading, factor, axes }: Sensor, tausS: number[]): ChartBlock {
@@ -79,7 +108,7 @@ function chartOf({ reading, factor, axes }: Sensor, tausS: number[]): ChartBlock
   };
 }
 
-export function noiseReport(result: NoiseResult): Report {
+export function noisePage(result: NoiseResult): Report {
   return {
     subtitle: [`Overlapping Allan deviation of ${basisText(result)}.`, ...notesOf(result)].join(' '),
     sections: [

@@ -1,14 +1,14 @@
-import { InputError } from '../../src/errors.js';
-import { readNamedColumns } from '../../src/files/named-columns.js';
-import type { MotionReadings } from '../../src/motion/conditioning.js';
-import type { Channel } from '../../src/motion/time-base.js';
-import { checkTimes } from '../../src/motion/times.js';
-import { unitFactors } from '../../src/sensors/units.js';
-import { STANDARD_GRAVITY } from '../../src/sensors/units.js';
-import { printable } from '../../src/wording.js';
-import { RATE_COLUMNS } from '../attitude-file.js';
-import { isKept, nothingKept, rangesOf, type ReadOptions } from './read-options.js';
-import type { RigAccelerometer } from '../../src/config/rig-file.js';
+import { InputError } from '../../errors.js';
+import { readNamedColumns } from '../named-columns.js';
+import type { MotionReadings } from '../../motion/conditioning.js';
+import type { Channel } from '../../motion/time-base.js';
+import { checkTimes } from '../../motion/times.js';
+import { unitFactors } from '../../sensors/units.js';
+import { STANDARD_GRAVITY } from '../../sensors/units.js';
+import { printable } from '../../wording.js';
+import { nameOf, type Input } from '../file-bytes.js';
+import { isKept, nothingKept, rangesOf, type ReadingsOptions } from './readings.js';
+import { RATE_COLUMNS } from './table-layout.js';
 
 function pick(values: ArrayLike<number>, rows: Int32Array, factor = 1): Float64Array {
   const picked = new Float64Array(rows.length);
@@ -18,10 +18,11 @@ function pick(values: ArrayLike<number>, rows: Int32Array, factor = 1): Float64A
 
 /** A channel has no reading where its cell is empty, so each may keep its own times. */
 export async function readRigTable(
-  path: string,
-  sensors: readonly RigAccelerometer[],
-  options: ReadOptions,
+  input: Input,
+  sensors: readonly { column: string; rangeG?: number }[],
+  options: ReadingsOptions,
 ): Promise<MotionReadings> {
+  const file = nameOf(input);
   if (options.columns || (options.format ?? 'csv') !== 'csv')
     throw new InputError(
       'A rig that lists accelerometers finds its columns by their names in a table. Leave out --columns and --format.',
@@ -31,11 +32,11 @@ export async function readRigTable(
   const wanted = rateHz
     ? { required: RATE_COLUMNS, optional: ['time_s', ...names.slice(3)] }
     : { required: ['time_s'], optional: names };
-  const { rows, columns, lineNumbers } = await readNamedColumns(path, wanted, options);
+  const { rows, columns, lineNumbers } = await readNamedColumns(input, wanted, options);
   const absent = names.filter((name) => !Object.hasOwn(columns, name));
   if (absent.length > 0) {
     throw new InputError(
-      `${path} lacks ${printable(absent.join(', '))}. With this rig, its header must name ${printable(names.join(', '), 200)}.`,
+      `${file} lacks ${printable(absent.join(', '))}. With this rig, its header must name ${printable(names.join(', '), 200)}.`,
     );
   }
 
@@ -44,7 +45,7 @@ export async function readRigTable(
     columns.time_s?.map((time) => time * factors.time) ??
     new Float64Array(rows).map((_, row) => row / (rateHz ?? NaN));
   const keptRows = new Int32Array(rows).map((_, row) => row).filter((row) => isKept(allTimesS[row], options));
-  if (keptRows.length === 0) throw nothingKept(path, allTimesS[0], allTimesS[rows - 1]);
+  if (keptRows.length === 0) throw nothingKept(file, allTimesS[0], allTimesS[rows - 1]);
 
   const keptTimesS = pick(allTimesS, keptRows);
   const keptLines = pick(lineNumbers, keptRows);
@@ -55,7 +56,7 @@ export async function readRigTable(
     const timesS = own === keptRows ? keptTimesS : pick(allTimesS, own);
     const isWhole = own === keptRows;
     checkTimes(timesS, {
-      name: isWhole ? path : `${path} (${printable(name)})`,
+      name: isWhole ? file : `${file} (${printable(name)})`,
       lineNumbers: isWhole ? keptLines : pick(lineNumbers, own),
     });
     const rangeG = sensors[index - 3]?.rangeG;

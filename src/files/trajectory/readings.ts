@@ -1,29 +1,45 @@
 // Readings in SI and the sensors' own axes. Mounting and calibration wait until clipped stretches are filled.
-import { InputError } from '../../src/errors.js';
-import { readInput } from '../../src/files/input.js';
-import type { MotionReadings } from '../../src/motion/conditioning.js';
-import type { Channel } from '../../src/motion/time-base.js';
-import { uncorrected } from '../../src/pipeline/options.js';
-import { SampleStream } from '../../src/pipeline/sample-stream.js';
-import type { Notices } from '../../src/sensors/notice.js';
-import type { Sample } from '../../src/sensors/sample.js';
-import { counted } from '../../src/wording.js';
-import { isKept, nothingKept, rangesOf, type ReadOptions } from './read-options.js';
-import { readRigTable } from './read-rig-table.js';
-import type { RigAccelerometer } from '../../src/config/rig-file.js';
+import { InputError } from '../../errors.js';
+import { readInput } from '../input.js';
+import { RADIANS_PER_DEGREE } from '../../math/angles.js';
+import type { MotionReadings } from '../../motion/conditioning.js';
+import type { Channel } from '../../motion/time-base.js';
+import { uncorrected, type PipelineOptions } from '../../pipeline/options.js';
+import { SampleStream } from '../../pipeline/sample-stream.js';
+import type { Notices, NoticeSink } from '../../sensors/notice.js';
+import type { Sample } from '../../sensors/sample.js';
+import { STANDARD_GRAVITY } from '../../sensors/units.js';
+import { nameOf, type Input } from '../file-bytes.js';
+import { counted } from '../../wording.js';
 
 /** Rounding alone puts a sum of steps this far from the stamps. */
 const ROUNDING_S = 1e-6;
 /** When more than this share of the stamps repeat, the clock is coarse. Fewer are rows that were written twice. */
 const COARSE_SHARE = 0.02;
 
-/** Without `accelerometers` the input may have any format. With them it is a table that has their columns. */
-export function readReadings(
-  path: string,
-  accelerometers: readonly RigAccelerometer[] | undefined,
-  options: ReadOptions,
-): Promise<MotionReadings> {
-  return accelerometers ? readRigTable(path, accelerometers, options) : readSamples(path, options);
+export interface ReadingsOptions extends PipelineOptions {
+  /** The part of the input to keep, on its own clock. */
+  fromS?: number;
+  toS?: number;
+  onNotice?: NoticeSink;
+  signal?: AbortSignal;
+}
+
+export function isKept(timeS: number, { fromS = -Infinity, toS = Infinity }: ReadingsOptions): boolean {
+  return timeS >= fromS && timeS <= toS;
+}
+
+export function rangesOf({ gyroRangeDps, accelRangeG }: ReadingsOptions): { gyro?: number; accel?: number } {
+  return {
+    gyro: gyroRangeDps && gyroRangeDps * RADIANS_PER_DEGREE,
+    accel: accelRangeG && accelRangeG * STANDARD_GRAVITY,
+  };
+}
+
+export function nothingKept(name: string, firstS: number, lastS: number): InputError {
+  return new InputError(
+    `--from-s and --to-s leave nothing of ${name}, which runs from ${firstS} s to ${lastS} s.`,
+  );
 }
 
 /** The readings of a three-axis sensor, each with the number of its sample. */
@@ -60,7 +76,9 @@ class TriadLog {
   }
 }
 
-async function readSamples(path: string, options: ReadOptions): Promise<MotionReadings> {
+/** From an input of any format. */
+export async function readReadings(input: Input, options: ReadingsOptions): Promise<MotionReadings> {
+  const name = nameOf(input);
   const [gyro, accel, mag] = [new TriadLog(), new TriadLog(), new TriadLog()];
   const stampsS: number[] = [];
   const stepsS: number[] = [];
@@ -72,7 +90,7 @@ async function readSamples(path: string, options: ReadOptions): Promise<MotionRe
     firstS ??= lastS;
     if (!isKept(lastS, options)) return;
     const index = stampsS.length;
-    if (index > 0 && (sample.gap || lastS < previousS)) throw brokenClock(path, previousS, lastS);
+    if (index > 0 && (sample.gap || lastS < previousS)) throw brokenClock(name, previousS, lastS);
     stampsS.push(lastS);
     stepsS.push(sample.stepS);
     gyro.add(index, sample.gyro);
@@ -81,23 +99,25 @@ async function readSamples(path: string, options: ReadOptions): Promise<MotionRe
   };
   const stream = new SampleStream(uncorrected(options), take, {
     // These two speak of realigning, which only the live estimator can do.
-    onNotice: (notice) => /^clock-(gap|rewind)$/.test(notice.code) || options.onNotice(notice),
+    onNotice: (notice) => /^clock-(gap|rewind)$/.test(notice.code) || options.onNotice?.(notice),
   });
-  const { skipped, firstSkipped } = await readInput(path, stream);
+  const { skipped, firstSkipped } = await readInput(input, stream, async () =>
+    options.signal?.throwIfAborted(),
+  );
   if (skipped > 0)
-    stream.notices.warn('rows-skipped', `${path}: ${skipped} skipped, the first at ${firstSkipped}.`);
-  if (stampsS.length === 0) throw nothingKept(path, firstS ?? 0, lastS);
+    stream.notices.warn('rows-skipped', `${name}: ${skipped} skipped, the first at ${firstSkipped}.`);
+  if (stampsS.length === 0) throw nothingKept(name, firstS ?? 0, lastS);
 
   if (stampsS.length === 1)
     throw new InputError(
-      `${path} gives one sample, and a motion needs more. Check the file, --from-s and --to-s.`,
+      `${name} gives one sample, and a motion needs more. Check the file, --from-s and --to-s.`,
     );
-  const timesS = sampleTimes(path, stampsS, stepsS, stream.notices);
+  const timesS = sampleTimes(name, stampsS, stepsS, stream.notices);
   const ranges = rangesOf(options);
   const accelerometers = accel.channels('acc', timesS, ranges.accel);
   if (accelerometers[0].values.length === 0)
     throw new InputError(
-      `${path} holds no accelerometer readings. Name their columns with --columns, or in a rig file.`,
+      `${name} holds no accelerometer readings. Name their columns with --columns, or in a rig file.`,
     );
   const magnetometer = mag.channels('mag', timesS);
   return {
@@ -108,7 +128,7 @@ async function readSamples(path: string, options: ReadOptions): Promise<MotionRe
 }
 
 /** The clock's steps are better than coarse or bunched stamps, and the same as good ones. */
-function sampleTimes(path: string, stampsS: number[], stepsS: number[], notices: Notices): number[] {
+function sampleTimes(name: string, stampsS: number[], stepsS: number[], notices: Notices): number[] {
   const repeatsS = stampsS.filter((stampS, index) => index > 0 && stampS === stampsS[index - 1]);
   if (repeatsS.length > 0) {
     const isCoarse = repeatsS.length > Math.max(1, COARSE_SHARE * stampsS.length);
@@ -117,7 +137,7 @@ function sampleTimes(path: string, stampsS: number[], stepsS: number[], notices:
       : 'Only the first row of each is used';
     notices.warn(
       'times-repeated',
-      `${path} has ${counted(repeatsS.length, 'repeated time')}, the first at ${repeatsS[0]} s. ${remedy}; check how the logger stamps them.`,
+      `${name} has ${counted(repeatsS.length, 'repeated time')}, the first at ${repeatsS[0]} s. ${remedy}; check how the logger stamps them.`,
     );
     if (!isCoarse) return stampsS;
   }
@@ -129,10 +149,10 @@ function sampleTimes(path: string, stampsS: number[], stepsS: number[], notices:
   });
 }
 
-function brokenClock(path: string, beforeS: number, afterS: number): InputError {
+function brokenClock(name: string, beforeS: number, afterS: number): InputError {
   return new InputError(
     afterS < beforeS
-      ? `${path}: the times are not sorted: ${afterS} s comes after ${beforeS} s. Sort the rows by time, or split the file where its clock restarts.`
-      : `${path} has a gap from ${beforeS} s to ${afterS} s, and motion cannot be integrated across it. Choose one side with --from-s or --to-s, or check --time-unit.`,
+      ? `${name}: the times are not sorted: ${afterS} s comes after ${beforeS} s. Sort the rows by time, or split the file where its clock restarts.`
+      : `${name} has a gap from ${beforeS} s to ${afterS} s, and motion cannot be integrated across it. Choose one side with --from-s or --to-s, or check --time-unit.`,
   );
 }

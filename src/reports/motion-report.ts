@@ -1,21 +1,20 @@
-import { DEGREES_PER_RADIAN } from '../../src/math/angles.js';
-import { directionsOf } from '../../src/math/readable.js';
-import { significant } from '../../src/math/rounding.js';
-import { toBase64 } from '../../src/motion/gltf.js';
-import { keyframesOf } from '../../src/motion/keyframes.js';
-import type { ReconstructedMotion } from '../../src/motion/reconstruct.js';
-import { columnOf } from '../../src/motion/series.js';
-import type { Spectrum } from '../../src/motion/spectrum.js';
-import type { MotionPage } from '../../src/reports/motion-page.js';
-import { selfContainedPage } from '../../src/reports/page.js';
-import { thinSeries, type ChartBlock, type Points, type ReportSection } from '../../src/reports/report.js';
-import type { Notice } from '../../src/sensors/notice.js';
-import { noticeText } from '../messages.js';
-import { summaryLines, type MotionSummary } from './summary.js';
+import { DEGREES_PER_RADIAN } from '../math/angles.js';
+import { directionsOf } from '../math/readable.js';
+import { significant } from '../math/rounding.js';
+import { toBase64 } from '../motion/gltf.js';
+import { keyframesOf } from '../motion/keyframes.js';
+import type { ReconstructedMotion } from '../motion/reconstruct.js';
+import { columnOf } from '../motion/series.js';
+import type { Spectrum } from '../motion/spectrum.js';
+import type { MotionPage } from './motion-page.js';
+import { selfContainedPage } from './page.js';
+import { thinSeries, type ChartBlock, type Points, type ReportSection } from './report.js';
+import type { Notice } from '../sensors/notice.js';
+import { summaryLines, type MotionSummary } from '../motion/summary.js';
 
 // Together these keep the page under 10 MB, however long the recording is.
 const MOST_KEYS = 100_000;
-const MOST_POINTS = 6000;
+const MOST_POINTS = 5000;
 
 const XYZ = ['x', 'y', 'z'];
 
@@ -23,7 +22,7 @@ function thinned(x: Points['x'], y: Points['y']): Points {
   const points = thinSeries(x, y, MOST_POINTS);
   return {
     x: Array.from(points.x, (value) => significant(value, 9)),
-    y: Array.from(points.y, (value) => value && significant(value, 6)),
+    y: Array.from(points.y, (value) => value && significant(value, 5)),
   };
 }
 
@@ -45,19 +44,39 @@ function histories(motion: ReconstructedMotion, directions: string[]): ChartBloc
     series: labels.map((label, offset) => {
       const column = columnOf(series, labels.length, offset);
       for (let row = 0; row < column.length; row++) column[row] *= factor;
-      return { label, ...thinned(elapsedS, column) };
+      // A quaternion's x, y and z keep the colours of the axes.
+      return { label, color: (offset + (labels.length === 4 ? 3 : 0)) % 4, ...thinned(elapsedS, column) };
     }),
   });
   const sequence = [...motion.eulerSequence];
-  const turns = sequence.map((axis, index) => `${index + 1}: about ${axis.toLowerCase()}`);
+  const turns = sequence.map(
+    (axis, index) => `${index + 1}: about ${motion.fixedAxes ? 'world ' : ''}${axis.toLowerCase()}`,
+  );
   const coningDeg = motion.coningDeg.map((angleDeg, row) => (motion.moving[row] ? angleDeg : NaN));
   return [
     chart('Position', 'm', directions, motion.positions, 0.01),
+    chart(
+      `Uncertainty of the position, 1σ${motion.highPasses.some(Boolean) ? ', before the high-pass' : ''}`,
+      'm',
+      directions,
+      motion.positionSigmas,
+      0.01,
+    ),
     chart('Velocity', 'm/s', directions, motion.velocities, 0.01),
     chart('Acceleration of the centre of mass', 'm/s²', directions, motion.accelerations, 0.1),
     chart('Body rate', '°/s', XYZ, motion.rates, 1, DEGREES_PER_RADIAN),
-    chart(`Euler angles, ${sequence.join('-')}`, '°', turns, motion.eulerDeg, 1),
+    chart('Quaternion', '', ['w', ...XYZ], motion.quaternions, 0.01),
+    chart(
+      `${motion.fixedAxes ? 'Fixed-axis' : 'Euler'} angles, ${sequence.join('-')}`,
+      '°',
+      turns,
+      motion.eulerDeg,
+      1,
+    ),
     chart('Coning angle', '°', ['coning'], coningDeg, 1),
+    ...(motion.resting.includes(1)
+      ? [chart('Rests', '1 = held at rest', ['resting'], motion.resting, 1)]
+      : []),
     ...(motion.clipped.includes(1)
       ? [chart('Clipped samples', '1 = clipped', ['clipped'], motion.clipped, 1)]
       : []),
@@ -74,8 +93,8 @@ function spectrumChart(
   const peak = Math.max(
     ...spectra.map(({ density }) => density.reduce((most, value) => Math.max(most, value))),
   );
-  // Ten decades hold any real sensor's range. What lies below is rounding.
-  const floor = Math.max(peak * 1e-10, 1e-20);
+  // What lies more decades below the peak than this is rounding. A bin that holds nothing is left out.
+  const floor = Math.max(peak * 1e-16, 1e-30);
   return {
     type: 'chart',
     title,
@@ -85,7 +104,7 @@ function spectrumChart(
       label: labels[axis],
       ...thinLogarithmically(
         frequenciesHz,
-        density.map((value) => Math.max(value, floor) * factor),
+        density.map((value) => (value > 0 || peak === 0 ? Math.max(value, floor) * factor : NaN)),
       ),
     })),
   };
@@ -109,7 +128,9 @@ export function motionReport(
   const directions = directionsOf(motion.frame);
   const keys = keyframesOf(motion, MOST_KEYS);
   const pack = (values: number[]): string => toBase64(new Uint8Array(Float32Array.from(values).buffer));
-  const remarks = notices.map(noticeText);
+  const remarks = notices.map(
+    ({ level, message }) => `${level === 'warning' ? 'warning' : 'note'}: ${message}`,
+  );
   if (keys.isTooSparse)
     remarks.push(
       'note: The recording has too many turns for the playback to show each. Choose a part with --from-s and --to-s.',
@@ -137,6 +158,8 @@ export function motionReport(
             directions,
             motion.spectra.accelerations,
           ),
+          spectrumChart('Velocity', '(m/s)²/Hz', directions, motion.spectra.velocities),
+          spectrumChart('Position', 'm²/Hz', directions, motion.spectra.positions),
         ],
       },
       {
