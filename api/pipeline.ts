@@ -15,6 +15,7 @@ import type { Sample } from '../src/sensors/sample.js';
 
 export type { DecoderOptions } from '../src/protocols/protocol.js';
 export type { SensorRanges } from '../src/sensors/clipping.js';
+export type { ReadOptions as FieldOptions } from '../src/sensors/reading.js';
 export type { SensorName } from '../src/sensors/mounting.js';
 export type { Units } from '../src/sensors/units.js';
 export type { HidField, HidLayout } from '../src/protocols/hid/layout.js';

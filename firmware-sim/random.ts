@@ -13,6 +13,7 @@ export class Random {
     return ((mix(this.#counter) >>> 0) + 0.5) / 2 ** 32;
   }
 
+  /** Uniform between the two. */
   between(least: number, most: number): number {
     return least + (most - least) * this.uniform();
   }

@@ -9,6 +9,7 @@ export const COUNTERPARTS: Readonly<Record<string, string>> = {
   '--dashboard': '`serveDashboard`',
   '--out': 'The destination',
   '--save-state': '`save()`',
+  '--kalibr': 'the Kalibr file',
   '--help': 'plumbline run --help',
 };
 
@@ -49,7 +50,11 @@ export function flagOf(key: string): string {
 
 function optionText(flag: string, value: string | undefined): string {
   if (flag in COUNTERPARTS) return [COUNTERPARTS[flag], value].filter(Boolean).join(' ');
-  const key = flag.replace(/^--(no-)?/, '').replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
+  // Of two inputs, --frame-a is the option a.frame.
+  const key = flag
+    .replace(/^--(no-)?/, '')
+    .replace(/^(.*)-([ab])$/, '$2.$1')
+    .replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
   if (flag.startsWith('--no-')) return [`\`${key}: false\``, value].filter(Boolean).join(' ');
   if (value === undefined) return `\`${key}\``;
   if (Number.isFinite(Number(value)) && key !== 'topic') return `\`${key}: ${value}\``;

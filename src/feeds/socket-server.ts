@@ -165,7 +165,7 @@ export class SocketServer {
     const message = `${this.#options.name.replace(/^t/, 'T')} refused ${refusal}`;
     if (this.#refusalsTold.size < MOST_REFUSALS_TOLD && !this.#refusalsTold.has(refusal)) {
       this.#refusalsTold.add(refusal);
-      this.#options.onNotice({ code: 'client-refused', level: 'warning', message });
+      this.#options.onNotice({ code: 'client-refused', level: 'warning', message: forReader(message) });
     }
     return message;
   }

@@ -10,8 +10,8 @@ export function streamTransport(name: string, stream: Readable): Transport {
     const reader = stream[Symbol.asyncIterator]();
     while (!closed) {
       // A stream over a generator cannot be destroyed while that generator waits.
-      const next = await new Promise<IteratorResult<unknown> | void>((resolve, reject) => {
-        abandon = resolve;
+      const next = await new Promise<IteratorResult<unknown> | undefined>((resolve, reject) => {
+        abandon = () => resolve(undefined);
         reader.next().then(resolve, reject);
       });
       if (!next || next.done) return;

@@ -32,7 +32,7 @@ beforeAll(async () => {
 
 test('the tarball holds the product and nothing else', () => {
   const product =
-    /^(package\.json|README\.md|LICENSE|docs\/[\w-]+\.(md|png|svg)|hil\/suites\/.*|examples\/(web-serial\/index\.html|own-protocol\.mjs)|dist\/(api|cli|src|hil|firmware-sim|pages)\/.*\.(js|js\.map|d\.ts|css))$/;
+    /^(package\.json|README\.md|LICENSE|docs\/[\w-]+\.(md|png|svg)|hil\/suites\/.*|examples\/(firmware\/plumbline_link\.h|web-serial\/index\.html|own-protocol\.mjs)|dist\/(api|cli|src|hil|firmware-sim|pages)\/.*\.(js|js\.map|d\.ts|css))$/;
   expect(
     packed.files.map(({ path }) => path).filter((path) => !product.test(path) || /\.test\./.test(path)),
   ).toEqual([]);
