@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { captureFile, CaptureBuilder, type Capture } from '../src/analysis/capture.js';
 import { InputError } from '../src/errors.js';
-import type { Input } from '../src/files/file-bytes.js';
+import { holdErrors, type Input } from '../src/files/file-bytes.js';
 import { prepareOptions } from '../src/config/config.js';
 import { LiveSource } from '../src/live/live-source.js';
 import { uncorrected, type RunOptions } from '../src/pipeline/options.js';
@@ -67,6 +67,7 @@ async function listen(
 
 /** Reads a file, or a live source for a time, into memory. */
 export async function capture(input: Input, given: CaptureOptions, setup: CaptureSetup): Promise<Capture> {
+  holdErrors(input);
   const { onNotice, signal, ...rest } = given;
   const options = await prepareOptions(rest);
   if (!isLive(input, options)) {

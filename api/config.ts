@@ -1,3 +1,4 @@
+import { fileURLToPath } from 'node:url';
 import { parseCalibration, readCalibration as calibrationAt } from '../src/config/calibration-file.js';
 import { checkSettingsSize, parseStructured } from '../src/config/config-file.js';
 import {
@@ -31,6 +32,7 @@ function readSettings<Value>(
   parse: (contents: unknown, origin: string) => Value,
 ): Value | Promise<Value> {
   if (typeof input === 'string') return readFile(input);
+  if (input instanceof URL) return readFile(fileURLToPath(input));
   const fromBytes = (bytes: Uint8Array): Value => parse(parseStructured(bytes, name), name);
   if (input instanceof Uint8Array || input instanceof ArrayBuffer) return fromBytes(new Uint8Array(input));
   return gather(input, name).then(fromBytes);

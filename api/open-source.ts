@@ -3,7 +3,8 @@ import { formatOf, SimulatedDevice } from '../firmware-sim/device.js';
 import { simulatorTransport } from '../firmware-sim/transport.js';
 import { prepareOptions } from '../src/config/config.js';
 import { InputError } from '../src/errors.js';
-import type { Input } from '../src/files/file-bytes.js';
+import { holdErrors, type Input } from '../src/files/file-bytes.js';
+import { checkSignal } from '../src/files/handover.js';
 import { LiveSource } from '../src/live/live-source.js';
 import type { RunOptions } from '../src/pipeline/options.js';
 import type { WithUnits } from '../src/pipeline/unit-names.js';
@@ -72,7 +73,8 @@ export async function openSource<Unit extends string = string>(
   options?: WithUnits<SourceOptions, Unit>,
 ): Promise<LiveSource> {
   const { onNotice, signal, ...given }: SourceOptions = options ?? {};
-  signal?.throwIfAborted();
+  holdErrors(source);
+  checkSignal(signal);
   const live = await start(source, await prepareOptions(given));
   if (onNotice) live.on('notice', onNotice);
   if (signal) live.stopOn(signal);

@@ -2,9 +2,9 @@
 import { Readable } from 'node:stream';
 import { prepareOptions } from '../src/config/config.js';
 import { InputError } from '../src/errors.js';
-import type { Input } from '../src/files/file-bytes.js';
+import { holdErrors, type Input } from '../src/files/file-bytes.js';
 import { unlessAborted } from '../src/files/handover.js';
-import { checkNotInput, writeTo, type Destination } from '../src/files/output.js';
+import { checkDestination, checkNotInput, writeTo, type Destination } from '../src/files/output.js';
 import { RowBuffer } from '../src/files/row-buffer.js';
 import type { PipelineOptions } from '../src/pipeline/options.js';
 import type { SampleStream } from '../src/pipeline/sample-stream.js';
@@ -29,6 +29,7 @@ export function reading<Result>(
   pause: Pause,
   read: (options: PipelineOptions, hooks: { onNotice?: NoticeSink; pause: Pause }) => Promise<Result>,
 ): Promise<Result> {
+  holdErrors(input);
   if (typeof input === 'string' && namesLiveSource(input))
     throw new InputError(`${printable(input)} is a live source, and this reads files. Use openSource.`);
   const pauseUnlessAborted: Pause = async (stream) => {
@@ -50,6 +51,7 @@ export function writeRowsOf<Result>(
   destination: Destination,
   work: (rows: RowBuffer, pause: Pause) => Promise<Result>,
 ): Promise<Result | undefined> {
+  checkDestination(destination);
   const rows = new RowBuffer();
   if (typeof input === 'string') checkNotInput(destination, [input]);
   return writeTo(destination, (output) =>

@@ -4,10 +4,10 @@ import { Attitude } from '../src/estimator/attitude.js';
 import type { SavedState } from '../src/estimator/saved-state.js';
 import { AttitudeCsv, type AttitudeCsvOptions } from '../src/files/attitude-csv.js';
 import { checkColumnOptions } from '../src/files/column-options.js';
-import type { Input } from '../src/files/file-bytes.js';
+import { holdErrors, type Input } from '../src/files/file-bytes.js';
 import { pulled } from '../src/files/handover.js';
 import { writeLiveCsv } from '../src/files/live-csv.js';
-import { writeTo, type Destination } from '../src/files/output.js';
+import { checkDestination, writeTo, type Destination } from '../src/files/output.js';
 import { RowBuffer } from '../src/files/row-buffer.js';
 import type { LiveSource } from '../src/live/live-source.js';
 import type { FileOptions } from '../src/pipeline/estimation.js';
@@ -96,6 +96,7 @@ export function readAttitudes<Unit extends string = string>(
   input: Input,
   options?: WithUnits<ReplayOptions, Unit>,
 ): AsyncGenerator<Attitude, InputCounts, undefined> {
+  holdErrors(input);
   return pulled(
     async (give, pause) => estimate(input, options ?? {}, (attitude) => give(attitude.clone()), pause),
     options?.signal,
@@ -135,6 +136,7 @@ export async function writeAttitudeCsv(
   options: AttitudeCsvOptions = {},
 ): Promise<void> {
   const columns = checkColumnOptions(options);
+  checkDestination(destination);
   if (typeof attitudes !== 'object' || attitudes === null)
     throw new InputError('writeAttitudeCsv takes attitudes or a live source. For a file, use replayToCsv.');
   if ('subscribe' in attitudes) return writeLiveCsv(attitudes, destination, columns);

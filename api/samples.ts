@@ -1,4 +1,4 @@
-import type { Input } from '../src/files/file-bytes.js';
+import { holdErrors, type Input } from '../src/files/file-bytes.js';
 import { pulled } from '../src/files/handover.js';
 import { readInput } from '../src/files/input.js';
 import type { Destination } from '../src/files/output.js';
@@ -44,6 +44,7 @@ export function readSamples<Unit extends string = string>(
   input: Input,
   options?: WithUnits<ReadOptions, Unit>,
 ): AsyncGenerator<Sample, InputCounts, undefined> {
+  holdErrors(input);
   return pulled(
     async (give, pause) =>
       readInto(input, options ?? {}, (sample) => give(new Sample().copyFrom(sample)), pause),

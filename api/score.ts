@@ -1,7 +1,7 @@
 import { scoreFile as scoreInput, type FileScore, type Score } from '../src/analysis/score.js';
 import { OPTION_KEYS } from '../src/config/config.js';
 import { InputError } from '../src/errors.js';
-import { nameOf, type Input } from '../src/files/file-bytes.js';
+import { holdErrors, nameOf, type Input } from '../src/files/file-bytes.js';
 import { mean } from '../src/math/statistics.js';
 import { verbatim } from '../src/option-names.js';
 import type { FileOptions } from '../src/pipeline/estimation.js';
@@ -78,6 +78,7 @@ export async function scoreFiles<Unit extends string = string>(
 ): Promise<{ trials: Trial[]; mean: ScoreErrors }> {
   if (!Array.isArray(inputs))
     throw new InputError('scoreFiles takes a list of inputs. For one, use scoreFile.');
+  holdErrors(...inputs);
   const trials: Trial[] = [];
   for (const [index, input] of inputs.entries()) trials.push(await scoreTrial(input, index, options ?? {}));
   const meanOf = (measure: keyof ScoreErrors): number | null => {

@@ -10,6 +10,7 @@ import type { AddressInfo } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { WebSocketServer } from 'ws';
 import { codeOf, InputError, messageOf } from '../errors.js';
+import { forReader } from '../option-names.js';
 import type { NoticeSink } from '../sensors/notice.js';
 import { Access } from './access.js';
 import { endpointText, type Endpoint, isLoopback, resolveHost } from './network.js';

@@ -22,10 +22,20 @@ export function nameOf(input: Input): string {
   return input === '-' ? 'Standard input' : printable(input, 4096);
 }
 
+/**
+ * To be called before a function first waits. A stream that fails meanwhile, as on a missing file, would otherwise end
+ * the process. Its error is met when it is read.
+ */
+export function holdErrors(...inputs: unknown[]): void {
+  for (const input of inputs) if (input instanceof Readable) input.on('error', () => {});
+}
+
 async function* piecesOf(input: Exclude<Input, string>): AsyncGenerator<Uint8Array> {
   const isWhole = input instanceof Uint8Array || input instanceof ArrayBuffer;
   if (!isWhole && typeof input?.[Symbol.asyncIterator] !== 'function')
-    throw new InputError('The input must be a path, a Uint8Array or a stream of bytes.');
+    throw new InputError(
+      'The input must be a path, a Uint8Array or a stream of bytes. For a Blob, give its stream().',
+    );
   for await (const part of isWhole ? [input] : input) {
     if (typeof part !== 'string' && !(part instanceof Uint8Array) && !isWhole)
       throw new InputError('The input is a stream of objects. Give a stream of bytes or text.');

@@ -1,4 +1,5 @@
 // Readers push their results, a chunk of a file at a time. These let a slow taker hold them back between chunks.
+import { InputError } from '../errors.js';
 
 /** Gives out items, and awaits `pause` after each batch and at its end. It stops when `pause` throws. */
 export type Producer<Item, Result> = (
@@ -45,13 +46,20 @@ export async function* pulled<Item, Result>(
   }
 }
 
+/** Throws if it has aborted already, or is no signal. */
+export function checkSignal(signal: AbortSignal | undefined): void {
+  if (signal && typeof signal.throwIfAborted !== 'function')
+    throw new InputError("The option signal must be an AbortSignal, such as a controller's signal.");
+  signal?.throwIfAborted();
+}
+
 /** Settles as `work` does, or rejects as soon as the signal aborts, even if the work is waiting for a stalled input. */
 export async function unlessAborted<Result>(
   signal: AbortSignal | undefined,
   work: () => Promise<Result>,
 ): Promise<Result> {
   if (!signal) return work();
-  signal.throwIfAborted();
+  checkSignal(signal);
   let abort = (): void => {};
   const aborted = new Promise<never>((_, reject) => (abort = () => reject(signal.reason)));
   signal.addEventListener('abort', abort);

@@ -51,7 +51,9 @@ export function checkNotInput(destination: Destination, inputs: readonly string[
 
 export function checkDestination(destination: Destination): void {
   if (typeof destination === 'string' ? destination === '' : typeof destination?.write !== 'function')
-    throw new InputError('The destination must be a path, "-" for standard output, or a writable stream.');
+    throw new InputError(
+      'The destination must be a path, "-" for standard output, or a writable Node stream.',
+    );
 }
 
 /** The regular file that a path means, if a draft beside it can take its place. Pipes and devices cannot be replaced. */
@@ -92,6 +94,7 @@ export class Output {
     checkDestination(destination);
     this.#destination = destination;
     this.#draft = draft;
+    if (typeof destination !== 'string') destination.on('error', this.#fail);
   }
 
   get isOpen(): boolean {
@@ -131,7 +134,7 @@ export class Output {
     if (this.#fileClosed) this.#stream?.end();
     await (this.#fileClosed ?? this.#lastWrite);
     if (this.#failure) throw this.#failure;
-    if (!this.readerGone) this.#stream?.off('error', this.#fail);
+    if (typeof this.#destination !== 'string' && !this.readerGone) this.#destination.off('error', this.#fail);
   }
 
   get #name(): string {
@@ -141,7 +144,7 @@ export class Output {
 
   #open(): Writable {
     const path = this.#destination;
-    if (typeof path !== 'string') return path.on('error', this.#fail) as Writable;
+    if (typeof path !== 'string') return path as Writable;
     if (path === '-') return process.stdout;
     const file = createWriteStream(this.#draft?.path ?? path, { mode: this.#draft?.mode });
     const packer = path.endsWith('.gz') ? createGzip() : undefined;

@@ -1,6 +1,7 @@
 import { createWriteStream, openSync, rmSync, type WriteStream } from 'node:fs';
 import type { Writable } from 'node:stream';
 import { finished } from 'node:stream/promises';
+import { fileURLToPath } from 'node:url';
 import { codeOf, existsError, fileError, InputError } from '../errors.js';
 import type { LinkState, LiveSource, RunTap } from '../live/live-source.js';
 import { protocolModuleOf } from '../live/loop-thread.js';
@@ -197,5 +198,5 @@ export function record(
   destination: string | NodeJS.WritableStream,
   { force = false }: RecordOptions = {},
 ): Recording & { [Symbol.asyncDispose](): Promise<void> } {
-  return new Recorder(source, destination, force);
+  return new Recorder(source, destination instanceof URL ? fileURLToPath(destination) : destination, force);
 }

@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import { InputError } from '../errors.js';
+import { fileError, InputError } from '../errors.js';
 import type { Transport } from './transport.js';
 
 /** Standard input, or a stream that a program has opened. Its end is the end of the run. */
@@ -12,7 +12,7 @@ export function streamTransport(name: string, stream: Readable): Transport {
       // A stream over a generator cannot be destroyed while that generator waits.
       const next = await new Promise<IteratorResult<unknown> | undefined>((resolve, reject) => {
         abandon = () => resolve(undefined);
-        reader.next().then(resolve, reject);
+        reader.next().then(resolve, (error: unknown) => reject(fileError('read', name, error)));
       });
       if (!next || next.done) return;
       if (typeof next.value === 'string') yield Buffer.from(next.value);

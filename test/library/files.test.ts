@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { createReadStream, createWriteStream, existsSync, readFileSync } from 'node:fs';
 import { PassThrough, Readable, Writable } from 'node:stream';
 import { setImmediate as nextTurn, setTimeout as delay } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
@@ -198,4 +198,19 @@ describe('settings', () => {
     const calibration = { mag: { matrix: [1e-7, 0, 0, 0, 1e-7, 0, 0, 0, -1e-7] } };
     expect(plumbline.readConfig(Buffer.from(JSON.stringify({ calibration })))).toEqual({ calibration });
   });
+});
+
+test('a stream that fails before it is read, or written, is an InputError and no crash', async () => {
+  const absent = temporary('absent/imu.csv');
+  const protocol = 'examples/own-protocol.mjs';
+  const late = readSamples(createReadStream(absent));
+  await delay(50);
+  for (const attempt of [
+    () => all(late),
+    () => replay(createReadStream(absent), () => {}, { protocol }),
+    () => plumbline.scoreFiles([simulate({ durationS: 1, truth: true }), createReadStream(absent)]),
+    async () => all(await plumbline.openSource(createReadStream(absent))),
+    () => replayToCsv(temporary('turn.csv', turnCsv(9)), createWriteStream(absent)),
+  ])
+    await expect(attempt()).rejects.toThrow(/Cannot (read|write) the \w+: no such file/);
 });
