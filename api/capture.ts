@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { captureFile, CaptureBuilder, type Capture } from '../src/analysis/capture.js';
 import { InputError } from '../src/errors.js';
-import type { Input } from '../src/files/file-bytes.js';
+import { holdErrors, type Input } from '../src/files/file-bytes.js';
 import { prepareOptions } from '../src/config/config.js';
 import { LiveSource } from '../src/live/live-source.js';
 import { uncorrected, type RunOptions } from '../src/pipeline/options.js';
@@ -26,6 +26,8 @@ interface CaptureSetup {
   usualDurationS: number;
   /** Keep the time stamps as they were sent, and refuse nothing for their sake. */
   asSent?: boolean;
+  /** Gets a live source as soon as it is open. */
+  onSource?: (source: LiveSource) => void;
   /** Sees a live recording as it grows, and returns true when that is enough. */
   watch?: (recording: Capture, elapsedS: number) => boolean;
 }
@@ -40,8 +42,9 @@ function openAsSent(input: Input, options: RunOptions): Promise<LiveSource> {
 async function listen(
   source: LiveSource,
   { onNotice, signal }: CaptureOptions,
-  { watch }: CaptureSetup,
+  { watch, onSource }: CaptureSetup,
 ): Promise<Capture> {
+  onSource?.(source);
   const builder = new CaptureBuilder();
   const startMs = performance.now();
   const stop = source.requestStop;
@@ -64,6 +67,7 @@ async function listen(
 
 /** Reads a file, or a live source for a time, into memory. */
 export async function capture(input: Input, given: CaptureOptions, setup: CaptureSetup): Promise<Capture> {
+  holdErrors(input);
   const { onNotice, signal, ...rest } = given;
   const options = await prepareOptions(rest);
   if (!isLive(input, options)) {

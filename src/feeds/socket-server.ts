@@ -10,10 +10,10 @@ import type { AddressInfo } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { WebSocketServer } from 'ws';
 import { codeOf, InputError, messageOf } from '../errors.js';
+import { forReader } from '../option-names.js';
 import type { NoticeSink } from '../sensors/notice.js';
 import { Access } from './access.js';
-import { endpointText, type Endpoint } from './feed-url.js';
-import { isLoopback, resolveHost } from './network.js';
+import { endpointText, type Endpoint, isLoopback, resolveHost } from './network.js';
 import { SocketClient, type Packet } from './socket-client.js';
 
 export const MOST_CLIENTS = 64;
@@ -166,7 +166,7 @@ export class SocketServer {
     const message = `${this.#options.name.replace(/^t/, 'T')} refused ${refusal}`;
     if (this.#refusalsTold.size < MOST_REFUSALS_TOLD && !this.#refusalsTold.has(refusal)) {
       this.#refusalsTold.add(refusal);
-      this.#options.onNotice({ code: 'client-refused', level: 'warning', message });
+      this.#options.onNotice({ code: 'client-refused', level: 'warning', message: forReader(message) });
     }
     return message;
   }
