@@ -1,88 +1,16 @@
-import { existsSync, mkdirSync, readFileSync } from 'node:fs';
-import { dirname } from 'node:path';
-import { z } from 'zod';
 import { Series } from '../../src/analysis/compare/series.js';
-import { parseWith } from '../../src/config/config-file.js';
-import { checkVersion, fileError, InputError } from '../../src/errors.js';
-import { replaceFile } from '../../src/files/replace-file.js';
 import { DEGREES_PER_RADIAN } from '../../src/math/angles.js';
-import { rounded } from '../../src/math/rounding.js';
 import { median } from '../../src/math/statistics.js';
 import { EvenSample } from '../batches.js';
+import { GoldenWriter, readGolden, ROW_SIZE, ROW_STEP_S } from '../golden-file.js';
 import { quantityText } from '../reports/wording.js';
 import type { Checks } from '../suite-schema.js';
 import { cannotJudge, errorBetween, isWithin, judge, timeChart, type Check, type Findings } from './judge.js';
 
-const FORMAT = 'plumbline-golden';
-const VERSION = 1;
-/** A little under 1/25 s, so that a 25 Hz stream is kept whole. */
-const ROW_STEP_S = 0.039;
 /** A run that lacks more of the golden run's rows than this, or runs on for that much longer, is another run. */
 const LEAST_OVERLAP = 0.9;
-/** A time and a quaternion. */
-const ROW_SIZE = 5;
-
-const goldenSchema = z.object({
-  format: z.literal(FORMAT),
-  version: z.literal(VERSION),
-  rows: z.array(z.array(z.number()).length(ROW_SIZE)).min(1),
-});
 
 type Limits = NonNullable<Checks['golden']>;
-
-const isRow = (row: unknown): boolean =>
-  Array.isArray(row) && row.length === ROW_SIZE && row.every(Number.isFinite);
-
-/** The rows, one after another. Undefined if there is no such file. */
-export function readGolden(path: string): Float64Array | undefined {
-  if (!existsSync(path)) return undefined;
-  let contents: { rows?: number[][] } | null;
-  try {
-    contents = JSON.parse(new TextDecoder().decode(readFileSync(path))) as typeof contents;
-  } catch (error) {
-    if (!(error instanceof SyntaxError)) throw fileError('read', path, error);
-    throw new InputError(
-      `${path} is not a golden run in UTF-8 JSON. Restore it, or remove it and use --update.`,
-    );
-  }
-  checkVersion(contents, VERSION, path);
-  const rows = contents?.rows ?? [];
-  // The schema would copy every row, so it sees them all only where it has one to complain of.
-  const isSound = Array.isArray(rows) && rows.every(isRow);
-  parseWith(
-    goldenSchema,
-    isSound ? { ...contents, rows: rows.slice(0, 1) } : contents,
-    `${path} is not a golden run`,
-  );
-  const values = new Float64Array(ROW_SIZE * rows.length);
-  rows.forEach((row, index) => values.set(row, ROW_SIZE * index));
-  return values;
-}
-
-/** Gathers a new golden run, one row a line, so that a change shows in a diff. */
-class GoldenWriter {
-  readonly #parts: Buffer[] = [];
-  readonly #lines: string[] = [];
-  #keptS = -Infinity;
-
-  add(timeS: number, quaternion: number[]): void {
-    if (timeS - this.#keptS < ROW_STEP_S) return;
-    const row = JSON.stringify([timeS, ...quaternion].map((value) => rounded(value, 8)));
-    this.#lines.push(this.#keptS === -Infinity ? row : `,\n${row}`);
-    this.#keptS = timeS;
-    if (this.#lines.length === 1000) this.#parts.push(Buffer.from(this.#lines.splice(0).join('')));
-  }
-
-  write(path: string): void {
-    const head = `"format": "${FORMAT}",\n"version": ${VERSION},\n"columns": ["time_s", "qw", "qx", "qy", "qz"]`;
-    try {
-      mkdirSync(dirname(path), { recursive: true });
-    } catch (error) {
-      throw fileError('write', path, error);
-    }
-    replaceFile(path, `{\n${head},\n"rows": [\n${this.#parts.join('')}${this.#lines.join('')}\n]\n}\n`);
-  }
-}
 
 /** Finds the tick nearest to each golden row, and the angle between the two. */
 class GoldenComparison {
