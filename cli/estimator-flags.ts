@@ -13,7 +13,7 @@ export function addEstimatorFlags(command: Command): Command {
     .option('--filter <filter>', 'kalman, or gyro for pure integration (default: kalman)', oneOf(FILTERS))
     .option(
       '--preset <motion>',
-      `${Object.keys(PRESETS).join(', ')} (default: handheld)`,
+      `${Object.keys(PRESETS).join(', ')} (default: auto)`,
       oneOf(Object.keys(PRESETS)),
     )
     .option('--heading-deg <angle>', "the compass heading of the body's x axis at the start", anyNumber)

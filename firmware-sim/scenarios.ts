@@ -7,8 +7,9 @@ import { RigidBody } from '../src/math/rigid-body.js';
 import { setVector } from '../src/math/vector.js';
 import { STANDARD_GRAVITY } from '../src/sensors/units.js';
 import { printable, suggest } from '../src/wording.js';
+import { buoy, car, multirotor, plane } from './journeys.js';
 import type { Random } from './random.js';
-import { product, ramp, wobble, type Signal } from './signals.js';
+import { product, ramp, wobble, type Signal, type Waves } from './signals.js';
 import type { Motion } from './truth.js';
 
 export type Parameters = Readonly<Record<string, number>>;
@@ -43,8 +44,6 @@ function shake(random: Random, restS: number, turns: Waves[], shifts: Waves): Mo
   return follow(turns.map(signal), [shifts, shifts, shifts].map(signal));
 }
 
-type Waves = [amplitude: number, frequencyHz: number][];
-
 function handHeld({ restS, vigour }: Parameters, random: Random): Motion {
   const turn = (slowRad: number): Waves => [
     [slowRad, 0.08],
@@ -63,6 +62,19 @@ function handHeld({ restS, vigour }: Parameters, random: Random): Motion {
   );
 }
 
+/** The table takes `rampS` to come up to speed, unless it turns from the start. */
+function turntable({ rateDps, restS, rampS }: Parameters): Motion {
+  const rate = rateDps * RADIANS_PER_DEGREE;
+  return (timeS, truth) => {
+    const sinceS = restS > 0 ? Math.max(0, timeS - restS) : timeS + rampS / 2;
+    const share = sinceS / rampS;
+    const starting = restS > 0 && sinceS < rampS;
+    const angle = rate * (starting ? rampS * (share ** 3 - share ** 4 / 2) : sinceS - rampS / 2);
+    setQuaternion(truth.attitude, Math.cos(angle / 2), 0, 0, Math.sin(angle / 2));
+    truth.rate[2] = rate * (starting ? 3 * share ** 2 - 2 * share ** 3 : 1);
+  };
+}
+
 /** From 0 to 1 and back, with edges of `edgeS`. */
 function pulse(timeS: number, startS: number, lengthS: number, edgeS: number): number {
   return ramp(startS, edgeS)(timeS)[0] - ramp(startS + lengthS, edgeS)(timeS)[0];
@@ -79,18 +91,13 @@ export const SCENARIOS: Readonly<Record<string, Scenario>> = {
   },
   turntable: {
     description: 'a steady turn about the vertical, after a rest',
-    parameters: { rateDps: 30, restS: 3 },
-    create: ({ rateDps, restS }) => {
-      const rate = rateDps * RADIANS_PER_DEGREE;
-      return (timeS, truth) => {
-        // The table takes a second to come up to speed, unless it turns from the start.
-        const sinceS = restS > 0 ? Math.max(0, timeS - restS) : timeS + 0.5;
-        const starting = restS > 0 && sinceS < 1;
-        const angle = rate * (starting ? sinceS ** 3 - sinceS ** 4 / 2 : sinceS - 0.5);
-        setQuaternion(truth.attitude, Math.cos(angle / 2), 0, 0, Math.sin(angle / 2));
-        truth.rate[2] = rate * (starting ? 3 * sinceS ** 2 - 2 * sinceS ** 3 : 1);
-      };
-    },
+    parameters: { rateDps: 30, restS: 3, rampS: 1 },
+    create: turntable,
+  },
+  'slow-turntable': {
+    description: 'a turn as slow as a bias, which starts gently after a rest',
+    parameters: { rateDps: 0.5, restS: 10, rampS: 20 },
+    create: turntable,
   },
   coning: {
     description: 'the z axis sweeps a cone, the classic test of an integrator',
@@ -157,6 +164,26 @@ export const SCENARIOS: Readonly<Record<string, Scenario>> = {
       (timeS, truth) => {
         truth.acceleration[0] = accelerationG * STANDARD_GRAVITY * pulse(timeS, startS, lengthS, 0.5);
       },
+  },
+  car: {
+    description: 'a drive through bends and over hills, from standing',
+    parameters: { restS: 5, speedMps: 12 },
+    create: ({ restS, speedMps }, random) => car(random, restS, speedMps),
+  },
+  plane: {
+    description: 'a small fixed-wing aircraft that takes off and flies banked turns',
+    parameters: { restS: 5, speedMps: 22 },
+    create: ({ restS, speedMps }, random) => plane(random, restS, speedMps),
+  },
+  multirotor: {
+    description: 'a multirotor that takes off and flies about in a breeze',
+    parameters: { restS: 5, dragPerS: 0.35 },
+    create: ({ restS, dragPerS }, random) => multirotor(random, restS, dragPerS),
+  },
+  buoy: {
+    description: 'a buoy that rides the waves, and is never still',
+    parameters: { heightM: 1, periodS: 6 },
+    create: ({ heightM, periodS }, random) => buoy(random, heightM, periodS),
   },
   'passing-magnet': {
     description: 'hand-held, past a magnet that is fixed in the room',

@@ -4,6 +4,8 @@ import type { Random } from './random.js';
 export type Jet = readonly [value: number, slope: number, curvature: number];
 export type Signal = (timeS: number) => Jet;
 
+export type Waves = readonly (readonly [amplitude: number, frequencyHz: number])[];
+
 /** Rises from 0 to 1 with no jump in slope or curvature. */
 export function ramp(startS: number, lengthS: number): Signal {
   return (timeS) => {
@@ -19,7 +21,7 @@ export function ramp(startS: number, lengthS: number): Signal {
 /** A sum of sines with random phases, each frequency moved by up to 20%. */
 export function wobble(
   random: Random,
-  parts: readonly (readonly [amplitude: number, frequencyHz: number])[],
+  parts: Waves,
 ): Signal {
   const waves = parts.map(([amplitude, frequencyHz]) => ({
     amplitude,

@@ -1,15 +1,10 @@
 // Motions that go somewhere. Every reference recording stays in one room, which would flatter the tilt aid.
+import { trace, type Path } from '../../firmware-sim/journeys.js';
 import { Random } from '../../firmware-sim/random.js';
 import { ramp, wobble, product, type Signal } from '../../firmware-sim/signals.js';
 import type { Motion } from '../../firmware-sim/truth.js';
-import { quaternionFromEuler } from '../../src/math/euler.js';
-import { createQuaternion } from '../../src/math/quaternion.js';
-import { rateFromQuaternionDerivative } from '../../src/math/rates.js';
 import { STANDARD_GRAVITY } from '../../src/sensors/units.js';
 
-type Path = (timeS: number) => number[];
-
-const DIFFERENCE_S = 1e-5;
 const LENGTH_S = 200;
 
 /** From yaw, pitch and roll and the world acceleration, through a building whose field is uneven by `fieldUt`. */
@@ -21,17 +16,9 @@ function journey(random: Random, angles: Path, acceleration: Path, fieldUt: numb
       [0.4 * fieldUt, 0.3],
     ]),
   );
+  const move = trace(angles, acceleration);
   return (timeS, truth) => {
-    const [before, now, after] = [-1, 0, 1].map((side) =>
-      quaternionFromEuler(createQuaternion(), angles(timeS + side * DIFFERENCE_S)),
-    );
-    truth.attitude.set(now);
-    rateFromQuaternionDerivative(
-      truth.rate,
-      now,
-      after.map((value, i) => (value - before[i]) / (2 * DIFFERENCE_S)),
-    );
-    truth.acceleration.set(acceleration(timeS));
+    move(timeS, truth);
     truth.roomField.set(field.map((signal) => signal(timeS)[0]));
   };
 }

@@ -38,6 +38,7 @@ export interface ChainEnd {
   knot: Knot;
   size: number;
   covariance: Float64Array;
+  biasMeasured: boolean;
 }
 
 /**
@@ -115,7 +116,7 @@ export class ChainRecorder implements StepObserver {
   }
 
   corrected(hypothesis: Hypothesis): void {
-    const { state, filter, hasField, innovationSquares, innovationVariances, aidsUsed } = hypothesis;
+    const { state, filter, hasField, biasMeasured, innovationSquares, innovationVariances, aidsUsed } = hypothesis;
     const knot: Knot = {
       sampleIndex: this.sampleIndex,
       state: new State().copyFrom(state),
@@ -124,7 +125,7 @@ export class ChainRecorder implements StepObserver {
       aids: { innovationSquares: [...innovationSquares], innovationVariances: [...innovationVariances], aidsUsed },
       link: this.#link,
     };
-    this.#ends.set(hypothesis, { knot, size: filter.size, covariance: new Float64Array(filter.covariance) });
+    this.#ends.set(hypothesis, { knot, size: filter.size, covariance: new Float64Array(filter.covariance), biasMeasured });
   }
 }
 

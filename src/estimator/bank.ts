@@ -211,7 +211,7 @@ export class Bank {
       family.waitS = Math.min(LONGEST_WAIT_S, Math.max(FIRST_WAIT_S, 2 * family.waitS));
       family.stop();
     } else if (family.count > 0) {
-      const idle = family.evidence <= 0 && rest.atRest && rest.slowTurn.measured;
+      const idle = family.evidence <= 0 && rest.atRest && this.general.biasMeasured;
       if (idle || this.#confirmed) family.stop();
     } else if (!this.#confirmed && !rest.atRest && this.#isWorthTrying(family)) {
       family.start(this.general, this.#upright.axis, 'motion');

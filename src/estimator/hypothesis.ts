@@ -101,6 +101,10 @@ export class Hypothesis implements AidContext {
     this.#hold = new VerticalBiasHold(this);
   }
 
+  get biasMeasured(): boolean {
+    return this.rest.slowTurn.measured;
+  }
+
   /** Forgets everything. */
   reset(): void {
     this.state.reset();

@@ -44,9 +44,9 @@ export class Mixture {
 
   /** Writes the mean into `out` and `summary`. What the strapdown does not use is the leader's. */
   average(out: State): void {
-    const { state, filter, hasField } = this.leader;
+    const { state, filter } = this.leader;
     out.copyFrom(state);
-    this.summary.update(state, filter.covariance, hasField);
+    this.summary.update(state, filter.covariance, this.leader);
     if (this.#weighted === 1) return;
     this.#averageStates(out);
     this.#averageSummaries(out);
@@ -73,11 +73,12 @@ export class Mixture {
     let meanTurnRad = 0;
     summary.tiltVariance = summary.headingVariance = 0;
     for (let index = 0; index < this.count; index++) {
-      const { state, filter, hasField } = this.running[index];
+      const hypothesis = this.running[index];
+      const { state, filter } = hypothesis;
       const q = state.levelFromBody,
         weight = this.weights[index];
       if (weight === 0) continue;
-      own.update(state, filter.covariance, hasField);
+      own.update(state, filter.covariance, hypothesis);
       // Of the turn from the mean attitude to this one: its scalar part, and its part about the vertical.
       const w = q[0] * mean[0] + q[1] * mean[1] + q[2] * mean[2] + q[3] * mean[3];
       const z = q[3] * mean[0] - q[0] * mean[3] + q[2] * mean[1] - q[1] * mean[2];

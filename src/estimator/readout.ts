@@ -96,12 +96,12 @@ export class Readout {
   /** Gives the attitude what else changes only at a Kalman step. */
   describe(summary: Summary, aids: AidRecord): void {
     const { attitude } = this;
-    const { sigmaFactor, tiltFloorRad, headingFloorRad } = this.#tuning;
+    const { sigmaFactor, northSigmaFactor, tiltFloorRad, headingFloorRad } = this.#tuning;
     this.#shownTurnRad = this.#turnRad;
     // The filter takes its errors for white, and knows nothing of those it cannot observe.
     const tiltVariance = sigmaFactor ** 2 * Math.max(summary.tiltVariance, 0) + tiltFloorRad ** 2;
     const headingVariance =
-      sigmaFactor ** 2 * Math.max(summary.headingVariance, 0) + (summary.magnetic ? headingFloorRad ** 2 : 0);
+      (summary.magnetic ? northSigmaFactor : sigmaFactor) ** 2 * Math.max(summary.headingVariance, 0) + (summary.magnetic ? headingFloorRad ** 2 : 0);
     attitude.tiltSigmaRad = Math.min(Math.sqrt(tiltVariance), Math.PI);
     attitude.headingSigmaRad = Math.min(Math.sqrt(headingVariance), Math.PI);
     copyVector(attitude.gyroBias, summary.gyroBias);

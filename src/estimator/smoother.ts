@@ -145,7 +145,7 @@ export class Smoother {
     let carried: { turnRad: number; variance: number } | undefined;
     let headingBreaks = false;
     smoothChain(end, ({ sampleIndex, state, hasField, aids, link }, covariance) => {
-      const summary = new Summary(this.#tuning).update(state, covariance, hasField);
+      const summary = new Summary(this.#tuning).update(state, covariance, { hasField, biasMeasured: end.biasMeasured });
       // When the magnetometer starts late, the north that it finds holds for the time before it too.
       if (headingBreaks) {
         const { headingRad, headingVariance } = knots[knots.length - 1].summary;

@@ -44,6 +44,8 @@ export class Stillness {
   hasField = false;
   fieldTurn = 0;
   fieldTurnSigma = Infinity;
+  /** A turn leaves the field's vertical part alone, and a disturbance seldom does. */
+  fieldKeepsDip = true;
   /** For how long nothing but a change in a slow turn has happened. */
   calmS = 0;
 
@@ -190,8 +192,11 @@ export class Stillness {
     const drift = cross(across, up, slope);
     // The line's scatter means little before its fifth point.
     const known = count > 4 && horizontalSquared > 0;
+    const driftSquared = drift[0] ** 2 + drift[1] ** 2 + drift[2] ** 2;
+    const rising = up[0] * slope[0] + up[1] * slope[1] + up[2] * slope[2];
     this.hasField = count > 0;
-    this.fieldTurn = known ? Math.sqrt((drift[0] ** 2 + drift[1] ** 2 + drift[2] ** 2) / horizontalSquared) : 0;
+    this.fieldKeepsDip = Math.abs(rising) < Math.sqrt(driftSquared) / 3 + 3 * Math.sqrt(slopeVariance);
+    this.fieldTurn = known ? Math.sqrt(driftSquared / horizontalSquared) : 0;
     this.fieldTurnSigma = known ? Math.sqrt(slopeVariance / horizontalSquared) : Infinity;
   }
 }

@@ -9,6 +9,13 @@ const { TILT, GYRO_BIAS, HEADING, HARD_IRON, STATE_SIZE } = LAYOUT;
 /** A bias counts half at this many of its standard deviations. */
 const CLEAR_SIGMAS = 3;
 
+/** What a filter has had to go on. */
+export interface Knowledge {
+  readonly hasField: boolean;
+  /** Whether a rest has shown the gyro's bias. */
+  readonly biasMeasured: boolean;
+}
+
 /** What the output needs of a state. It changes only at a Kalman step. */
 export class Summary {
   /** From the level frame to ENU. */
@@ -39,7 +46,7 @@ export class Summary {
     return this;
   }
 
-  update(state: State, covariance: ReadonlyMatrix, hasField: boolean): this {
+  update(state: State, covariance: ReadonlyMatrix, { hasField, biasMeasured }: Knowledge): this {
     const { values } = state;
     this.headingRad = values[HEADING];
     this.headingVariance = covariance[diagonal(HEADING)];
@@ -47,7 +54,7 @@ export class Summary {
     for (let axis = 0; axis < 3; axis++) this.gyroBias[axis] = values[GYRO_BIAS + axis];
     this.magnetic = state.fieldLength > 0;
     if (hasField) this.#allowForCalibration(state, covariance);
-    else this.#discountWeakBias(state, covariance);
+    else if (!biasMeasured) this.#discountWeakBias(state, covariance);
     return this;
   }
 

@@ -35,16 +35,16 @@ export const DEFAULT_TUNING = {
   /** How far from zero the velocity of a still body is, m/s·√s. */
   velocityNoise: 0.015,
   /** More for each m/s² of usual acceleration and of recent sustained acceleration, s·√s, and for each m/s of usual speed, √s. */
-  velocityNoisePerAcceleration: 0.04,
-  velocityNoisePerSustained: 0.25,
-  velocityNoisePerSpeed: 0.55,
+  velocityNoisePerAcceleration: 0.045,
+  velocityNoisePerSustained: 0.15,
+  velocityNoisePerSpeed: 0.6,
   /** "Usual" is an RMS over this time, s. */
   motionMemoryS: 30,
   /** The usual acceleration that is assumed at the start, m/s², and how many seconds of evidence that is worth. */
   firstAcceleration: 2,
   firstWeightS: 6.3,
   /** A body whose pose varies by less than this, in rad RMS, does not show its gyro's bias about the vertical. */
-  poseSpread: 0.1,
+  poseSpread: 0.07,
 
   /** At rest an interval's mean rate and force stay this near the rest's own, in rad/s and m/s². */
   restRateChange: 0.02,
@@ -87,6 +87,8 @@ export const DEFAULT_TUNING = {
 
   /** The filter takes lasting errors for white, so the reported σ is its own times this. */
   sigmaFactor: 1.35,
+  /** For a heading from the field it is less, as the allowance for iron is already wide. */
+  northSigmaFactor: 1.1,
   /** It also gets a floor in quadrature, rad, for the errors of mounting and of the field that nothing on board shows. */
   tiltFloorRad: 0.005,
   headingFloorRad: 0.01,

@@ -1,4 +1,4 @@
-import type { Attitude } from '../estimator/attitude.js';
+import { Aid, AID_COUNT, type Attitude } from '../estimator/attitude.js';
 import { DEGREES_PER_RADIAN } from '../math/angles.js';
 import { createQuaternion } from '../math/quaternion.js';
 import { rounded } from '../math/rounding.js';
@@ -21,15 +21,37 @@ const COLUMNS = [
 ];
 
 const vector = createVector();
+const aids = new Float64Array(3 * AID_COUNT);
 const predicted = createQuaternion();
 
-/** The groups of three columns that can be asked for: the stem of their names, and their values. */
+/** A group of columns that can be asked for: their names, and their values. */
+interface ColumnGroup {
+  names: readonly string[];
+  of(attitude: Attitude): Float64Array;
+}
+
+const axesOf = (stem: string): string[] => ['x', 'y', 'z'].map((axis) => `${stem}_${axis}`);
+
+/** For each aid: its innovation, the σ of that, and 1 if it was used. */
+function aidValues({ innovations, innovationSigmas, aidsUsed }: Attitude): Float64Array {
+  for (let aid = 0; aid < AID_COUNT; aid++) {
+    aids[3 * aid] = innovations[aid];
+    aids[3 * aid + 1] = innovationSigmas[aid];
+    aids[3 * aid + 2] = (aidsUsed >> aid) & 1;
+  }
+  return aids;
+}
+
 const EXTRAS = {
-  bias: { stem: 'bias', of: (attitude: Attitude) => attitude.gyroBias },
-  rate: { stem: 'gyr', of: (attitude: Attitude) => attitude.rate },
-  'body-accel': { stem: 'body_acc', of: (attitude: Attitude) => attitude.bodyAcceleration(vector) },
-  'world-accel': { stem: 'world_acc', of: (attitude: Attitude) => attitude.worldAcceleration(vector) },
-};
+  bias: { names: axesOf('bias'), of: (attitude) => attitude.gyroBias },
+  rate: { names: axesOf('gyr'), of: (attitude) => attitude.rate },
+  'body-accel': { names: axesOf('body_acc'), of: (attitude) => attitude.bodyAcceleration(vector) },
+  'world-accel': { names: axesOf('world_acc'), of: (attitude) => attitude.worldAcceleration(vector) },
+  innovations: {
+    names: Object.keys(Aid).flatMap((aid) => [`${aid}_innovation`, `${aid}_innovation_sigma`, `${aid}_used`]),
+    of: aidValues,
+  },
+} satisfies Record<string, ColumnGroup>;
 
 export type ExtraOutput = keyof typeof EXTRAS;
 export const EXTRA_OUTPUTS = Object.keys(EXTRAS) as ExtraOutput[];
@@ -43,7 +65,7 @@ export interface AttitudeCsvOptions {
 /** Writes attitude CSV into a row buffer. The header goes out with the first row. */
 export class AttitudeCsv {
   readonly #rows: RowBuffer;
-  readonly #extras: (typeof EXTRAS)[ExtraOutput][];
+  readonly #extras: ColumnGroup[];
   readonly #predictMs: number | undefined;
   #started = false;
 
@@ -54,7 +76,7 @@ export class AttitudeCsv {
   }
 
   writeHeader(): void {
-    const extras = this.#extras.flatMap(({ stem }) => ['x', 'y', 'z'].map((axis) => `${stem}_${axis}`));
+    const extras = this.#extras.flatMap(({ names }) => names);
     const prediction =
       this.#predictMs === undefined ? [] : COLUMNS.slice(1, 5).map((name) => `predicted_${name}`);
     this.#rows.header([...COLUMNS, ...extras, ...prediction]);
@@ -88,8 +110,8 @@ export function extraFields({
 }: AttitudeCsvOptions): (attitude: Attitude) => Record<string, number> {
   return (attitude) => {
     const fields: Record<string, number> = {};
-    for (const { stem, of } of outputs.map((name) => EXTRAS[name]))
-      of(attitude).forEach((value, axis) => (fields[`${stem}_${'xyz'[axis]}`] = rounded(value, 9)));
+    for (const { names, of } of outputs.map((name) => EXTRAS[name]))
+      of(attitude).forEach((value, index) => (fields[names[index]] = rounded(value, 9)));
     if (predictMs !== undefined)
       attitude
         .predict(predictMs / 1000)

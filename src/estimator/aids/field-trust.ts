@@ -93,7 +93,7 @@ export class FieldTrust {
     this.noiseVariance = density / durationS;
     if (!this.usable) return;
 
-    this.#allowForDrift();
+    this.#allowForDrift(slowTurn.turning && slowTurn.measured);
     for (let axis = 0; axis < 3; axis++) filter.noise[HARD_IRON + axis] += tuning.hardIronJump * jump;
     if (this.#creditS < 0) this.#giveUpEarthField();
   }
@@ -113,7 +113,7 @@ export class FieldTrust {
   }
 
   /** The field differs a little from place to place, and a change in its strength or dip hints at one in its direction. */
-  #allowForDrift(): void {
+  #allowForDrift(turnsSlowly: boolean): void {
     const { filter, interval, prediction, tuning } = this.#context;
     const { covariance, noise } = filter;
     const { durationS } = interval;
@@ -122,7 +122,8 @@ export class FieldTrust {
     this.#strengthShift += share * (this.#residual.strengthening - this.#strengthShift);
     this.#upShift += share * (this.#residual.vector[2] - this.#upShift);
     const shift = Math.min(this.#strengthShift ** 2 + this.#upShift ** 2, tuning.largestShift ** 2);
-    const moving = rateSquared / (rateSquared + tuning.movingRate ** 2 * durationS);
+    // In a slow turn the bias is in doubt, and the field is the better guide.
+    const moving = turnsSlowly ? 1 : rateSquared / (rateSquared + tuning.movingRate ** 2 * durationS);
     // Riding a change of direction out on the gyro is worth it only once the gyro's bias is well known.
     const biasVariance =
       covariance[diagonal(GYRO_BIAS)] + covariance[diagonal(GYRO_BIAS + 1)] + covariance[diagonal(GYRO_BIAS + 2)];

@@ -18,8 +18,6 @@ const TILT_SLACK = 1 * RADIANS_PER_DEGREE;
 /** Gravity that stays this long where it should not be is a wrong tilt. A vehicle can keep up an acceleration for longer. */
 const STUBBORN_S = 4;
 const STUBBORN_TRAVELLING_S = 20;
-/** A smooth curve can pass for rest for a second or two, and its rate must not be taken for bias. */
-const TRAVELLING_SETTLING_S = 2.5;
 /** Successive intervals at rest are not independent. Each counts as if its variance were this many times its scatter. */
 const SCATTER_FACTOR = 4;
 
@@ -62,7 +60,8 @@ export class RestAid {
     this.#measuredDirections = 0;
     this.#measuresGravity = false;
     if (stillness.calmS <= interval.durationS) slowTurn.restart();
-    const tooSoon = this.#context.prediction.travels && stillness.detector.steadyS < TRAVELLING_SETTLING_S;
+    // A smooth curve can pass for rest for a second, and its rate must not be taken for bias.
+    const tooSoon = this.#context.prediction.travels && !stillness.lasting;
     if (stillness.settled && !underWay && !tooSoon) {
       slowTurn.judge();
       const brisk = slowTurn.turning && slowTurn.measured && Math.abs(slowTurn.surplus) > BRISK_TURN;

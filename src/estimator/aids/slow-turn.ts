@@ -11,7 +11,7 @@ const SLOWEST_TURN = 0.04 * RADIANS_PER_DEGREE;
 const SLOWEST_FIELD_TURN = 0.015 * RADIANS_PER_DEGREE;
 const SLOWEST_DISTURBANCE = 0.12 * RADIANS_PER_DEGREE;
 /** The field must rule out a turn of this rate before a first bias is measured. */
-const FIELD_RESOLUTION = 0.75 * RADIANS_PER_DEGREE;
+const FIELD_RESOLUTION = 1 * RADIANS_PER_DEGREE;
 /** No bias changes by this much. Nor does a steady turn of this rate leave the apparent vertical alone in a car. */
 export const BRISK_TURN = 3 * RADIANS_PER_DEGREE;
 /** A rest's own rate is its mean over this first time. After that it may move only as a warming gyro's does, in rad/s². */
@@ -20,7 +20,7 @@ const BIAS_SLEW = 0.001 * RADIANS_PER_DEGREE;
 /** Temperature moves all axes, and a turn only the vertical one. That may move this many times as far as the level ones. */
 const DRIFT_RATIO = 2;
 /** The doubt is taken to be this many standard deviations. */
-const DOUBT_SIGMAS = 2;
+const DOUBT_SIGMAS = 1.5;
 
 export const BIAS_STATES = Int32Array.of(GYRO_BIAS, GYRO_BIAS + 1, GYRO_BIAS + 2);
 
@@ -119,16 +119,16 @@ export class SlowTurn {
     this.#compare(state.values, GYRO_BIAS, this.#confirmed);
     const moved = Math.abs(this.#vertical);
     // With a field to ask, all of the bias's movement is put to it. Without, the part that drift does not explain.
-    const unexplained = stillness.hasField ? 1 : moved ** 2 / (moved ** 2 + (DRIFT_RATIO * this.#level) ** 2 + 1e-20);
+    const unexplained = stillness.hasField ? 1 : moved ** 2 / (moved ** 2 + this.#level ** 2 + Number.MIN_VALUE);
     this.#doubt = this.#confirmedWithin + unexplained * moved;
     const bound = stillness.fieldTurn + 3 * stillness.fieldTurnSigma;
-    if (bound >= this.#doubt) return;
+    if (bound >= this.#doubt || stillness.fieldTurn > 3 * stillness.fieldTurnSigma) return;
     this.#doubt = this.#confirmedWithin = bound;
     for (let axis = 0; axis < 3; axis++) this.#confirmed[axis] = state.values[GYRO_BIAS + axis];
   }
 
   #decide(): void {
-    const { recentRate, recentSigma, hasField, fieldTurn, fieldTurnSigma, detector, directions } = this.#context.stillness;
+    const { recentRate, recentSigma, hasField, fieldTurn, fieldTurnSigma, fieldKeepsDip, detector, directions } = this.#context.stillness;
     this.#compare(detector.rate.mean, 0, this.#anchor);
     const lasting = Math.abs(this.#vertical),
       drift = DRIFT_RATIO * this.#level;
@@ -141,12 +141,19 @@ export class SlowTurn {
     const reading = up[0] * recentRate[0] + up[1] * recentRate[1] + up[2] * recentRate[2];
     const turnEnded = Math.abs(surplus) > BRISK_TURN && 3 * Math.abs(reading) < Math.abs(reading - surplus);
 
-    const fieldTurns = fieldTurn > SLOWEST_FIELD_TURN + 3 * fieldTurnSigma && fieldTurn < 2 * (lasting + this.#doubt + (this.measured ? 0 : 3 * this.#biasSigma));
+    // A field may drift slowly by itself, so a slow turn of it counts only if the gyro has crept to match.
+    const crept = this.measured ? lasting + this.#doubt - this.#confirmedWithin : 0;
+    const unseen = lasting + this.#doubt + (this.measured ? 0 : 3 * this.#biasSigma);
+    const clearTurn = fieldTurn - 3 * fieldTurnSigma;
+    const fieldTurns =
+      fieldKeepsDip &&
+      ((clearTurn > SLOWEST_FIELD_TURN && fieldTurn < 2 * crept) || (clearTurn > SLOWEST_DISTURBANCE && fieldTurn < 2 * unseen));
     // The field speaks of the whole stretch, so it can deny only a rate that has lasted that long.
     const fieldDenies = 2 * (fieldTurn + 2 * fieldTurnSigma) < lasting && 1.2 * lasting > Math.abs(surplus);
-    this.fieldMovesAlone = !fieldTurns && fieldTurn > SLOWEST_DISTURBANCE + 3 * fieldTurnSigma;
+    this.fieldMovesAlone = !fieldTurns && clearTurn > SLOWEST_DISTURBANCE;
     this.turning = fieldTurns || (gyroTurns && !fieldDenies && (hasField || !turnEnded));
-    this.still = !this.turning && (this.measured || !hasField || 3 * fieldTurnSigma < FIELD_RESOLUTION);
+    const awaitsField = hasField && fieldKeepsDip && fieldTurn + 3 * fieldTurnSigma > FIELD_RESOLUTION;
+    this.still = !this.turning && (this.measured || !awaitsField);
     if (gyroTurns && this.still) this.#stillS = 0;
   }
 

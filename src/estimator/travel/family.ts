@@ -68,7 +68,7 @@ export class Family {
    * rest has shown it, there is one that sets off from standing, and one for which that rest was a smooth cruise.
    */
   start(parent: Hypothesis, upAxis: number, origin: Origin): void {
-    const { measured } = parent.rest.slowTurn;
+    const measured = parent.biasMeasured;
     const { biasSigmas, speedSigma } = this.model;
     this.count = !measured ? biasSigmas.length : speedSigma > 0 ? 2 : 1;
     for (let index = 0; index < this.count; index++) {
