@@ -30,6 +30,7 @@ class RowFinder {
   readonly #duesS = new Float64Array(REMEMBERED);
   #rowCount = 0;
   #previous = -1;
+  #firstStep: number | undefined;
 
   constructor({ options, resumption }: Setup) {
     // A sample keeps its arrival time while it waits in the pipeline, so that can carry the step's number. Any rate will do.
@@ -62,7 +63,8 @@ class RowFinder {
   #locate(step: number, readings: number[]): void {
     const rows = this.#rows;
     const last = Math.max(0, this.#lastRows[step % REMEMBERED]);
-    const before = step > 0 ? this.#lastRows[(step - 1) % REMEMBERED] : -1;
+    // A reader of text may hold its first lines back, and then give them all at once.
+    const before = step > (this.#firstStep ??= step) ? this.#lastRows[(step - 1) % REMEMBERED] : -1;
     const first = Math.max(0, before - MOST_ROWS_BEHIND, last - MOST_ROWS_IN_A_PACKET);
     let best = last;
     let least = Infinity;

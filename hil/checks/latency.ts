@@ -2,7 +2,7 @@ import { Series } from '../../src/analysis/compare/series.js';
 import { LatencyHistogram } from '../../src/live/latency-histogram.js';
 import { DEFAULT_BUDGET_US } from '../../src/pipeline/options.js';
 import type { ChartBlock } from '../../src/reports/report.js';
-import { percentiles, type Percentiles } from '../percentiles.js';
+import { percentilesOfSorted, type Percentiles } from '../percentiles.js';
 import type { CheckResult } from '../results.js';
 import type { Subject } from '../subjects/subject.js';
 import type { Checks, LatencyLimits } from '../suite-schema.js';
@@ -15,6 +15,7 @@ type Kind = 'tick' | 'wire';
 /** The first samples wait for detection and for the clock, which is start-up and not latency. Some wait for longer. */
 const START_UP_S = 0.5;
 const DEFAULT_BUDGETS_US = { tick: DEFAULT_BUDGET_US, wire: 1000 };
+const PAGE_LENGTH = 4096;
 const UNPACED = 'an unpaced run has no latency';
 
 /** The tick times or the wire times of a run. */
@@ -27,7 +28,7 @@ class Durations {
   readonly #span: LatencyLimits;
   readonly #budgetUs: number;
   /** In pages, as one array that grows needs twice its room. */
-  readonly #pages: number[][] = [];
+  readonly #pages: Float64Array[] = [];
   readonly #overruns: Measurement;
   #isTimed = false;
   #isOnlyStartUp = true;
@@ -44,9 +45,9 @@ class Durations {
 
   get percentiles(): Percentiles {
     if (this.#percentiles) return this.#percentiles;
-    const all = new Float64Array(this.series.count);
-    this.#pages.splice(0).reduce((at, page) => (all.set(page, at), at + page.length), 0);
-    return (this.#percentiles = percentiles(all));
+    const all = new Float64Array(this.#pages.length * PAGE_LENGTH);
+    this.#pages.splice(0).forEach((page, index) => all.set(page, index * PAGE_LENGTH));
+    return (this.#percentiles = percentilesOfSorted(all.subarray(0, this.series.count).sort()));
   }
 
   add(timeS: number, durationUs: number | undefined, isStartUp: boolean): void {
@@ -54,8 +55,9 @@ class Durations {
     this.#isTimed = true;
     this.#isOnlyStartUp &&= isStartUp;
     if (!isWithin(timeS, this.#span) || (isStartUp && this.limits?.fromS === undefined)) return;
-    if (this.series.count % 4096 === 0) this.#pages.push([]);
-    this.#pages[this.#pages.length - 1].push(durationUs);
+    const at = this.series.count % PAGE_LENGTH;
+    if (at === 0) this.#pages.push(new Float64Array(PAGE_LENGTH));
+    this.#pages[this.#pages.length - 1][at] = durationUs;
     this.series.add(timeS, durationUs);
     this.histogram.book({ startS: 0, endS: durationUs / 1e6 });
     if (durationUs <= this.#budgetUs) return;

@@ -22,7 +22,7 @@ const BITS_PER_BYTE = 10;
 const LEAST_REACH_S = 0.00051;
 /** A subject may leave this much of the end unanswered, or twice its longest silence before. */
 const LONGEST_TAIL_S = 0.25;
-const [LAST_LINES, BATCH_TICKS] = [5, 1024];
+const [LAST_LINES, BATCH_TICKS] = [5, 128];
 
 async function* packetsOf(script: Script, subject: Answering): AsyncGenerator<Packet[]> {
   const encoded: Uint8Array[] = [];
