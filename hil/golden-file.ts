@@ -27,7 +27,8 @@ const PIECE_BYTES = 1 << 16;
 /** A file as it was written is parsed in pieces, as hours of rows take many times their size as objects. */
 function rowsAsWritten(bytes: Buffer): Float64Array | undefined {
   const end = bytes.length - TAIL.length;
-  if (bytes.toString('utf8', 0, HEAD.length) !== HEAD || bytes.toString('utf8', end) !== TAIL) return undefined;
+  if (bytes.toString('utf8', 0, HEAD.length) !== HEAD || bytes.toString('utf8', end) !== TAIL)
+    return undefined;
   let lines = 0;
   for (let at = HEAD.length; at <= end; at = bytes.indexOf('\n', at) + 1) lines++;
   const values = new Float64Array(ROW_SIZE * lines);
@@ -35,7 +36,9 @@ function rowsAsWritten(bytes: Buffer): Float64Array | undefined {
   for (let from = HEAD.length, to; from < end; from = to + 1) {
     to = bytes.indexOf(',\n', from + PIECE_BYTES);
     if (to < 0) to = end;
-    const { data: rows } = goldenSchema.shape.rows.safeParse(parseJson(`[${bytes.toString('utf8', from, to)}]`));
+    const { data: rows } = goldenSchema.shape.rows.safeParse(
+      parseJson(`[${bytes.toString('utf8', from, to)}]`),
+    );
     if (!rows || count + rows.length > lines) return undefined;
     for (const row of rows) values.set(row, ROW_SIZE * count++);
   }
@@ -45,7 +48,9 @@ function rowsAsWritten(bytes: Buffer): Float64Array | undefined {
 function rowsOfAnyLayout(bytes: Buffer, path: string): Float64Array {
   const contents = parseJson(new TextDecoder().decode(bytes));
   if (contents === undefined)
-    throw new InputError(`${path} is not a golden run in UTF-8 JSON. Restore it, or remove it and use --update.`);
+    throw new InputError(
+      `${path} is not a golden run in UTF-8 JSON. Restore it, or remove it and use --update.`,
+    );
   checkVersion(contents, VERSION, path);
   return Float64Array.from(parseWith(goldenSchema, contents, `${path} is not a golden run`).rows.flat());
 }
@@ -81,7 +86,9 @@ export class GoldenWriter {
     } catch (error) {
       throw fileError('write', path, error);
     }
-    replaceFile(path, Buffer.concat([Buffer.from(HEAD), ...this.#parts, Buffer.from(this.#lines.join('') + TAIL)]));
+    replaceFile(
+      path,
+      Buffer.concat([Buffer.from(HEAD), ...this.#parts, Buffer.from(this.#lines.join('') + TAIL)]),
+    );
   }
 }
-

@@ -2,7 +2,7 @@
 version: 1
 name: firmware
 defaults:
-  subject: { device: 'serial:build/port', baud: 500000, input: binary }
+  subject: { device: 'serial:build/port', baud: 500000, input: binary, bootS: 20 }
   checks:
     frames: { lost: 0 }
     # About 5% above what the filter takes when built with avr-gcc 5.4.

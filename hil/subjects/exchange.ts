@@ -19,7 +19,7 @@ export interface ExchangeRules {
 }
 
 const WATCH_INTERVAL_MS = 50;
-/** After the last sample, a subject that need not answer any more is given this long. */
+/** A program that has answered every sample has this long to exit. */
 const PARTING_S = 2;
 /** A pause in the source of over this long is not held against the subject. */
 const SOURCE_PAUSE_S = 0.5;
@@ -94,27 +94,22 @@ export class Exchange {
   }
 
   #watch(): void {
-    const { isBoard, isPaced, timeoutS } = this.#rules;
+    const { isBoard, timeoutS } = this.#rules;
     const isAnswered = this.reader.count === this.#sentCount;
     if (!this.#isListening || (isAnswered && !this.#isAllSent)) this.#aliveS = monotonicS();
     const quietS = monotonicS() - this.#aliveS;
-    if (this.#isAllSent && isAnswered && (isBoard || quietS > PARTING_S)) {
+    if (isAnswered) {
+      if (!this.#isAllSent || !(isBoard || quietS > PARTING_S)) return;
       this.lingered = !isBoard;
-      this.#end();
-    } else if (
-      this.#isAllSent &&
-      isBoard &&
-      this.reader.count > 0 &&
-      quietS > Math.min(PARTING_S, timeoutS)
-    ) {
-      // Whether the samples that are left are too many is judged with the answers.
-      this.#end();
-    } else if (quietS > timeoutS && !isAnswered) {
-      const advice = isBoard && isPaced ? 'Check its baud and input' : 'If it is only slow, raise timeoutS';
-      this.#end(
-        new SubjectFault(`hung: no answer came for ${timeoutS} s, after ${this.#progressText()}. ${advice}.`),
-      );
+      return this.#end();
     }
+    if (quietS <= timeoutS) return;
+    // Whether a board has left too many of the last samples unanswered is judged with its answers.
+    if (isBoard && this.#isAllSent && this.reader.count > 0) return this.#end();
+    const advice = isBoard ? 'Check its baud and input' : 'If it is only slow, raise timeoutS';
+    this.#end(
+      new SubjectFault(`hung: no answer came for ${timeoutS} s, after ${this.#progressText()}. ${advice}.`),
+    );
   }
 
   async #send(batches: Batches<Packet>): Promise<void> {

@@ -104,7 +104,7 @@ describe('a program', () => {
   });
 
   test.for([
-    ['hang', /hung: no answer came for 2 s/],
+    ['hang', /hung: no answer came for 4 s/],
     ['die', /exited with code 3 after 99 answers/],
     ['crash', /died of SIGKILL/],
     ['quit', /stopped answering at 0.490 s/],
@@ -117,7 +117,7 @@ describe('a program', () => {
   ])('fails for "%s" with its last words, and leaves no process', async ([fault, message]) => {
     const pids = temporary('pids');
     const more = { checks: { error: { totalRmsDeg: 180 } } };
-    const { verdict, reason } = await judge({ fault, pids }, { timeoutS: fault === 'hang' ? 2 : 60 }, more);
+    const { verdict, reason } = await judge({ fault, pids }, { timeoutS: fault === 'hang' ? 4 : 60 }, more);
     expect([verdict, reason]).toEqual(['fail', expect.stringMatching(message)]);
     expect(reason).toContain('Its last words: "I2C bus stuck"');
     await expectNoneLeft(pids);
