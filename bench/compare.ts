@@ -90,15 +90,6 @@ async function measureRecovery(): Promise<void> {
       1000 * Math.abs(middleOffsetS(plain)),
       turnDeg,
     ]);
-    if (process.env.VERBOSE)
-      console.log(
-        file,
-        plain.agreement.toFixed(3),
-        plain.alignment.offsetS,
-        plain.alignment.driftPpm,
-        turnDeg,
-        Object.values(plain.alignment.basis).join(),
-      );
     note('reference and itself, cut and at 120 Hz', misses(reference, resampled(reference)));
     note('estimate and reference, from what they give unturned', misses(estimate, reference, plain));
   }

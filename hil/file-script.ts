@@ -11,7 +11,7 @@ import { replaySetup } from '../src/recording/settings.js';
 import { Notices, type NoticeSink } from '../src/sensors/notice.js';
 import type { Sample, SampleSink } from '../src/sensors/sample.js';
 import { CSV_HEADER, csvLine } from './sample-bytes.js';
-import { rowOf, type Row, type Script, type ScriptItem, type Step } from './script.js';
+import { BATCH_ITEMS, rowOf, type Row, type Script, type ScriptItem, type Step } from './script.js';
 
 /** What a table needed in order to be read. Its samples are then sent as plain sample CSV. */
 const AS_SAMPLE_CSV = {
@@ -164,7 +164,7 @@ export function fileScript(path: string, options: RunOptions, onNotice?: NoticeS
     pulled(async (give: (items: ScriptItem[]) => void, pause) => {
       const items: ScriptItem[] = [];
       const handOver = (): Promise<void> => {
-        give(items.splice(0));
+        while (items.length > 0) give(items.splice(0, BATCH_ITEMS));
         return pause();
       };
       let take: SampleSink | undefined;

@@ -54,7 +54,8 @@ export type ScriptItem = Setup | Row | Step;
 /** Each call tells it from its start: the setup, and then rows and steps, each row before the step that carries it. */
 export type Script = () => AsyncGenerator<ScriptItem[]>;
 
-const BATCH_ITEMS = 256;
+/** Small batches die young, which keeps the heap small. */
+export const BATCH_ITEMS = 256;
 
 export function readingsOf({ gyro, accel, hasAccel }: Sample): number[] {
   return hasAccel ? [gyro[0], gyro[1], gyro[2], accel[0], accel[1], accel[2]] : [gyro[0], gyro[1], gyro[2]];
