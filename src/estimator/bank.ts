@@ -158,6 +158,8 @@ export class Bank {
     const gain = (value > 0 ? (family === this.#named ? NAMED_GAIN : 1) * value : loss) * durationS;
     // Support wipes out earlier doubts, which a filter's first seconds always raise.
     family.evidence = (gain > 0 ? Math.max(0, family.evidence) : family.evidence) + gain;
+    // Only its own failure unseats the kind that a preset names. A filter that has yet to settle can fit another by chance.
+    if (this.#chosen && family.kind !== this.#chosen.kind) family.evidence = Math.min(family.evidence, EVEN);
     if (!chosen) return;
     family.evidence = Math.min(family.evidence, DECISIVE);
     if (!this.#confirmed) this.#ownEvidence = Math.max(0, this.#ownEvidence + gain);

@@ -172,7 +172,7 @@ export class Hypothesis implements AidContext {
     this.state.values[VELOCITY] = this.state.values[VELOCITY + 1] = 0;
     this.prediction.sustainedAcceleration.fill(0);
     this.reopen(VELOCITY, 2);
-    this.travel?.begin(false);
+    this.travel?.begin('unknown');
   }
 
   /** False once a variance is negative, a value is not finite, or the gyro's errors are beyond belief. */

@@ -59,22 +59,25 @@ export class TravelAid {
     this.model = model;
   }
 
-  /** Starts the model's own states, and unless the body sets off from standing, allows it any usual speed. */
-  begin(fromStanding: boolean): void {
+  /** Starts the model's own states, and the velocity from what is assumed of the speed. */
+  begin(speed: 'standing' | 'cruising' | 'unknown'): void {
     const { state, filter } = this.#context;
-    const { parameters, parameterSigmas, speedSigma, velocitySigma } = this.model;
-    filter.forget(TRAVEL, 2);
+    const { parameters, parameterSigmas, usualSpeed, speedSigma, velocitySigma } = this.model;
+    const rotation = matrixFromQuaternion(this.#rotation, state.levelFromBody);
+    filter.forget(CLIMB, STATE_SIZE - CLIMB);
+    state.values[CLIMB] = 0;
     for (let index = 0; index < 2; index++) {
       state.values[TRAVEL + index] = parameters[index];
       filter.noise[TRAVEL + index] = parameterSigmas[index] ** 2;
     }
-      const rotation = matrixFromQuaternion(this.#rotation, state.levelFromBody);
-      this.speedSigma = fromStanding ? 0 : speedSigma;
-      filter.forget(CLIMB, 1);
-      state.values[CLIMB] = 0;
-      for (let axis = 0; axis < 3; axis++) this.#sigmas[axis] = this.speedSigma * rotation[3 * axis + this.axes[FORWARD]];
-      filter.addJointNoise(VELOCITIES, this.#sigmas);
-    for (let axis = 0; axis < 3; axis++) filter.noise[VELOCITIES[axis]] += velocitySigma ** 2;
+    this.speedSigma = speed === 'standing' ? 0 : speedSigma;
+    for (let axis = 0; axis < 3; axis++) {
+      const forward = rotation[3 * axis + this.axes[FORWARD]];
+      if (speed === 'cruising') state.values[VELOCITIES[axis]] += usualSpeed * forward;
+      this.#sigmas[axis] = this.speedSigma * forward;
+      filter.noise[VELOCITIES[axis]] += velocitySigma ** 2;
+    }
+    filter.addJointNoise(VELOCITIES, this.#sigmas);
     filter.addNoise();
     this.underWay = false;
     this.#rideVariance = this.#quietS = 0;

@@ -83,7 +83,8 @@ export class Family {
       this.#doubtAccelerometer(member);
       if (origin === 'alignment' || !measured) member.filter.noise[TILT] = member.filter.noise[TILT + 1] = MOVING_TILT_SIGMA ** 2;
       else if (origin === 'motion') this.#doubtParent(member);
-      travel.begin(measured && index === 1);
+      // Nothing says which way round a sensor lies that has been put in sideways.
+      travel.begin(measured ? (index === 1 ? 'standing' : 'unknown') : this.sideways ? 'unknown' : 'cruising');
     }
     this.support.restart();
     this.evidence = 0;

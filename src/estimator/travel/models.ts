@@ -4,6 +4,8 @@ export interface TravelModel {
   description: string;
   /** A body either moves along its nose, or feels only rotor drag across its thrust. */
   constraint: 'nose' | 'drag';
+  /** Whether it banks into its turns. */
+  flies: boolean;
   /** Of the constraint, sideways and upwards in m/s·√s, or of the drag in m/s²·√s. */
   sideNoise: number;
   upNoise: number;
@@ -11,12 +13,13 @@ export interface TravelModel {
   noisePerLoad: number;
   /** Of the loose measurement that the speed is zero, which only keeps it from running away: m/s·√s. */
   speedNoise: number;
-  /** Of the measurement that the path is level, in rad·√s. 0 for a body that leaves the ground. */
+  /** Of the measurement that the path is level, in rad·√s. 0 for none. */
   gradeNoise: number;
   /** The first values and standard deviations of the two parameters: slopes in rad, or the drag in 1/s. */
   parameters: readonly [number, number];
   parameterSigmas: readonly [number, number];
-  /** How well the velocity is known at first, along the nose and on every axis: m/s. */
+  /** A start in motion is linearised about this speed. It is known to the first σ, and the velocity to the second: m/s. */
+  usualSpeed: number;
   speedSigma: number;
   velocitySigma: number;
   /** F leaves out the product of the errors of speed and of yaw-rate bias. It acts as a noise that lasts this long. */
@@ -33,35 +36,40 @@ export const TRAVEL_MODELS = {
   vehicle: {
     description: 'a road vehicle',
     constraint: 'nose',
+    flies: false,
     // Suspension and an offset from the rear axle give about 0.1 m/s, for about a second.
     sideNoise: 0.08,
-    upNoise: 0.15,
+    upNoise: 0.2,
     noisePerLoad: 0.1,
     speedNoise: 60,
-    // Grades of 2° that last ten seconds or so.
-    gradeNoise: 0.15,
+    // Grades of 2° that last for several seconds.
+    gradeNoise: 0.12,
     // A sensor that was fitted by eye.
     parameters: [0, 0],
     parameterSigmas: [0.05, 0.08],
-    speedSigma: 10,
+    usualSpeed: 8,
+    speedSigma: 12,
     velocitySigma: 1,
     secondOrderS: 1,
     // A cheap part, a usual one, and a calibrated one.
-    biasSigmas: [0.05, 0.015, 0.001],
+    biasSigmas: [0.04, 0.013, 0.001],
     slipS: 0.5,
     tolerance: 2.2,
   },
   aircraft: {
     description: 'a fixed-wing aircraft',
     constraint: 'nose',
+    flies: true,
     // Gusts, sideslip and the angle of attack.
-    sideNoise: 1.5,
-    upNoise: 1.5,
+    sideNoise: 1,
+    upNoise: 1,
     noisePerLoad: 0.2,
-    speedNoise: 60,
-    gradeNoise: 0,
+    speedNoise: 100,
+    // Climbs of 6° that last for a quarter of a minute.
+    gradeNoise: 0.6,
     parameters: [0, 0],
-    parameterSigmas: [0.1, 0.1],
+    parameterSigmas: [0.06, 0.1],
+    usualSpeed: 16,
     speedSigma: 10,
     velocitySigma: 1,
     secondOrderS: 1,
@@ -73,6 +81,7 @@ export const TRAVEL_MODELS = {
   multirotor: {
     description: 'a multirotor',
     constraint: 'drag',
+    flies: true,
     // Gusts, and what vibration leaves in a mean.
     sideNoise: 0.4,
     upNoise: 0.4,
@@ -82,6 +91,7 @@ export const TRAVEL_MODELS = {
     // Small multirotors lose their speed in about three seconds.
     parameters: [0.3, 0],
     parameterSigmas: [0.1, 0],
+    usualSpeed: 0,
     speedSigma: 0,
     velocitySigma: 5,
     secondOrderS: 0,

@@ -87,6 +87,7 @@ export class Support {
     const { rotation, meanRate, sustainedAcceleration } = prediction;
     const { durationS } = interval;
     const { axes, model } = travel;
+    const { flies } = model;
     let tiltingSquared = 0,
       speedingUp = 0;
     for (let axis = 0; axis < 3; axis++) {
@@ -95,7 +96,6 @@ export class Support {
       if (axis < 2) tiltingSquared += (turn / durationS) ** 2;
       speedingUp += (rotation[at + axes[FORWARD]] * sustainedAcceleration[axis]) / durationS;
     }
-    const flies = model.gradeNoise === 0;
     const lean = Math.max(0, Math.abs(rotation[6 + axes[LEFT]]) / durationS - USUAL_LEAN);
     const sideways = flies ? stillness.block.meanForce[axes[LEFT]] : STANDARD_GRAVITY * lean;
     const airborne = flies && travel.speed + 2 * travel.speedSigma > RUNNING_SPEED;
