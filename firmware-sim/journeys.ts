@@ -42,7 +42,11 @@ function fading(random: Random, startS: number, lengthS: number): (waves: Waves,
 function alongCourse(speed: Signal, course: Signal, climb: Signal, bumps: readonly Signal[]): Path {
   const velocity: Path = (timeS) => {
     const [along, azimuth, angle] = [speed, course, climb].map((signal) => signal(timeS)[0]);
-    const direction = [Math.cos(angle) * Math.cos(azimuth), Math.cos(angle) * Math.sin(azimuth), Math.sin(angle)];
+    const direction = [
+      Math.cos(angle) * Math.cos(azimuth),
+      Math.cos(angle) * Math.sin(azimuth),
+      Math.sin(angle),
+    ];
     return direction.map((share, axis) => along * share + bumps[axis](timeS)[0]);
   };
   return (timeS) => slopeOf(velocity, timeS);
@@ -58,16 +62,37 @@ function leaning(yaw: number, [east, north, up]: number[]): number[] {
 /** It dives as it brakes, and rolls and slips in bends. */
 export function car(random: Random, restS: number, speedMps: number): Motion {
   const signal = fading(random, restS, 10);
-  const speed = signal([[0.4 * speedMps, 0.02], [0.15 * speedMps, 0.06]], speedMps);
-  const course = signal([[12 / speedMps, 0.012], [3.5 / speedMps, 0.04]]);
+  const speed = signal(
+    [
+      [0.4 * speedMps, 0.02],
+      [0.15 * speedMps, 0.06],
+    ],
+    speedMps,
+  );
+  const course = signal([
+    [12 / speedMps, 0.012],
+    [3.5 / speedMps, 0.04],
+  ]);
   const grade = signal([[0.03, 0.015]]);
-  const sway = signal([[0.01, 0.05], [0.002, 1.2]]);
-  const bumps = [0.3, 0.3, 1].map((share) => signal([[0.03 * share, 1.4], [0.005, 11]]));
+  const sway = signal([
+    [0.01, 0.05],
+    [0.002, 1.2],
+  ]);
+  const bumps = [0.3, 0.3, 1].map((share) =>
+    signal([
+      [0.03 * share, 1.4],
+      [0.005, 11],
+    ]),
+  );
   const angles: Path = (timeS) => {
     const [heading, turning] = course(timeS);
     const [along, speedingUp] = speed(timeS);
     const sideways = along * turning;
-    return [heading + 0.004 * sideways, -grade(timeS)[0] - 0.003 * speedingUp, sway(timeS)[0] + 0.008 * sideways];
+    return [
+      heading + 0.004 * sideways,
+      -grade(timeS)[0] - 0.003 * speedingUp,
+      sway(timeS)[0] + 0.008 * sideways,
+    ];
   };
   return trace(angles, alongCourse(speed, course, grade, bumps));
 }
@@ -77,10 +102,19 @@ export function plane(random: Random, restS: number, speedMps: number): Motion {
   const rolling = fading(random, restS, 10);
   const flying = fading(random, restS + 8, 15);
   const speed = rolling([[0.12 * speedMps, 0.03]], speedMps);
-  const course = flying([[45 / speedMps, 0.012], [13 / speedMps, 0.035]]);
+  const course = flying([
+    [45 / speedMps, 0.012],
+    [13 / speedMps, 0.035],
+  ]);
   const climb = flying([[0.1, 0.03]]);
   const attack = flying([[0.01, 0.3]], 0.05);
-  const gusts = [0, 1, 2].map(() => rolling([[0.6, 0.08], [0.15, 0.4], [0.008, 23]]));
+  const gusts = [0, 1, 2].map(() =>
+    rolling([
+      [0.6, 0.08],
+      [0.15, 0.4],
+      [0.008, 23],
+    ]),
+  );
   const angles: Path = (timeS) => {
     const [heading, turning] = course(timeS);
     const bank = Math.atan((speed(timeS)[0] * turning) / STANDARD_GRAVITY);
@@ -93,7 +127,12 @@ export function plane(random: Random, restS: number, speedMps: number): Motion {
 /** It leans so that its thrust gives its acceleration and overcomes its drag, in a gusty breeze. */
 export function multirotor(random: Random, restS: number, dragPerS: number): Motion {
   const signal = fading(random, restS, 6);
-  const velocity = [1, 1, 0.2].map((share) => signal([[3.5 * share, 0.03], [2.5 * share, 0.1]]));
+  const velocity = [1, 1, 0.2].map((share) =>
+    signal([
+      [3.5 * share, 0.03],
+      [2.5 * share, 0.1],
+    ]),
+  );
   const wind = [1.5, -1, 0].map((mean) => signal([[0.4, 0.15]], mean));
   const shaking = [0, 1, 2].map(() => signal([[0.005, 37]]));
   const yaw = signal([[1.5, 0.02]]);
@@ -121,7 +160,11 @@ export function buoy(random: Random, heightM: number, periodS: number): Motion {
       ([east, north, up], { speed, amplitude, azimuth }) => {
         const size = amplitude * speed * speed,
           along = size * Math.sin(speed * timeS);
-        return [east + along * Math.cos(azimuth), north + along * Math.sin(azimuth), up - size * Math.cos(speed * timeS)];
+        return [
+          east + along * Math.cos(azimuth),
+          north + along * Math.sin(azimuth),
+          up - size * Math.cos(speed * timeS),
+        ];
       },
       [0, 0, 0],
     );

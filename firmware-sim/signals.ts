@@ -19,10 +19,7 @@ export function ramp(startS: number, lengthS: number): Signal {
 }
 
 /** A sum of sines with random phases, each frequency moved by up to 20%. */
-export function wobble(
-  random: Random,
-  parts: Waves,
-): Signal {
+export function wobble(random: Random, parts: Waves): Signal {
   const waves = parts.map(([amplitude, frequencyHz]) => ({
     amplitude,
     speed: 2 * Math.PI * frequencyHz * random.between(0.8, 1.2),

@@ -39,7 +39,10 @@ export async function readTrials(prefix = '', collection: Collection = 'referenc
   for (const name of readPeers(collection).keys()) {
     if (!name.startsWith(prefix)) continue;
     const samples = new SampleStore();
-    await readInput(`${DATA}/${collection}/${name}.csv.gz`, new SampleStream({}, (sample) => samples.add(sample)));
+    await readInput(
+      `${DATA}/${collection}/${name}.csv.gz`,
+      new SampleStream({}, (sample) => samples.add(sample)),
+    );
     trials.push({ name, set: name.split('_')[0], samples });
   }
   return trials;

@@ -39,5 +39,8 @@ export function scrambled<Key extends string, Values extends Readonly<Record<Key
   seed: number,
 ): Values {
   const random = new Random(seed);
-  return { ...values, ...Object.fromEntries(keys.map((key) => [key, values[key] * 3 ** random.between(-1, 1)])) };
+  return {
+    ...values,
+    ...Object.fromEntries(keys.map((key) => [key, values[key] * 3 ** random.between(-1, 1)])),
+  };
 }

@@ -37,11 +37,7 @@ interface Damage {
   ironUt?: number;
 }
 
-export function degraded(
-  trial: Trial,
-  seed: number,
-  damage: Damage,
-): Trial {
+export function degraded(trial: Trial, seed: number, damage: Damage): Trial {
   const { thin, fromS = 0, toS = Infinity, accelRangeG = 0 } = damage;
   const { biasDps = 0, scale = 0, misalignmentDeg = 0, accelBias = 0, ironUt = 0 } = damage;
   const random = new Random(seed);
@@ -65,7 +61,10 @@ export function degraded(
     scale,
     crossAxis: misalignmentDeg * RADIANS_PER_DEGREE,
   });
-  const [accel, mag] = [triad({ bias: accelBias, range: accelRangeG * STANDARD_GRAVITY }), triad({ bias: ironUt })];
+  const [accel, mag] = [
+    triad({ bias: accelBias, range: accelRangeG * STANDARD_GRAVITY }),
+    triad({ bias: ironUt }),
+  ];
   const samples = new SampleStore();
   const sample = new Sample();
   const clipping = new ClippingDetector();
@@ -109,7 +108,13 @@ export function movingStarts(journeys: readonly Trial[]): Trial[] {
     const shares = lengthS > 300 ? [0.45, 0.55, 0.7] : [0.1, 0.2, 0.3];
     return shares.map((share, start) => {
       const fromS = Math.round(share * lengthS);
-      return degraded(trial, 3 * index + start, { thin: 1, fromS, toS: fromS + 120, biasDps: 2, accelBias: 0.14 });
+      return degraded(trial, 3 * index + start, {
+        thin: 1,
+        fromS,
+        toS: fromS + 120,
+        biasDps: 2,
+        accelBias: 0.14,
+      });
     });
   });
 }

@@ -38,7 +38,9 @@ for (const { set, axes, targetDeg, smoothTargetDeg } of GROUPS) {
     title,
     ...runs.flatMap((scores) => [
       tiltHonesty(scores),
-      axes === 9 ? `${percent(scores.map((score) => score.headingWithin3Sigma))} ${mean(scores.map((score) => score.headingRatio)).toFixed(2)}` : '-',
+      axes === 9
+        ? `${percent(scores.map((score) => score.headingWithin3Sigma))} ${mean(scores.map((score) => score.headingRatio)).toFixed(2)}`
+        : '-',
     ]),
   ]);
   const bars = Object.entries({
@@ -58,7 +60,16 @@ const stress = stressTrials(recordings).map((trial) => [
   evaluate(trial, { axes: 6 }).errorDeg.toFixed(2),
   trial.set === 'tumvi' ? '-' : evaluate(trial, { axes: 9 }).errorDeg.toFixed(2),
 ]);
-const clipped = clippedTrials(recordings).map((trial) => [trial.name, evaluate(trial, { axes: 6 }).errorDeg.toFixed(2)]);
-const tables = [errors, honesty, ...(await travelTables()), [['clipped at 2 g, degrees', '6D'], ...clipped], [['stress trials, degrees', '6D', '9D'], ...stress]];
+const clipped = clippedTrials(recordings).map((trial) => [
+  trial.name,
+  evaluate(trial, { axes: 6 }).errorDeg.toFixed(2),
+]);
+const tables = [
+  errors,
+  honesty,
+  ...(await travelTables()),
+  [['clipped at 2 g, degrees', '6D'], ...clipped],
+  [['stress trials, degrees', '6D', '9D'], ...stress],
+];
 console.log(tables.map(tableText).join('\n'));
 writeFileSync(new URL('../../../docs/accuracy.svg', import.meta.url), accuracyChart(chart));

@@ -22,7 +22,19 @@ export async function travelTables(): Promise<string[][][]> {
   const peers = readPeers('travel');
   const journeys = await readTrials('', 'travel');
   const meanDeg = (results: readonly Result[]): number => mean(results.map(({ errorDeg }) => errorDeg));
-  const errors = [['inclination, degrees', 'VQF', 'no flag', 'target', 'preset', 'target', 'and --smooth', 'target', 'offline VQF']];
+  const errors = [
+    [
+      'inclination, degrees',
+      'VQF',
+      'no flag',
+      'target',
+      'preset',
+      'target',
+      'and --smooth',
+      'target',
+      'offline VQF',
+    ],
+  ];
   const honesty = [['within 3σ, and error/σ', 'no flag', 'preset', 'and --smooth', 'recognised']];
   const moving = [['from a start in motion, biased', 'no flag', 'within 3σ', 'preset', 'within 3σ']];
   for (const { kind, sets, targetsDeg } of TRAVEL_GROUPS) {
@@ -33,10 +45,17 @@ export async function travelTables(): Promise<string[][][]> {
     const [vqf, offline] = ['vqf', 'vqf_offline'].map((peer) =>
       mean(trials.map(({ name }) => peers.get(name)?.[`${peer}_inclination_6d_deg`] ?? NaN)).toFixed(2),
     );
-    errors.push([kind, vqf, ...runs.flatMap((results, run) => against(meanDeg(results), targetsDeg[run])), offline]);
+    errors.push([
+      kind,
+      vqf,
+      ...runs.flatMap((results, run) => against(meanDeg(results), targetsDeg[run])),
+      offline,
+    ]);
     const recognized = runs[0].filter((result) => result.recognized === kind).length;
     honesty.push([kind, ...runs.map(tiltHonesty), `${recognized} of ${trials.length}`]);
-    const starts = [undefined, kind].map((preset) => movingStarts(trials).map((trial) => evaluate(trial, { axes: 6, preset })));
+    const starts = [undefined, kind].map((preset) =>
+      movingStarts(trials).map((trial) => evaluate(trial, { axes: 6, preset })),
+    );
     moving.push([kind, ...starts.flatMap((results) => [meanDeg(results).toFixed(2), tiltHonesty(results)])]);
   }
   const magnetic = journeys.flatMap((trial) => {

@@ -7,7 +7,16 @@ import { readTrials, type Trial } from './recordings.js';
 import { scrambled, search } from './search.js';
 import { movingStarts } from './stress.js';
 
-const FITTED = ['sideNoise', 'upNoise', 'noisePerLoad', 'speedNoise', 'gradeNoise', 'speedSigma', 'velocitySigma', 'secondOrderS'] as const;
+const FITTED = [
+  'sideNoise',
+  'upNoise',
+  'noisePerLoad',
+  'speedNoise',
+  'gradeNoise',
+  'speedSigma',
+  'velocitySigma',
+  'secondOrderS',
+] as const;
 const ROUNDS = 2;
 
 /** The estimator reads its models from one table, so a candidate is put there for as long as it is scored. */

@@ -26,9 +26,30 @@ cases:
     source: { sim: vibration }
   - name: acceleration
     source: { sim: acceleration }
+  - name: slow turntable
+    source: { sim: slow-turntable, rateHz: 50, durationS: 45 }
     checks:
-      # Ten seconds at 0.3 g look like a tilt of 17°, which the filter comes to believe in part.
-      error: { totalRmsDeg: 20, inclinationRmsDeg: 17 }
+      # Taken for bias, the turn would leave 5°.
+      error: { totalRmsDeg: 1.5 }
+  - name: car
+    source: { sim: car, rateHz: 100, durationS: 40 }
+    checks:
+      # Taken for hand-held bodies, these three would tilt by about 1°.
+      error: { totalRmsDeg: 1.5, inclinationRmsDeg: 0.4 }
+  - name: plane
+    source: { sim: plane, rateHz: 100, durationS: 50 }
+    options: { preset: aircraft }
+    checks:
+      error: { totalRmsDeg: 1.5, inclinationRmsDeg: 0.6 }
+  - name: multirotor
+    source: { sim: multirotor, rateHz: 100, durationS: 40 }
+    options: { preset: multirotor }
+    checks:
+      error: { totalRmsDeg: 1.5, inclinationRmsDeg: 0.4 }
+  - name: buoy
+    source: { sim: buoy, rateHz: 50, durationS: 50 }
+    checks:
+      error: { fromS: 20, inclinationRmsDeg: 1.2 }
   - name: passing-magnet
     source: { sim: passing-magnet }
   - name: attached-magnet

@@ -87,9 +87,11 @@ export class ChainRecorder implements StepObserver {
       const at = row * STATE_SIZE;
       // A state that was reopened owes nothing to its past.
       for (let column = 0; column < STATE_SIZE; column++)
-        cross[at + column] = column < shared && !(filter.reopenedBefore & (1 << column)) ? covariance[at + column] : 0;
+        cross[at + column] =
+          column < shared && !(filter.reopenedBefore & (1 << column)) ? covariance[at + column] : 0;
       prediction.apply(cross, at);
-      for (let column = 0; column < STATE_SIZE; column++) if (filter.reopened & (1 << column)) cross[at + column] = 0;
+      for (let column = 0; column < STATE_SIZE; column++)
+        if (filter.reopened & (1 << column)) cross[at + column] = 0;
     }
     this.#factor.set(filter.covariance);
     choleskyFactor(this.#factor, filter.size, STATE_SIZE);
@@ -116,16 +118,26 @@ export class ChainRecorder implements StepObserver {
   }
 
   corrected(hypothesis: Hypothesis): void {
-    const { state, filter, hasField, biasMeasured, innovationSquares, innovationVariances, aidsUsed } = hypothesis;
+    const { state, filter, hasField, biasMeasured, innovationSquares, innovationVariances, aidsUsed } =
+      hypothesis;
     const knot: Knot = {
       sampleIndex: this.sampleIndex,
       state: new State().copyFrom(state),
       hasField,
       correction: filter.errors.slice(),
-      aids: { innovationSquares: [...innovationSquares], innovationVariances: [...innovationVariances], aidsUsed },
+      aids: {
+        innovationSquares: [...innovationSquares],
+        innovationVariances: [...innovationVariances],
+        aidsUsed,
+      },
       link: this.#link,
     };
-    this.#ends.set(hypothesis, { knot, size: filter.size, covariance: new Float64Array(filter.covariance), biasMeasured });
+    this.#ends.set(hypothesis, {
+      knot,
+      size: filter.size,
+      covariance: new Float64Array(filter.covariance),
+      biasMeasured,
+    });
   }
 }
 
@@ -165,7 +177,13 @@ export function smoothChain(end: ChainEnd, visit: (knot: Knot, covariance: Reado
   }
 }
 
-function dotFrom(a: Float64Array, firstOfA: number, b: Float64Array, firstOfB: number, length: number): number {
+function dotFrom(
+  a: Float64Array,
+  firstOfA: number,
+  b: Float64Array,
+  firstOfB: number,
+  length: number,
+): number {
   let sum = 0;
   for (let index = 0; index < length; index++) sum += a[firstOfA + index] * b[firstOfB + index];
   return sum;

@@ -4,7 +4,6 @@ import { LAYOUT } from './state.js';
 import type { Summary } from './summary.js';
 import { Family, type Origin } from './travel/family.js';
 import { TRAVEL_KINDS, type TravelKind } from './travel/models.js';
-import { NOTABLE_ACCELERATION } from './travel/support.js';
 import { Upright } from './travel/upright.js';
 import type { Preset, Tuning } from './tuning.js';
 
@@ -25,6 +24,8 @@ const ENOUGH = 40;
 const NAMED_GAIN = 2;
 /** Until that is confirmed, it has this share of its model's tolerance. */
 const NAMED_TOLERANCE = 0.6;
+/** A body that starts at rest has shown so by this time, and is spared the families' first steps. */
+const FIRST_LOOK_S = 0.5;
 /** A family that has failed is tried again after a wait that doubles each time. */
 const FIRST_WAIT_S = 2;
 const LONGEST_WAIT_S = 30;
@@ -53,6 +54,9 @@ export class Bank {
   /** The evidence that it has found for itself. Until that confirms it, the general hypothesis and its rivals run too. */
   #ownEvidence = 0;
   #confirmed = false;
+  /** The time since the alignment, and whether the body has been still ever since that or its last rest. */
+  #ageS = 0;
+  #awaitsMotion = false;
 
   constructor(shared: SharedInput, tuning: Tuning, preset: Preset) {
     this.#shared = shared;
@@ -61,7 +65,10 @@ export class Bank {
     this.families =
       preset === 'handheld' || preset === 'vibration'
         ? []
-        : [...TRAVEL_KINDS.map((kind) => new Family(shared, tuning, kind)), new Family(shared, tuning, 'vehicle', true)];
+        : [
+            ...TRAVEL_KINDS.map((kind) => new Family(shared, tuning, kind)),
+            new Family(shared, tuning, 'vehicle', true),
+          ];
     this.#named = this.families.find(({ kind }) => kind === preset);
     this.mixture = new Mixture([this.general, ...this.families.flatMap(({ members }) => members)], tuning);
   }
@@ -96,7 +103,7 @@ export class Bank {
     this.recognized = undefined;
   }
 
-  /** Starts the families from the general hypothesis, which has just been aligned, or restored as a body of some `kind`. */
+  /** Starts the chosen family from the general hypothesis, which has just been aligned, or restored as a body of some `kind`. */
   begin(origin: Origin, kind?: TravelKind): void {
     const { families } = this;
     this.#upright.restart(this.general.state.levelFromBody);
@@ -104,9 +111,11 @@ export class Bank {
     for (let index = 0; index < families.length; index++) {
       const family = families[index];
       family.waitS = 0;
-      if (family === this.#chosen || this.#upright.holds) family.start(this.general, this.#upright.axis, origin);
+      if (family === this.#chosen) family.start(this.general, this.#upright.axis, origin);
     }
     if (this.#chosen) this.#chosen.evidence = DECISIVE;
+    this.#ageS = 0;
+    this.#awaitsMotion = true;
     this.#weigh();
   }
 
@@ -114,7 +123,9 @@ export class Bank {
   step(): void {
     const { mixture, families } = this;
     this.#upright.observe(this.#shared.stillness.block);
-    if (!this.#confirmed && this.general.rest.atRest && !this.#shared.stillness.settled) this.#startAfterRest();
+    this.#ageS += this.#shared.interval.durationS;
+    this.#awaitsMotion ||= !this.#confirmed && this.general.rest.atRest;
+    if (this.#awaitsMotion && this.#ageS > FIRST_LOOK_S && !this.#shared.stillness.settled) this.#startAll();
     for (let index = 0; index < mixture.count; index++) mixture.running[index].step();
     for (let index = 0; index < families.length; index++) this.#gatherEvidence(families[index]);
     this.#reviewChoice();
@@ -128,12 +139,14 @@ export class Bank {
     this.mixture.average(this.#shared.state);
   }
 
-  /** The end of a rest is the best start that a family can have, before any motion has misled the general hypothesis. */
-  #startAfterRest(): void {
-    for (let index = 0; index < this.families.length && this.#upright.holds; index++) {
+  /** The first motion after an alignment or a rest is the best start, before it has misled the general hypothesis. */
+  #startAll(): void {
+    const origin = this.general.rest.atRest ? 'rest' : 'alignment';
+    this.#awaitsMotion = false;
+    for (let index = 0; index < this.families.length && this.#upright.holds && !this.#confirmed; index++) {
       const family = this.families[index];
       family.waitS = 0;
-      if (family.count === 0) family.start(this.general, this.#upright.axis, 'rest');
+      if (family.count === 0) family.start(this.general, this.#upright.axis, origin);
     }
     this.#weigh();
   }
@@ -154,7 +167,10 @@ export class Bank {
     const { value } = family.support;
     const chosen = family === this.#chosen;
     // A body that has shown its kind need not go on showing it.
-    const loss = Math.min(0, value + (chosen ? family.model.tolerance * (this.#confirmed ? 1 : NAMED_TOLERANCE) : 0));
+    const loss = Math.min(
+      0,
+      value + (chosen ? family.model.tolerance * (this.#confirmed ? 1 : NAMED_TOLERANCE) : 0),
+    );
     const gain = (value > 0 ? (family === this.#named ? NAMED_GAIN : 1) * value : loss) * durationS;
     // Support wipes out earlier doubts, which a filter's first seconds always raise.
     family.evidence = (gain > 0 ? Math.max(0, family.evidence) : family.evidence) + gain;
@@ -178,7 +194,8 @@ export class Bank {
     const chosen = this.#chosen;
     if (!chosen) return;
     const lead = this.#ownEvidence - Math.max(0, this.#rivalOf(chosen).evidence);
-    if (!this.#confirmed && lead < -DOUBTFUL) chosen.evidence = Math.min(chosen.evidence, this.#ownEvidence, EVEN);
+    if (!this.#confirmed && lead < -DOUBTFUL)
+      chosen.evidence = Math.min(chosen.evidence, this.#ownEvidence, EVEN);
     if (chosen.evidence >= DOUBTFUL) {
       if (lead >= DECISIVE) this.#confirm(chosen);
       return;
@@ -194,7 +211,8 @@ export class Bank {
     for (let index = 0; index < this.families.length && !this.#chosen; index++) {
       const family = this.families[index];
       if (family.evidence < DECISIVE) continue;
-      if (family.evidence >= Math.min(ENOUGH, DECISIVE + this.#rivalOf(family).evidence)) this.#confirm(family);
+      if (family.evidence >= Math.min(ENOUGH, DECISIVE + this.#rivalOf(family).evidence))
+        this.#confirm(family);
     }
   }
 
@@ -215,7 +233,7 @@ export class Bank {
     } else if (family.count > 0) {
       const idle = family.evidence <= 0 && rest.atRest && this.general.biasMeasured;
       if (idle || this.#confirmed) family.stop();
-    } else if (!this.#confirmed && !rest.atRest && this.#isWorthTrying(family)) {
+    } else if (!this.#confirmed && !this.#awaitsMotion && !rest.atRest && this.#isWorthTrying(family)) {
       family.start(this.general, this.#upright.axis, 'motion');
     }
   }
@@ -223,10 +241,11 @@ export class Bank {
   #isWorthTrying(family: Family): boolean {
     const { values } = this.general.state;
     const acceleration = this.general.prediction.sustainedAcceleration;
-    const urgent = family === this.#named || values[VELOCITY] ** 2 + values[VELOCITY + 1] ** 2 > URGENT_SPEED ** 2;
+    const urgent =
+      family === this.#named || values[VELOCITY] ** 2 + values[VELOCITY + 1] ** 2 > URGENT_SPEED ** 2;
     return (
       this.#upright.holds &&
-      acceleration[0] ** 2 + acceleration[1] ** 2 > NOTABLE_ACCELERATION ** 2 &&
+      acceleration[0] ** 2 + acceleration[1] ** 2 > family.model.notableAcceleration ** 2 &&
       family.stoppedS >= (urgent ? Math.min(FIRST_WAIT_S, family.waitS) : family.waitS)
     );
   }

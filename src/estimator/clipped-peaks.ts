@@ -1,5 +1,5 @@
 import { rotateVector, type Quaternion } from '../math/quaternion.js';
-import { createVector } from '../math/vector.js';
+import { createVector, type Vector3 } from '../math/vector.js';
 import type { Sample } from '../sensors/sample.js';
 import type { Interval } from './interval.js';
 
@@ -20,9 +20,10 @@ const READING_DOUBT = 0.5;
 export class ClippedPeaks {
   /** Whether a peak is under way, so that `observe` must see the next reading even if that is not clipped. */
   open = false;
-  /** The two readings before this one, the latest first. The strapdown keeps them up to date. */
-  readonly earlier = new Float64Array(6);
 
+  /** The last two readings, which take turns. The later starts at `#latest`. */
+  readonly #earlier = new Float64Array(6);
+  #latest = 0;
   readonly #interval: Interval;
   /** For each body axis: its peak's width, first slope and limit, and whether it ended with the last reading. */
   readonly #widthS = createVector();
@@ -45,17 +46,29 @@ export class ClippedPeaks {
     this.#directions.fill(0);
   }
 
+  /** Takes every reading, after `observe` has had it. */
+  remember(accel: Vector3): void {
+    const at = (this.#latest = 3 - this.#latest);
+    this.#earlier[at] = accel[0];
+    this.#earlier[at + 1] = accel[1];
+    this.#earlier[at + 2] = accel[2];
+  }
+
   observe(sample: Sample, levelFromBody: Quaternion): void {
     const { accel, stepS } = sample;
-    const { earlier } = this;
+    const earlier = this.#earlier;
     const largest = Math.max(Math.abs(accel[0]), Math.abs(accel[1]), Math.abs(accel[2]));
     this.open = false;
     for (let axis = 0; axis < 3; axis++) {
       // The step that crosses the limit shows only part of the slope, so the one beside it is asked too.
       this.#slopes[axis] =
-        Math.max(Math.abs(accel[axis] - earlier[axis]), Math.abs(earlier[axis] - earlier[3 + axis])) / stepS;
+        Math.max(
+          Math.abs(accel[axis] - earlier[this.#latest + axis]),
+          Math.abs(earlier[axis] - earlier[3 + axis]),
+        ) / stepS;
       if (this.#ended[axis]) this.#restore(axis);
-      if (sample.accelClipped && Math.abs(accel[axis]) >= SAME_LIMIT * largest) this.#extend(axis, sample, levelFromBody);
+      if (sample.accelClipped && Math.abs(accel[axis]) >= SAME_LIMIT * largest)
+        this.#extend(axis, sample, levelFromBody);
       else if (this.#widthS[axis] > 0) this.#ended[axis] = 1;
       this.open ||= this.#widthS[axis] > 0;
     }

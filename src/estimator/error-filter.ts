@@ -4,6 +4,8 @@ const { GYRO_BIAS, INERTIAL_SIZE, STATE_SIZE } = LAYOUT;
 
 /** The most measurements whose effect on the covariance is written in one pass. */
 const BATCH = 3;
+/** The most states that a transition may move. */
+const MOST_MOVING = 7;
 /** The gyro's bias and the heading, which lie side by side. */
 const HELD_STATES = 4;
 
@@ -74,7 +76,7 @@ export class ErrorFilter {
   readonly #normalized = new Float64Array(BATCH);
   /** P Hᵀ of the measurement that was last projected. */
   readonly #crossCovariance = new Float64Array(STATE_SIZE);
-  readonly #scratch = new Float64Array(STATE_SIZE * STATE_SIZE);
+  readonly #scratch = new Float64Array(MOST_MOVING * STATE_SIZE);
   #pending = 0;
 
   constructor() {
@@ -123,9 +125,10 @@ export class ErrorFilter {
 
   /** Adds `noise` to the variances, and clears it. */
   addNoise(): void {
-    const noise = this.noise;
+    const noise = this.noise,
+      covariance = this.#covariance;
     for (let index = 0; index < STATE_SIZE; index++) {
-      this.#covariance[index * (STATE_SIZE + 1)] += noise[index];
+      covariance[index * (STATE_SIZE + 1)] += noise[index];
       noise[index] = 0;
     }
   }
@@ -198,11 +201,18 @@ export class ErrorFilter {
       firstSlope = jacobian[0];
     for (let i = 0; i < size; i++)
       cross[i] = covariance[firstRow + i] * firstSlope - first * gains[i] - second * gains[STATE_SIZE + i];
-    for (let term = 1; term < terms; term++) {
-      const slope = jacobian[term],
-        row = states[term] * STATE_SIZE;
-      if (slope === 0) continue;
-      for (let i = 0; i < size; i++) cross[i] += covariance[row + i] * slope;
+    // Three rows in a pass. Terms beyond the last repeat it with no weight.
+    for (let term = 1; term < terms; term += 3) {
+      const middle = Math.min(term + 1, terms - 1),
+        last = Math.min(term + 2, terms - 1);
+      const rowA = states[term] * STATE_SIZE,
+        rowB = states[middle] * STATE_SIZE,
+        rowC = states[last] * STATE_SIZE;
+      const a = jacobian[term],
+        b = middle > term ? jacobian[middle] : 0,
+        c = last > middle ? jacobian[last] : 0;
+      for (let i = 0; i < size; i++)
+        cross[i] += covariance[rowA + i] * a + covariance[rowB + i] * b + covariance[rowC + i] * c;
     }
     let variance = 0;
     for (let term = 0; term < terms; term++) variance += jacobian[term] * cross[states[term]];
@@ -225,23 +235,36 @@ export class ErrorFilter {
     const covariance = this.#covariance,
       gains = this.#gains,
       normalized = this.#normalized,
+      first = this.firstCorrected,
       size = this.size;
-    for (let row = this.firstCorrected; row < size; row++) {
+    // Two rows in a pass, which share their loads. A row that is not to be corrected takes part with no weight.
+    for (let row = size - 1; row >= first; row -= 2) {
       const a = gains[row],
         b = gains[STATE_SIZE + row],
         c = gains[2 * STATE_SIZE + row];
       this.errors[row] += a * normalized[0] + b * normalized[1] + c * normalized[2];
+      covariance[row * (STATE_SIZE + 1)] -= a * a + b * b + c * c;
+      const above = row - 1,
+        share = above >= first ? 1 : 0;
+      if (above < 0) break;
+      const d = share * gains[above],
+        e = share * gains[STATE_SIZE + above],
+        f = share * gains[2 * STATE_SIZE + above];
+      this.errors[above] += d * normalized[0] + e * normalized[1] + f * normalized[2];
       for (
         let column = 0, at = row * STATE_SIZE, mirror = row;
-        column <= row;
+        column < row;
         column++, at++, mirror += STATE_SIZE
       ) {
-        const loss = a * gains[column] + b * gains[STATE_SIZE + column] + c * gains[2 * STATE_SIZE + column];
-        covariance[mirror] = covariance[at] -= loss;
+        const x = gains[column],
+          y = gains[STATE_SIZE + column],
+          z = gains[2 * STATE_SIZE + column];
+        covariance[mirror - 1] = covariance[at - STATE_SIZE] -= d * x + e * y + f * z;
+        covariance[mirror] = covariance[at] -= a * x + b * y + c * z;
       }
     }
     if (this.heldShare > 0) this.#withhold();
-    gains.fill(0);
+    for (let i = 0; i < this.#pending * STATE_SIZE; i++) gains[i] = 0;
     this.#pending = 0;
   }
 

@@ -30,8 +30,10 @@ function addRate(out: Vector3, { values }: State, interval: Interval, sign: 1 | 
     y = gyro[1] / durationS - values[GYRO_BIAS + 1],
     z = gyro[2] / durationS - values[GYRO_BIAS + 2];
   out[0] += sign * (x + values[GYRO_MATRIX] * x + values[GYRO_MATRIX + 1] * y + values[GYRO_MATRIX + 2] * z);
-  out[1] += sign * (y + values[GYRO_MATRIX + 3] * x + values[GYRO_MATRIX + 4] * y + values[GYRO_MATRIX + 5] * z);
-  out[2] += sign * (z + values[GYRO_MATRIX + 6] * x + values[GYRO_MATRIX + 7] * y + values[GYRO_MATRIX + 8] * z);
+  out[1] +=
+    sign * (y + values[GYRO_MATRIX + 3] * x + values[GYRO_MATRIX + 4] * y + values[GYRO_MATRIX + 5] * z);
+  out[2] +=
+    sign * (z + values[GYRO_MATRIX + 6] * x + values[GYRO_MATRIX + 7] * y + values[GYRO_MATRIX + 8] * z);
 }
 
 /** The time update of one hypothesis: the nominal state over an interval, the transition F and the noise Q. */
@@ -124,7 +126,8 @@ export class Prediction implements Transition {
       this.#meanVelocity[axis] = values[VELOCITIES[axis]] + gain / 2;
       if (axis < 2 || this.travels) values[VELOCITIES[axis]] += gain;
       this.acceleration[axis] = forceS > 0 ? gain / forceS : 0;
-      this.sustainedAcceleration[axis] += (gain - this.sustainedAcceleration[axis] * forceS) / (SUSTAINED_S + forceS);
+      this.sustainedAcceleration[axis] +=
+        (gain - this.sustainedAcceleration[axis] * forceS) / (SUSTAINED_S + forceS);
     }
   }
 
@@ -188,7 +191,8 @@ export class Prediction implements Transition {
       const variance = Math.max(0, Math.min(turnVariance, room));
       noise[GYRO_BIAS + axis] += tuning.gyroBiasWalk ** 2 * durationS;
       noise[ACCEL_BIAS + axis] += tuning.accelBiasWalk ** 2 * durationS;
-      if (axis < 2 || this.travels) noise[VELOCITIES[axis]] += tuning.accelNoise ** 2 * durationS + hiddenVelocity;
+      if (axis < 2 || this.travels)
+        noise[VELOCITIES[axis]] += tuning.accelNoise ** 2 * durationS + hiddenVelocity;
       if (!this.travels) {
         noise[ANGLES[axis]] += variance;
         continue;

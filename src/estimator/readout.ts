@@ -13,6 +13,8 @@ const { clipped: CLIPPED, gap: GAP, atRest: AT_REST } = Flag;
 
 /** Without a stated delay, a sensor's own low-pass filter is taken to lag by half a sample, and by no more than this. */
 const USUAL_DELAY_S = 0.002;
+/** Below this, four terms of the series of 1/√(1 + x) are exact to the last bit, and cheaper than the root. */
+const SERIES_LIMIT = 1e-4;
 /** A rate above this, in rad/s, ends the rest flag at once rather than at the next Kalman step. */
 const STIR = 0.15;
 
@@ -101,7 +103,8 @@ export class Readout {
     // The filter takes its errors for white, and knows nothing of those it cannot observe.
     const tiltVariance = sigmaFactor ** 2 * Math.max(summary.tiltVariance, 0) + tiltFloorRad ** 2;
     const headingVariance =
-      (summary.magnetic ? northSigmaFactor : sigmaFactor) ** 2 * Math.max(summary.headingVariance, 0) + (summary.magnetic ? headingFloorRad ** 2 : 0);
+      (summary.magnetic ? northSigmaFactor : sigmaFactor) ** 2 * Math.max(summary.headingVariance, 0) +
+      (summary.magnetic ? headingFloorRad ** 2 : 0);
     attitude.tiltSigmaRad = Math.min(Math.sqrt(tiltVariance), Math.PI);
     attitude.headingSigmaRad = Math.min(Math.sqrt(headingVariance), Math.PI);
     copyVector(attitude.gyroBias, summary.gyroBias);
@@ -122,7 +125,7 @@ export class Readout {
     // The turn during the delay is small, so its quaternion is taken to third order and normalised below.
     const delayS = this.#delayIsAssumed ? Math.min(this.#delayS, 0.5 * sample.stepS) : this.#delayS;
     const rateSquared = rateX * rateX + rateY * rateY + rateZ * rateZ;
-    const lead = 0.5 * delayS * (1 + (delayS * delayS * rateSquared) / 12);
+    const lead = 0.5 * delayS * (1 + delayS * delayS * rateSquared * (1 / 12));
     const a = rateX * lead,
       b = rateY * lead,
       c = rateZ * lead;
@@ -134,7 +137,11 @@ export class Readout {
     const x = x0 + w0 * a + y0 * c - z0 * b;
     const y = y0 + w0 * b + z0 * a - x0 * c;
     const z = z0 + w0 * c + x0 * b - y0 * a;
-    const unit = 1 / Math.sqrt(1 + a * a + b * b + c * c);
+    const excess = a * a + b * b + c * c;
+    const unit =
+      excess < SERIES_LIMIT
+        ? 1 - excess * (0.5 - excess * (0.375 - 0.3125 * excess))
+        : 1 / Math.sqrt(1 + excess);
     const cosine = this.#cosine * unit,
       sine = this.#sine * unit;
     quaternion[0] = cosine * w - sine * z;

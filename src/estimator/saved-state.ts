@@ -72,7 +72,9 @@ export function importState({ state, filter, rest }: Hypothesis, saved: SavedSta
   for (const [name, [first]] of Object.entries(BLOCKS))
     state.values.set(saved.values[name as keyof typeof BLOCKS], first);
   filter.load(saved.covariance, SIZE);
-  rest.slowTurn.measured = [0, 1, 2].every((axis) => filter.covariance[diagonal(LAYOUT.GYRO_BIAS + axis)] < MEASURED_BIAS_SIGMA ** 2);
+  rest.slowTurn.measured = [0, 1, 2].every(
+    (axis) => filter.covariance[diagonal(LAYOUT.GYRO_BIAS + axis)] < MEASURED_BIAS_SIGMA ** 2,
+  );
 }
 
 function isNumbers(value: unknown, length: number): value is number[] {
@@ -99,9 +101,7 @@ function damagedKey(saved: Partial<SavedState>): string | undefined {
   for (const [name, [, size]] of Object.entries(BLOCKS)) {
     if (!isNumbers(saved.values?.[name as keyof typeof BLOCKS], size)) return `values.${name}`;
   }
-  return isNumbers(saved.covariance, SIZE ** 2) && isCovariance(saved.covariance)
-    ? undefined
-    : 'covariance';
+  return isNumbers(saved.covariance, SIZE ** 2) && isCovariance(saved.covariance) ? undefined : 'covariance';
 }
 
 /** `origin` says where the value came from, for the message. */

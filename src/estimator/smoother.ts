@@ -101,10 +101,14 @@ export class Smoother {
       summary.magnetic = to.summary.magnetic;
       for (let index = first; index <= last; index++) {
         const share = (index - first + 1) / (last - first + 1);
-        summary.headingRad = from.summary.headingRad + share * (to.summary.headingRad - from.summary.headingRad);
+        summary.headingRad =
+          from.summary.headingRad + share * (to.summary.headingRad - from.summary.headingRad);
         readout.turnTo(summary, false);
         strapdown.correct(this.#samples.read(sample, index));
-        yield [readout.write(attitudes[index - first], strapdown, sample, flags[index] & ~Flag.aligning), sample];
+        yield [
+          readout.write(attitudes[index - first], strapdown, sample, flags[index] & ~Flag.aligning),
+          sample,
+        ];
       }
     }
   }
@@ -122,7 +126,12 @@ export class Smoother {
       const end = recorder.takeChain(tracker.bank.leader);
       const { summary, leader } = tracker.bank;
       const state = new State().copyFrom(tracker.state);
-      const alone = { sampleIndex: last, state, summary: new Summary(this.#tuning).copyFrom(summary), aids: leader };
+      const alone = {
+        sampleIndex: last,
+        state,
+        summary: new Summary(this.#tuning).copyFrom(summary),
+        aids: leader,
+      };
       chains.push({ first, last, knots: end ? this.#runBackward(end) : [alone] });
     };
     if (initialState) tracker.restore(initialState, true);
@@ -145,7 +154,10 @@ export class Smoother {
     let carried: { turnRad: number; variance: number } | undefined;
     let headingBreaks = false;
     smoothChain(end, ({ sampleIndex, state, hasField, aids, link }, covariance) => {
-      const summary = new Summary(this.#tuning).update(state, covariance, { hasField, biasMeasured: end.biasMeasured });
+      const summary = new Summary(this.#tuning).update(state, covariance, {
+        hasField,
+        biasMeasured: end.biasMeasured,
+      });
       // When the magnetometer starts late, the north that it finds holds for the time before it too.
       if (headingBreaks) {
         const { headingRad, headingVariance } = knots[knots.length - 1].summary;
@@ -181,7 +193,11 @@ export class Smoother {
     const turn = createQuaternion();
     const miss = createVector();
     const part = createVector();
-    if (to) rotationVectorFromQuaternion(miss, multiplyQuaternions(turn, to.state.levelFromBody, conjugateQuaternion(turn, end)));
+    if (to)
+      rotationVectorFromQuaternion(
+        miss,
+        multiplyQuaternions(turn, to.state.levelFromBody, conjugateQuaternion(turn, end)),
+      );
     return Array.from({ length: last - first + 1 }, (_, row) => {
       const attitude = track.subarray(4 * row, 4 * row + 4);
       scaleVector(part, miss, from ? (row + 1) / (last - first + 1) : 1);

@@ -54,7 +54,7 @@ export class State {
 
   copyFrom(other: State): this {
     copyQuaternion(this.levelFromBody, other.levelFromBody);
-    this.values.set(other.values);
+    for (let index = 0; index < this.values.length; index++) this.values[index] = other.values[index];
     this.fieldLength = other.fieldLength;
     return this;
   }

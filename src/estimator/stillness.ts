@@ -84,7 +84,8 @@ export class Stillness {
     this.#sumUp();
     detector.observe(block);
     this.#ageS += block.durationS;
-    this.calmS = (detector.continues || (this.#wasSplit && detector.steadyS > 0) ? this.calmS : 0) + block.durationS;
+    this.calmS =
+      (detector.continues || (this.#wasSplit && detector.steadyS > 0) ? this.calmS : 0) + block.durationS;
     this.#followRate();
     this.#followField();
     const settlingS = detector.steadyS === this.#ageS ? FIRST_SETTLING_S : SETTLING_S;
@@ -130,7 +131,9 @@ export class Stillness {
       this.#noiseDensity += (density - this.#noiseDensity) / this.#noiseCount;
     }
     this.recentSigma = Math.sqrt((this.#noiseDensity * share) / (block.durationS * (2 - share)));
-    this.#wasSplit = detector.steadyS > SETTLING_S && (step > RATE_STEP ** 2 + 12 * this.recentSigma ** 2 || !this.#isMereNoise());
+    this.#wasSplit =
+      detector.steadyS > SETTLING_S &&
+      (step > RATE_STEP ** 2 + 12 * this.recentSigma ** 2 || !this.#isMereNoise());
     if (this.#wasSplit) detector.restart();
   }
 
@@ -166,7 +169,8 @@ export class Stillness {
     const drift = cross(this.#across, up, slope);
     // Noise passes 12 of its variances on two axes once in 400 times.
     return (
-      drift[0] ** 2 + drift[1] ** 2 + drift[2] ** 2 < SLOWEST_TILTING ** 2 * lengthSquared + 12 * slopeVariance
+      drift[0] ** 2 + drift[1] ** 2 + drift[2] ** 2 <
+      SLOWEST_TILTING ** 2 * lengthSquared + 12 * slopeVariance
     );
   }
 

@@ -1,5 +1,5 @@
 import { quaternionFromRotationVector } from '../math/axis-angle.js';
-import { createQuaternion, multiplyQuaternions, type Quaternion } from '../math/quaternion.js';
+import { createQuaternion, type Quaternion } from '../math/quaternion.js';
 import { copyVector, createVector, type Vector3 } from '../math/vector.js';
 import type { Sample } from '../sensors/sample.js';
 import { ClippedPeaks } from './clipped-peaks.js';
@@ -17,12 +17,19 @@ const UNSEEN_SHARE = 0.3;
 /** A change of rate this large in one step, in rad/s, is an impact or a damaged value, and cannot be integrated. */
 const JOLT = 30;
 
-/** One Newton step toward unit length. From within rounding of it, that is exact, and needs no square root. */
-function renormalize(q: Quaternion): void {
-  const w = q[0],
-    x = q[1],
-    y = q[2],
-    z = q[3];
+/**
+ * q ← q ⊗ increment, and then one Newton step toward unit length. From within rounding of it, that is exact, and
+ * needs no square root.
+ */
+function turnAndRenormalize(q: Quaternion, increment: Quaternion): void {
+  const a = increment[0],
+    b = increment[1],
+    c = increment[2],
+    d = increment[3];
+  const w = q[0] * a - q[1] * b - q[2] * c - q[3] * d,
+    x = q[0] * b + q[1] * a + q[2] * d - q[3] * c,
+    y = q[0] * c - q[1] * d + q[2] * a + q[3] * b,
+    z = q[0] * d + q[1] * c - q[2] * b + q[3] * a;
   const factor = 1.5 - 0.5 * (w * w + x * x + y * y + z * z);
   q[0] = w * factor;
   q[1] = x * factor;
@@ -96,8 +103,7 @@ export class Strapdown {
     const attitude = this.#state.levelFromBody;
     this.#formTurn(sample);
     quaternionFromRotationVector(this.#increment, this.#turn);
-    multiplyQuaternions(attitude, attitude, this.#increment);
-    renormalize(attitude);
+    turnAndRenormalize(attitude, this.#increment);
   }
 
   /** The step's rotation vector: the integral of the rate, plus the coning term for a rate that changes direction. */
@@ -117,8 +123,9 @@ export class Strapdown {
 
     // How far the area under a parabola through the last three rates is from the trapezoid. After a much
     // shorter step that curvature is mostly noise, and is left out.
-    const perSecond = 1 / stepS;
-    const weight = previousStepS > 0.4 * stepS ? (stepS * stepS * stepS) / (6 * (stepS + previousStepS)) : 0;
+    const inverse = 1 / (stepS * (stepS + previousStepS));
+    const perSecond = inverse * (stepS + previousStepS);
+    const weight = previousStepS > 0.4 * stepS ? stepS * stepS * stepS * stepS * inverse * (1 / 6) : 0;
     const slopeX = (x - lastX) * perSecond,
       slopeY = (y - lastY) * perSecond,
       slopeZ = (z - lastZ) * perSecond;
@@ -132,7 +139,7 @@ export class Strapdown {
     this.#jolted = Math.abs(x - lastX) + Math.abs(y - lastY) + Math.abs(z - lastZ) > JOLT;
     this.#interval.roughness += bendX * bendX + bendY * bendY + bendZ * bendZ;
 
-    const coning = (stepS * stepS) / 12,
+    const coning = stepS * stepS * (1 / 12),
       means = this.#samplesAreMeans;
     turn[0] = (means ? x * stepS : 0.5 * (x + lastX) * stepS - bendX) + coning * (lastY * z - lastZ * y);
     turn[1] = (means ? y * stepS : 0.5 * (y + lastY) * stepS - bendY) + coning * (lastZ * x - lastX * z);
@@ -199,11 +206,7 @@ export class Strapdown {
       interval.forceS += heldS;
       this.#unmeasuredS = 0;
       if (sample.accelClipped || this.#peaks.open) this.#peaks.observe(sample, q);
-      const { earlier } = this.#peaks;
-      for (let axis = 0; axis < 3; axis++) {
-        earlier[3 + axis] = earlier[axis];
-        earlier[axis] = accel[axis];
-      }
+      this.#peaks.remember(accel);
     } else {
       this.#unmeasuredS = Math.min(this.#unmeasuredS + stepS, LONGEST_HOLD_S);
     }
@@ -228,8 +231,7 @@ export class Strapdown {
       interval.fieldS += stepS;
     }
 
-    if (sample.gyroClipped || sample.missing > 0 || this.#jolted)
-      this.#allowForUnseen(sample);
+    if (sample.gyroClipped || sample.missing > 0 || this.#jolted) this.#allowForUnseen(sample);
     else this.unseenRad = 0;
   }
 

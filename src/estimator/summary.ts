@@ -71,7 +71,10 @@ export class Summary {
       couplingSquared += covariance[at + row] ** 2;
       bias += covariance[at + row] * values[GYRO_BIAS + row];
       for (let column = 0; column < 3; column++)
-        variance += covariance[at + row] * covariance[at + column] * covariance[(GYRO_BIAS + row) * STATE_SIZE + GYRO_BIAS + column];
+        variance +=
+          covariance[at + row] *
+          covariance[at + column] *
+          covariance[(GYRO_BIAS + row) * STATE_SIZE + GYRO_BIAS + column];
     }
     if (!(variance > 0)) return;
     const clearance = (bias * bias) / (CLEAR_SIGMAS ** 2 * variance);

@@ -108,7 +108,7 @@ export class Tracker implements SharedInput {
     general.useField(this.#earthKnown && this.#usesField);
     this.#northKnown = this.#earthKnown;
     general.restartAids();
-    this.bank.begin('motion', saved.travelKind);
+    this.bank.begin(saved.travelKind ? 'restored' : 'motion', saved.travelKind);
     this.bank.mix();
     this.interval.open(this.state.levelFromBody);
     this.aligned = true;
@@ -213,7 +213,8 @@ export class Tracker implements SharedInput {
     if (this.aligned) this.#handOver();
     this.bank.mix();
     if (!this.aligned)
-      this.bank.summary.tiltVariance = 2 * (alignment.forceCount > 0 ? ROUGH_TILT_VARIANCE : UNKNOWN_TILT_VARIANCE);
+      this.bank.summary.tiltVariance =
+        2 * (alignment.forceCount > 0 ? ROUGH_TILT_VARIANCE : UNKNOWN_TILT_VARIANCE);
   }
 
   /** Tells the Kalman filter how far to trust the alignment. */
@@ -242,7 +243,8 @@ export class Tracker implements SharedInput {
     this.foundNorth = !this.#northKnown;
     this.#sinceFieldS = 0;
     if (this.state.fieldLength === 0) return;
-    for (let index = 0; index < bank.mixture.count; index++) bank.mixture.running[index].takeUpField(this.state, this.#earthKnown);
+    for (let index = 0; index < bank.mixture.count; index++)
+      bank.mixture.running[index].takeUpField(this.state, this.#earthKnown);
     this.#earthKnown = this.#northKnown = true;
     bank.mix();
   }

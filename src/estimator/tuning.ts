@@ -44,7 +44,7 @@ export const DEFAULT_TUNING = {
   firstAcceleration: 2,
   firstWeightS: 6.3,
   /** A body whose pose varies by less than this, in rad RMS, does not show its gyro's bias about the vertical. */
-  poseSpread: 0.07,
+  poseSpread: 0.03,
 
   /** At rest an interval's mean rate and force stay this near the rest's own, in rad/s and m/s². */
   restRateChange: 0.02,

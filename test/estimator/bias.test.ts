@@ -35,6 +35,47 @@ describe('gyro bias', () => {
     ).toBeLessThan(2);
   });
 
+  describe.for([0.2, -0.5, 2])('a turn of %d °/s after a rest', (rateDps) => {
+    const table = (rampS, more = {}) => ({
+      scenario: 'slow-turntable',
+      rateHz: 25,
+      seed: 2,
+      set: { rateDps, rampS },
+      ...more,
+    });
+
+    test.for([0.1, 20, 200])('that takes %d s to start is followed, with a field', (rampS) => {
+      const flight = fly(table(rampS), rampS + 100);
+      expect(flight.worst('heading', 2)).toBeLessThan(3);
+      expect(flight.last.attitude.flags).toBe(0);
+    });
+
+    test.for([0.1, 20, 200])('that takes %d s to start is followed or owned up to, without one', (rampS) => {
+      const flight = fly(table(rampS, { magnetometer: false }), rampS + 100);
+      if (rampS < 100) expect(flight.biasErrorDps).toBeLessThan(0.04);
+      expect(flight.within3Sigma('heading')).toBeGreaterThan(0.95);
+    });
+  });
+
+  test('nor is a turn that happens to cancel the bias', () => {
+    const change = ({ gyro }) => (gyro[2] += 0.5 * DEGREE);
+    const set = { rateDps: -0.5, rampS: 1, gyroBiasDps: 0 };
+    expect(
+      fly({ scenario: 'slow-turntable', magnetometer: false, rateHz: 25, set }, 70, { change }).last.heading,
+    ).toBeLessThan(1.5);
+  });
+
+  test.for([true, false])(
+    'a gyro that warms up at rest is not taken to turn, magnetometer %s',
+    (magnetometer) => {
+      const change = ({ timeS, gyro }) =>
+        [0.5, -0.3, 0.4].forEach((dps, axis) => (gyro[axis] += dps * DEGREE * (1 - Math.exp(-timeS / 120))));
+      const flight = fly({ scenario: 'rest', rateHz: 25, magnetometer }, 400, { change });
+      expect(flight.worst('heading', 2)).toBeLessThan(1.5);
+      expect(flight.last.attitude.flags & Flag.atRest).toBe(Flag.atRest);
+    },
+  );
+
   test('nor is a slow tilt, which gravity shows', () => {
     const scenario = (timeS, truth) => {
       truth.attitude.set([Math.cos((timeS * DEGREE) / 2), Math.sin((timeS * DEGREE) / 2), 0, 0]);

@@ -93,19 +93,21 @@ describe('hard conditions', () => {
     expect(flight.worst('tilt', 10)).toBeLessThan(1.5);
   });
 
-  test.for(Object.keys(SCENARIOS).filter((name) => name !== 'acceleration'))(
-    '%s with a cheap sensor stays within its own 3σ',
-    (scenario) => {
-      const { rows } = fly(
-        { scenario, grade: 'cheap', rateHz: 200, set: { accelBiasG: 0.005, hardIronUt: 5 } },
-        30,
-      );
-      const within = (key: string) =>
-        rows.filter((row) => row[key] * DEGREE < 3 * row.attitude[`${key}SigmaRad`]).length / rows.length;
-      expect(within('heading')).toBeGreaterThan(0.9);
-      expect(within('tilt')).toBeGreaterThan(0.9);
-    },
-  );
+  test.for(Object.keys(SCENARIOS))('%s with a cheap sensor stays within its own 3σ', (scenario) => {
+    // Soft iron is not modelled. A body that turns only about the vertical cannot average it out.
+    const staysLevel = ['car', 'multirotor'].includes(scenario);
+    const flight = fly(
+      {
+        scenario,
+        grade: 'cheap',
+        rateHz: 200,
+        set: { accelBiasG: 0.005, hardIronUt: 5, ...(staysLevel && { softIron: 0 }) },
+      },
+      30,
+    );
+    expect(flight.within3Sigma('heading')).toBeGreaterThan(0.9);
+    expect(flight.within3Sigma('tilt')).toBeGreaterThan(0.9);
+  });
 
   test('no input gives NaN or a quaternion that is not of unit length', () => {
     const value = fc.oneof(fc.constantFrom(0, 9.81, 1e-9, 1e9, -1e9), between(-50, 50));
@@ -129,6 +131,21 @@ describe('hard conditions', () => {
       }),
       { numRuns: 1500 },
     );
+  });
+
+  test("a runner's strides that clip the accelerometer at 2 g cost little", () => {
+    // The phone rides tilted, so what is clipped off one of its axes is partly horizontal.
+    const scenario = (timeS, truth) => {
+      const phase = 17 * timeS;
+      truth.attitude.set([Math.cos(0.2), 0, Math.sin(0.2), 0]);
+      truth.acceleration[2] = timeS > 3 ? 13 * Math.cos(phase) + 4 * Math.cos(2 * phase) : 0;
+    };
+    const flight = fly({ scenario, rateHz: 200, set: { accelRangeG: 2 } }, 40);
+    const clipped =
+      flight.rows.filter(({ attitude }) => attitude.flags & Flag.clipped).length / flight.rows.length;
+    expect(clipped).toBeGreaterThan(0.15);
+    // Left out, the peaks would tilt it by 2°.
+    expect(flight.worst('tilt', 20)).toBeLessThan(0.8);
   });
 
   test('one wild sample is got over', () => {

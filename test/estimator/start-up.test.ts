@@ -132,7 +132,8 @@ describe('rates', () => {
       0.05,
     );
     expect(fly(device, 6, { change: averaged }).last.total).toBeGreaterThan(4);
-    expect(fly(device, 6, { settings: { sensorDelayMs: 10 } }).last.total).toBeCloseTo(2, 1);
+    // The output is advanced, so on a sensor that is not late it leads by 10 ms at 200 °/s.
+    expect(fly(device, 6, { settings: { sensorDelayMs: 10 } }).last.yawError).toBeCloseTo(2, 1);
   });
 });
 

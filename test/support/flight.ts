@@ -3,6 +3,7 @@ import { attitudeError } from '../../src/analysis/score.js';
 import type { Attitude } from '../../src/estimator/attitude.js';
 import { Estimator } from '../../src/estimator/estimator.js';
 import { Smoother } from '../../src/estimator/smoother.js';
+import { rollPitchYawDeg } from '../../src/math/readable.js';
 import type { Sample } from '../../src/sensors/sample.js';
 import { DEGREE } from './numbers.js';
 
@@ -18,6 +19,7 @@ function rowOf(attitude: Attitude, sample: Sample) {
     timeS: sample.timeS,
     tilt: error.inclinationRad / DEGREE,
     heading: error.headingRad / DEGREE,
+    yawError: attitude.rollPitchYawDeg()[2] - rollPitchYawDeg(sample.reference, new Float64Array(3))[2],
     total: error.totalRad / DEGREE,
     attitude: attitude.clone(),
   };
@@ -50,12 +52,17 @@ export function fly(
     imu,
     rows,
     estimator: filter,
+    smoother,
     last: rows.at(-1)!,
     at: (timeS: number) => between(timeS, Infinity)[0],
     worst: (key: 'tilt' | 'heading' | 'total', fromS = 0, toS = Infinity) =>
       between(fromS, toS).reduce((worst, row) => Math.max(worst, row[key]), -Infinity),
     rms: (key: 'tilt' | 'heading' | 'total', fromS = 0) =>
       Math.sqrt(between(fromS, Infinity).reduce((sum, row, _, all) => sum + row[key] ** 2 / all.length, 0)),
+    within3Sigma: (key: 'tilt' | 'heading') =>
+      rows.filter((row) => row[key] * DEGREE < 3 * row.attitude[`${key}SigmaRad`]).length / rows.length,
+    /** How far the yaw error has moved since the first row. */
+    driftDeg: Math.abs(rows.at(-1)!.yawError - rows[0].yawError),
     biasErrorDps:
       Math.hypot(...rows.at(-1)!.attitude.gyroBias.map((value, axis) => value - imu.gyro.bias[axis])) /
       DEGREE,

@@ -17,6 +17,8 @@ export interface AidContext {
   readonly prediction: Prediction;
   readonly stillness: Stillness;
   readonly tuning: Tuning;
+  /** Whether a rest has shown the gyro's bias. */
+  readonly biasMeasured: boolean;
   /** Gives some states the variance that they have before any measurement, and no correlations. */
   reopen(first: number, count: number): void;
   /** Starts the velocity afresh. */

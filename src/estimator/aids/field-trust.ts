@@ -73,7 +73,10 @@ export class FieldTrust {
   }
 
   noteAgreement(): void {
-    this.#settledVariance = Math.min(this.#context.filter.covariance[diagonal(HEADING)], LARGEST_SETTLED_VARIANCE);
+    this.#settledVariance = Math.min(
+      this.#context.filter.covariance[diagonal(HEADING)],
+      LARGEST_SETTLED_VARIANCE,
+    );
   }
 
   judge({ atRest, slowTurn }: RestAid): void {
@@ -126,7 +129,9 @@ export class FieldTrust {
     const moving = turnsSlowly ? 1 : rateSquared / (rateSquared + tuning.movingRate ** 2 * durationS);
     // Riding a change of direction out on the gyro is worth it only once the gyro's bias is well known.
     const biasVariance =
-      covariance[diagonal(GYRO_BIAS)] + covariance[diagonal(GYRO_BIAS + 1)] + covariance[diagonal(GYRO_BIAS + 2)];
+      covariance[diagonal(GYRO_BIAS)] +
+      covariance[diagonal(GYRO_BIAS + 1)] +
+      covariance[diagonal(GYRO_BIAS + 2)];
     const trust = 1 / (1 + (biasVariance / tuning.trustedBias ** 2) ** 2);
 
     noise[HEADING] += tuning.headingWalkMoving ** 2 * moving * durationS;
@@ -140,7 +145,10 @@ export class FieldTrust {
     const { values } = this.#context.state;
     const { noise } = this.#context.filter;
     const variance =
-      UNKNOWN_FIELD_VARIANCE + values[HARD_IRON] ** 2 + values[HARD_IRON + 1] ** 2 + values[HARD_IRON + 2] ** 2;
+      UNKNOWN_FIELD_VARIANCE +
+      values[HARD_IRON] ** 2 +
+      values[HARD_IRON + 1] ** 2 +
+      values[HARD_IRON + 2] ** 2;
     for (let index = EARTH_FIELD; index < MAG_DELAY; index++) noise[index] += variance;
     // An angle is a length across the north field, which is taken as a tenth at least.
     noise[HEADING] += variance / Math.max(values[EARTH_FIELD] ** 2, 0.01);

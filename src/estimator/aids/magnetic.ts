@@ -100,7 +100,11 @@ export class MagneticAid {
     for (let axis = 0; axis < 3; axis++) seen[axis] = interval.field[axis] / fieldLength - seen[axis];
     transformVector(seen, prediction.frame, seen);
     // A late reading is turned by an attitude that has moved on.
-    const sweep = cross(this.#sweep, transformVector(this.#sweep, prediction.frame, interval.fieldRate), expected);
+    const sweep = cross(
+      this.#sweep,
+      transformVector(this.#sweep, prediction.frame, interval.fieldRate),
+      expected,
+    );
     const { vector } = this.#residual;
     for (let axis = 0; axis < 3; axis++) {
       seen[axis] = (seen[axis] - values[MAG_DELAY] * sweep[axis]) / interval.fieldS;
@@ -133,7 +137,9 @@ export class MagneticAid {
     for (let i = 0; i < 3; i++) direction[i] = x * frame[i] + y * frame[3 + i] + z * frame[6 + i];
     for (let i = 0; i < 3; i++) {
       jacobian[5 + i] =
-        (direction[0] * fieldRotation[i] + direction[1] * fieldRotation[3 + i] + direction[2] * fieldRotation[6 + i]) /
+        (direction[0] * fieldRotation[i] +
+          direction[1] * fieldRotation[3 + i] +
+          direction[2] * fieldRotation[6 + i]) /
         fieldS;
     }
     jacobian[8] = (x * sweep[0] + y * sweep[1] + z * sweep[2]) / fieldS;

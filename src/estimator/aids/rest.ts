@@ -18,6 +18,8 @@ const TILT_SLACK = 1 * RADIANS_PER_DEGREE;
 /** Gravity that stays this long where it should not be is a wrong tilt. A vehicle can keep up an acceleration for longer. */
 const STUBBORN_S = 4;
 const STUBBORN_TRAVELLING_S = 20;
+/** How far from up the force of a gentle swing points, rad. */
+const SWING_TILT = 0.05;
 /** Successive intervals at rest are not independent. Each counts as if its variance were this many times its scatter. */
 const SCATTER_FACTOR = 4;
 
@@ -34,6 +36,9 @@ export class RestAid {
   #measuredDirections = 0;
   #measuresGravity = false;
   #ageS = 0;
+  /** Whether the bias is being measured at a rest that has yet to last, and what it was before. */
+  #early = false;
+  readonly #biasBefore = createVector();
 
   constructor(context: AidContext) {
     this.#context = context;
@@ -48,7 +53,7 @@ export class RestAid {
 
   restart(): void {
     this.#ageS = 0;
-    this.atRest = false;
+    this.atRest = this.#early = false;
     this.slowTurn.restart();
   }
 
@@ -69,7 +74,23 @@ export class RestAid {
       for (let index = 0; index < this.#measuredDirections; index++) this.#loosenWrongBias(index);
     }
     if (this.#measuredDirections > 0) this.#judgeGravity();
+    this.#reviewEarlyRest();
     this.atRest = this.#measuredDirections === 3 && (this.#measuresGravity || interval.forceS === 0);
+  }
+
+  /** A rest at the start is trusted early. If it does not last, it may have been the steady part of a swing. */
+  #reviewEarlyRest(): void {
+    const { state, filter, stillness } = this.#context;
+    const early = this.#measuredDirections > 0 && !stillness.lasting;
+    for (let axis = 0; axis < 3; axis++) {
+      const bias = state.values[GYRO_BIAS + axis];
+      if (!this.#early) this.#biasBefore[axis] = bias;
+      else if (this.#measuredDirections === 0) {
+        filter.noise[GYRO_BIAS + axis] += (bias - this.#biasBefore[axis]) ** 2 + BIAS_SLACK ** 2;
+        if (axis < 2) filter.noise[TILT + axis] += SWING_TILT ** 2;
+      }
+    }
+    this.#early = early;
   }
 
   #loosenWrongBias(index: number): void {
@@ -82,7 +103,9 @@ export class RestAid {
       surplus += direction[row] * (rate.mean[row] - state.values[GYRO_BIAS + row]);
       for (let column = 0; column < 3; column++) {
         variance +=
-          direction[row] * direction[column] * filter.covariance[(GYRO_BIAS + row) * STATE_SIZE + GYRO_BIAS + column];
+          direction[row] *
+          direction[column] *
+          filter.covariance[(GYRO_BIAS + row) * STATE_SIZE + GYRO_BIAS + column];
       }
     }
     const slack = BIAS_SLACK + 4 * Math.sqrt(rate.scatter / rate.count);
@@ -109,7 +132,8 @@ export class RestAid {
       acceleration[2] + STANDARD_GRAVITY,
     );
     const sigmaRad = Math.sqrt(filter.covariance[diagonal(TILT)] + filter.covariance[diagonal(TILT + 1)]);
-    this.#measuresGravity = offRad < TILT_SLACK + 3 * sigmaRad + (5 * Math.sqrt(force.scatter)) / STANDARD_GRAVITY;
+    this.#measuresGravity =
+      offRad < TILT_SLACK + 3 * sigmaRad + (5 * Math.sqrt(force.scatter)) / STANDARD_GRAVITY;
     if (this.#measuresGravity || steadyS < (prediction.travels ? STUBBORN_TRAVELLING_S : STUBBORN_S)) return;
     this.#context.reopen(TILT, 2);
     this.#context.forgetVelocity();
@@ -153,7 +177,8 @@ export class RestAid {
       tuning.accelNoise ** 2 / interval.forceS + SCATTER_FACTOR * stillness.detector.force.scatter;
     measurement.states[0] = TILT + 1 - axis;
     measurement.jacobian[0] = (axis === 0 ? 1 : -1) * STANDARD_GRAVITY;
-    for (let i = 0; i < 3; i++) measurement.jacobian[1 + i] = -prediction.rotation[3 * axis + i] / interval.durationS;
+    for (let i = 0; i < 3; i++)
+      measurement.jacobian[1 + i] = -prediction.rotation[3 * axis + i] / interval.durationS;
     measurement.residual = -prediction.acceleration[axis];
     return measurement;
   }

@@ -75,7 +75,8 @@ export class SlowTurn {
     const { values } = this.#context.state;
     this.turning = this.still = this.fieldMovesAlone = false;
     this.#stillS = this.#hiddenRad = this.#confirmedWithin = 0;
-    for (let axis = 0; axis < 3; axis++) this.#anchor[axis] = this.#confirmed[axis] = values[GYRO_BIAS + axis];
+    for (let axis = 0; axis < 3; axis++)
+      this.#anchor[axis] = this.#confirmed[axis] = values[GYRO_BIAS + axis];
   }
 
   /** Call it only while the body is settled. */
@@ -95,7 +96,8 @@ export class SlowTurn {
     let variance = 0;
     for (let row = 0; row < 3; row++) {
       for (let column = 0; column < 3; column++)
-        variance += up[row] * up[column] * filter.covariance[(GYRO_BIAS + row) * STATE_SIZE + GYRO_BIAS + column];
+        variance +=
+          up[row] * up[column] * filter.covariance[(GYRO_BIAS + row) * STATE_SIZE + GYRO_BIAS + column];
     }
     this.#biasSigma = Math.sqrt(Math.max(variance, 0));
   }
@@ -119,7 +121,9 @@ export class SlowTurn {
     this.#compare(state.values, GYRO_BIAS, this.#confirmed);
     const moved = Math.abs(this.#vertical);
     // With a field to ask, all of the bias's movement is put to it. Without, the part that drift does not explain.
-    const unexplained = stillness.hasField ? 1 : moved ** 2 / (moved ** 2 + this.#level ** 2 + Number.MIN_VALUE);
+    const unexplained = stillness.hasField
+      ? 1
+      : moved ** 2 / (moved ** 2 + this.#level ** 2 + Number.MIN_VALUE);
     this.#doubt = this.#confirmedWithin + unexplained * moved;
     const bound = stillness.fieldTurn + 3 * stillness.fieldTurnSigma;
     if (bound >= this.#doubt || stillness.fieldTurn > 3 * stillness.fieldTurnSigma) return;
@@ -128,14 +132,24 @@ export class SlowTurn {
   }
 
   #decide(): void {
-    const { recentRate, recentSigma, hasField, fieldTurn, fieldTurnSigma, fieldKeepsDip, detector, directions } = this.#context.stillness;
+    const {
+      recentRate,
+      recentSigma,
+      hasField,
+      fieldTurn,
+      fieldTurnSigma,
+      fieldKeepsDip,
+      detector,
+      directions,
+    } = this.#context.stillness;
     this.#compare(detector.rate.mean, 0, this.#anchor);
     const lasting = Math.abs(this.#vertical),
       drift = DRIFT_RATIO * this.#level;
     this.#compare(recentRate, 0, this.#anchor);
     const surplus = (this.surplus = this.#vertical);
     const unknown = this.#stillS > 0 ? 0 : 3 * this.#biasSigma + (this.measured ? 0 : BRISK_TURN);
-    const gyroTurns = Math.abs(surplus) > SLOWEST_TURN + 3 * recentSigma + (this.turning ? 0 : drift + unknown);
+    const gyroTurns =
+      Math.abs(surplus) > SLOWEST_TURN + 3 * recentSigma + (this.turning ? 0 : drift + unknown);
     // A turn that was there from the start has been taken for bias. It shows when it stops.
     const up = directions[2];
     const reading = up[0] * recentRate[0] + up[1] * recentRate[1] + up[2] * recentRate[2];
@@ -147,7 +161,8 @@ export class SlowTurn {
     const clearTurn = fieldTurn - 3 * fieldTurnSigma;
     const fieldTurns =
       fieldKeepsDip &&
-      ((clearTurn > SLOWEST_FIELD_TURN && fieldTurn < 2 * crept) || (clearTurn > SLOWEST_DISTURBANCE && fieldTurn < 2 * unseen));
+      ((clearTurn > SLOWEST_FIELD_TURN && fieldTurn < 2 * crept) ||
+        (clearTurn > SLOWEST_DISTURBANCE && fieldTurn < 2 * unseen));
     // The field speaks of the whole stretch, so it can deny only a rate that has lasted that long.
     const fieldDenies = 2 * (fieldTurn + 2 * fieldTurnSigma) < lasting && 1.2 * lasting > Math.abs(surplus);
     this.fieldMovesAlone = !fieldTurns && clearTurn > SLOWEST_DISTURBANCE;
@@ -197,10 +212,18 @@ export class SlowTurn {
     this.measured ||= stillness.lasting;
     for (let axis = 0; axis < 3; axis++) {
       if (opening) this.#anchor[axis] = this.#confirmed[axis] = mean[axis];
-      else this.#anchor[axis] += Math.max(-reach, Math.min(reach, stillness.recentRate[axis] - this.#anchor[axis]));
+      else
+        this.#anchor[axis] += Math.max(
+          -reach,
+          Math.min(reach, stillness.recentRate[axis] - this.#anchor[axis]),
+        );
     }
     if (opening) {
-      if (stillness.hasField) this.#confirmedWithin = Math.min(FIELD_RESOLUTION, stillness.fieldTurn + 3 * stillness.fieldTurnSigma);
+      if (stillness.hasField)
+        this.#confirmedWithin = Math.min(
+          FIELD_RESOLUTION,
+          stillness.fieldTurn + 3 * stillness.fieldTurnSigma,
+        );
       return;
     }
     const before = this.#hiddenRad;

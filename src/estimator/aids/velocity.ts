@@ -7,6 +7,8 @@ const { VELOCITY } = LAYOUT;
 
 /** A mean acceleration beyond 10 g, here in (m/s²)², is a damaged value or a crash, and tells nothing of tilt. */
 const LARGEST_SQUARED_ACCELERATION = 1e4;
+/** A wrong bias builds up speed too. Until that is measured, no more than this counts, or the aid would go deaf: m/s. */
+const LARGEST_SPEED = 8;
 /** The speed that a sustained acceleration has built up is taken to last about this long. */
 const RECENT_S = 5;
 
@@ -69,11 +71,14 @@ export class VelocityAid {
   describe(axis: number): Measurement {
     const { state, interval, tuning } = this.#context;
     const measurement = this.#measurement;
+    const usualSpeed = this.#context.biasMeasured
+      ? this.#usualSpeed
+      : Math.min(this.#usualSpeed, LARGEST_SPEED ** 2);
     const density =
       tuning.velocityNoise ** 2 +
       tuning.velocityNoisePerAcceleration ** 2 * this.#usualAcceleration +
       tuning.velocityNoisePerSustained ** 2 * this.#recentSustained +
-      tuning.velocityNoisePerSpeed ** 2 * this.#usualSpeed;
+      tuning.velocityNoisePerSpeed ** 2 * usualSpeed;
     measurement.states[0] = VELOCITY + axis;
     measurement.residual = -state.values[VELOCITY + axis];
     measurement.noiseVariance = density / interval.durationS;

@@ -4,9 +4,9 @@ import type { TravelAid } from './travel.js';
 
 /** The vertical's usual place in the body is a mean over the first time. Swaying quicker than the second is left out. */
 const POSE_MEMORY_S = 30;
-const SWAY_S = 2;
-/** A speed of this many of its standard deviations shows the bias half. */
-const KNOWN_SPEED_SIGMAS = 4;
+const SWAY_S = 4;
+/** A speed of this many of its standard deviations begins to show the bias. */
+const KNOWN_SPEED_SIGMAS = 2.5;
 
 /**
  * Holds the gyro's bias about the vertical still while nothing shows it. Without a field it shows only when the body
@@ -50,8 +50,9 @@ export class VerticalBiasHold {
     for (let axis = 0; axis < 3; axis++) filter.heldDirection[axis] = usual[axis] / Math.sqrt(lengthSquared);
     const shown =
       travel?.model.constraint === 'nose'
-        ? (travel.speed / (KNOWN_SPEED_SIGMAS * travel.speedSigma + Number.EPSILON)) ** 2
-        : this.#poseVariance / tuning.poseSpread ** 2;
-    filter.heldShare = 1 / (1 + shown * shown);
+        ? travel.speed / (KNOWN_SPEED_SIGMAS * travel.speedSigma + Number.EPSILON)
+        : Math.sqrt(this.#poseVariance) / tuning.poseSpread;
+    // The hold must be whole, as even a small leak adds up. It is gone at twice the threshold.
+    filter.heldShare = Math.max(0, Math.min(1, 2 - shown));
   }
 }

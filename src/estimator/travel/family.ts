@@ -15,11 +15,13 @@ const MOVING_TILT_SIGMA = 0.2;
 /** A filter that was not made for the motion may have been led this far astray, rad, and its bias by that much in this time. */
 const STRAY_TILT_SIGMA = 0.02;
 const STRAY_S = 60;
+/** The logarithm of the odds that a rest was a standstill, and not a smooth cruise. */
+const STANDING_LOG_ODDS = 2;
 /** A member whose likelihood is this far below the best, as a logarithm, has lost. */
 const LOST_BY = 10;
 
 /** What the general hypothesis has just been through, when a family starts from it. */
-export type Origin = 'alignment' | 'rest' | 'motion';
+export type Origin = 'alignment' | 'rest' | 'motion' | 'restored';
 
 /** A hypothesis with a travel model. */
 type Member = Hypothesis & { readonly travel: TravelAid };
@@ -68,9 +70,10 @@ export class Family {
    * rest has shown it, there is one that sets off from standing, and one for which that rest was a smooth cruise.
    */
   start(parent: Hypothesis, upAxis: number, origin: Origin): void {
-    const measured = parent.biasMeasured;
+    const restored = origin === 'restored';
+    const measured = parent.biasMeasured || restored;
     const { biasSigmas, speedSigma } = this.model;
-    this.count = !measured ? biasSigmas.length : speedSigma > 0 ? 2 : 1;
+    this.count = !measured ? biasSigmas.length : speedSigma > 0 && !restored ? 2 : 1;
     for (let index = 0; index < this.count; index++) {
       const member = this.members[index];
       const { travel } = member;
@@ -78,13 +81,22 @@ export class Family {
       travel.axes[UP] = upAxis;
       travel.axes[this.sideways ? LEFT : FORWARD] = upAxis === 0 ? 1 : 0;
       travel.axes[this.sideways ? FORWARD : LEFT] = upAxis === 2 ? 1 : 2;
-      travel.logLikelihood = 0;
+      travel.logLikelihood = measured ? -STANDING_LOG_ODDS * index : 0;
       if (!measured) this.#assumeBias(member, index);
-      this.#doubtAccelerometer(member);
-      if (origin === 'alignment' || !measured) member.filter.noise[TILT] = member.filter.noise[TILT + 1] = MOVING_TILT_SIGMA ** 2;
+      if (!restored) this.#doubtAccelerometer(member);
+      if (origin === 'alignment' || !measured)
+        member.filter.noise[TILT] = member.filter.noise[TILT + 1] = MOVING_TILT_SIGMA ** 2;
       else if (origin === 'motion') this.#doubtParent(member);
       // Nothing says which way round a sensor lies that has been put in sideways.
-      travel.begin(measured ? (index === 1 ? 'standing' : 'unknown') : this.sideways ? 'unknown' : 'cruising');
+      travel.begin(
+        measured
+          ? index === 0 && (restored || origin !== 'alignment')
+            ? 'known'
+            : 'unknown'
+          : this.sideways
+            ? 'unknown'
+            : 'cruising',
+      );
     }
     this.support.restart();
     this.evidence = 0;
@@ -131,9 +143,14 @@ export class Family {
   /** Sorts the members by likelihood, drops those that have lost or that agree with a better one, and shares out the weight. */
   rank(): void {
     const { members, shares } = this;
-    for (let index = this.count - 1; index >= 0; index--) if (!members[index].isSound() || !members[index].travel.isPlausible()) this.#drop(index);
+    for (let index = this.count - 1; index >= 0; index--)
+      if (!members[index].isSound() || !members[index].travel.isPlausible()) this.#drop(index);
     for (let index = 1; index < this.count; index++) {
-      for (let at = index; at > 0 && members[at].travel.logLikelihood > members[at - 1].travel.logLikelihood; at--)
+      for (
+        let at = index;
+        at > 0 && members[at].travel.logLikelihood > members[at - 1].travel.logLikelihood;
+        at--
+      )
         this.#swap(at, at - 1);
     }
     for (let index = this.count - 1; index > 0; index--) {

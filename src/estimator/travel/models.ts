@@ -26,6 +26,8 @@ export interface TravelModel {
   secondOrderS: number;
   /** One hypothesis runs for each of these first standard deviations of gyro bias, the widest first: rad/s. */
   biasSigmas: readonly number[];
+  /** Less acceleration than this shows nothing either way, m/s². */
+  notableAcceleration: number;
   /** A velocity across the path counts against it as the acceleration that would build it up in this time. */
   slipS: number;
   /** How far its support may fall below zero before it loses evidence, once it has been chosen. */
@@ -53,6 +55,8 @@ export const TRAVEL_MODELS = {
     secondOrderS: 1,
     // A cheap part, a usual one, and a calibrated one.
     biasSigmas: [0.04, 0.013, 0.001],
+    // Two degrees of tilt error give as much.
+    notableAcceleration: 0.3,
     slipS: 0.5,
     tolerance: 2.2,
   },
@@ -75,6 +79,8 @@ export const TRAVEL_MODELS = {
     secondOrderS: 1,
     // Under an engine's vibration no bias stays where it was calibrated.
     biasSigmas: [0.05, 0.015],
+    // A turn at 6° of bank.
+    notableAcceleration: 1,
     slipS: 2,
     tolerance: 1.5,
   },
@@ -96,6 +102,7 @@ export const TRAVEL_MODELS = {
     velocitySigma: 5,
     secondOrderS: 0,
     biasSigmas: [0.05, 0.015],
+    notableAcceleration: 0.3,
     slipS: 0,
     tolerance: 1.2,
   },

@@ -26,7 +26,8 @@ export class Upright {
     const total = meanForce[0] ** 2 + meanForce[1] ** 2 + meanForce[2] ** 2;
     if (!hasForce || !(total > 0)) return;
     for (let axis = 0; axis < 3; axis++)
-      this.#shares[axis] += (durationS / (MEMORY_S + durationS)) * (meanForce[axis] ** 2 / total - this.#shares[axis]);
+      this.#shares[axis] +=
+        (durationS / (MEMORY_S + durationS)) * (meanForce[axis] ** 2 / total - this.#shares[axis]);
     this.#choose();
   }
 
