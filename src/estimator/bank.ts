@@ -200,11 +200,19 @@ export class Bank {
       if (lead >= DECISIVE) this.#confirm(chosen);
       return;
     }
-    if (this.#confirmed) this.general.branchFrom(this.leader);
+    if (this.#confirmed) this.#handOver(chosen);
     this.#chosen = undefined;
     this.#ownEvidence = 0;
     this.#confirmed = false;
     for (let index = 0; index < this.families.length; index++) this.families[index].waitS = 0;
+  }
+
+  /** The others take over from a family that ran alone, as when a plane leaves its runway. */
+  #handOver(failing: Family): void {
+    const { leader, families } = this;
+    this.general.branchFrom(leader);
+    for (let index = 0; index < families.length && this.#upright.holds; index++)
+      if (families[index].kind !== failing.kind) families[index].start(leader, this.#upright.axis, 'motion');
   }
 
   #choose(): void {

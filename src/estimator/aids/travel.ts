@@ -46,8 +46,9 @@ export class TravelAid {
   /** Along forward, left and up. */
   readonly #velocity = createVector();
   readonly #sigmas = createVector();
-  /** The usual variance of the force within an interval, and for how long it has been far less. */
-  #rideVariance = 0;
+  /** The usual variance of the force within an interval, the time that it is from, and for how long it has been far less. */
+  #rideLogVariance = 0;
+  #rideS = 0;
   #quietS = 0;
   readonly #slip = new Measurement([VELOCITY, VELOCITY + 1, CLIMB, TRAVEL]);
   readonly #speed = new Measurement([VELOCITY, VELOCITY + 1, CLIMB]);
@@ -80,7 +81,7 @@ export class TravelAid {
     filter.addJointNoise(VELOCITIES, this.#sigmas);
     filter.addNoise();
     this.underWay = false;
-    this.#rideVariance = this.#quietS = 0;
+    this.#rideS = this.#quietS = 0;
   }
 
   /** A model that does not fit bends its parameters far beyond what they can be. */
@@ -136,14 +137,18 @@ export class TravelAid {
   /** On a straight the speed is only dead reckoning. A ride that has become far smoother has ended, whatever that says. */
   #watchForStop(): void {
     const { settled, block, detector } = this.#context.stillness;
+    const logVariance = Math.log(Math.max(block.forceVariance, Number.EPSILON));
     if (!settled) {
-      this.#rideVariance +=
-        (block.durationS / (RIDE_MEMORY_S + block.durationS)) *
-        (Math.min(block.forceVariance, 1) - this.#rideVariance);
+      // A mean of logarithms, as a few jolts must not make a smooth ride look rough.
+      this.#rideS = Math.min(this.#rideS, RIDE_MEMORY_S) + block.durationS;
+      this.#rideLogVariance += (block.durationS / this.#rideS) * (logVariance - this.#rideLogVariance);
       this.#quietS = 0;
       return;
     }
-    this.#quietS = STOP_RATIO * block.forceVariance < this.#rideVariance ? this.#quietS + block.durationS : 0;
+    this.#quietS =
+      this.#rideS > 0 && logVariance + Math.log(STOP_RATIO) < this.#rideLogVariance
+        ? this.#quietS + block.durationS
+        : 0;
     if (!this.underWay || (this.#quietS < STOP_S && detector.steadyS < LONGEST_CRUISE_S)) return;
     this.#context.forgetVelocity();
     this.resolveVelocity();

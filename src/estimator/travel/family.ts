@@ -73,7 +73,11 @@ export class Family {
     const restored = origin === 'restored';
     const measured = parent.biasMeasured || restored;
     const { biasSigmas, speedSigma } = this.model;
-    this.count = !measured ? biasSigmas.length : speedSigma > 0 && !restored ? 2 : 1;
+    this.count = !measured
+      ? biasSigmas.length
+      : speedSigma > 0 && (origin === 'rest' || origin === 'motion')
+        ? 2
+        : 1;
     for (let index = 0; index < this.count; index++) {
       const member = this.members[index];
       const { travel } = member;
@@ -87,16 +91,10 @@ export class Family {
       if (origin === 'alignment' || !measured)
         member.filter.noise[TILT] = member.filter.noise[TILT + 1] = MOVING_TILT_SIGMA ** 2;
       else if (origin === 'motion') this.#doubtParent(member);
+      const keepsVelocity = measured && origin !== 'alignment';
       // Nothing says which way round a sensor lies that has been put in sideways.
-      travel.begin(
-        measured
-          ? index === 0 && (restored || origin !== 'alignment')
-            ? 'known'
-            : 'unknown'
-          : this.sideways
-            ? 'unknown'
-            : 'cruising',
-      );
+      if (keepsVelocity) travel.begin(index === 0 ? 'known' : 'unknown');
+      else travel.begin(this.sideways ? 'unknown' : 'cruising');
     }
     this.support.restart();
     this.evidence = 0;

@@ -36,7 +36,7 @@ export interface TravelModel {
 
 export const TRAVEL_MODELS = {
   vehicle: {
-    description: 'a road vehicle',
+    description: 'a vehicle on wheels',
     constraint: 'nose',
     flies: false,
     // Suspension and an offset from the rear axle give about 0.1 m/s, for about a second.

@@ -1,7 +1,11 @@
 import { STANDARD_GRAVITY } from '../../sensors/units.js';
 import { FORWARD, LEFT, type TravelAid } from '../aids/travel.js';
 import { Aid } from '../attitude.js';
+import { diagonal } from '../error-filter.js';
 import type { Hypothesis } from '../hypothesis.js';
+import { LAYOUT } from '../state.js';
+
+const { TILT } = LAYOUT;
 
 /** Mean squares are taken over this time, and a change of velocity fades over this one. */
 const MEMORY_S = 2;
@@ -17,8 +21,9 @@ const HAND_SWING = 1.5;
 const RUNNING_SPEED = 4;
 /** A rate of tilting counts as the change of gravity that it brings in this time. */
 const TILTING_S = 0.7;
-/** Camber, body roll and a mounting by eye lean a car by up to this much, rad. */
+/** Camber, body roll and a mounting by eye lean a car by up to this much, rad. More counts this many times. */
 const USUAL_LEAN = 0.12;
+const LEAN_WEIGHT = 3;
 /** The models' noises allow for errors that last, so a fitting one has mean squared innovations under this share of S. */
 const FITTING_SHARE = 0.6;
 const MISFIT_PENALTY = 2;
@@ -89,7 +94,10 @@ export class Support {
   }
 
   /** A car hardly tilts. A plane banks so that it feels no sideways force, and its speeding up says nothing. */
-  #judgePath({ prediction, interval, stillness, innovationSquares }: Hypothesis, travel: TravelAid): void {
+  #judgePath(
+    { filter, prediction, interval, stillness, innovationSquares }: Hypothesis,
+    travel: TravelAid,
+  ): void {
     const { rotation, meanRate, sustainedAcceleration } = prediction;
     const { durationS } = interval;
     const { axes, model } = travel;
@@ -103,7 +111,9 @@ export class Support {
       if (axis < 2) tiltingSquared += (turn / durationS) ** 2;
       speedingUp += (rotation[at + axes[FORWARD]] * sustainedAcceleration[axis]) / durationS;
     }
-    const lean = Math.max(0, Math.abs(rotation[6 + axes[LEFT]]) / durationS - USUAL_LEAN);
+    const tiltSigma = Math.sqrt(filter.covariance[diagonal(TILT)] + filter.covariance[diagonal(TILT + 1)]);
+    const lean =
+      LEAN_WEIGHT * Math.max(0, Math.abs(rotation[6 + axes[LEFT]]) / durationS - USUAL_LEAN - tiltSigma);
     const sideways = flies ? stillness.block.meanForce[axes[LEFT]] : STANDARD_GRAVITY * lean;
     const airborne = flies && travel.speed + 2 * travel.speedSigma > RUNNING_SPEED;
     this.#against =
