@@ -39,6 +39,8 @@ export interface SavedState {
   fieldLength: number;
   /** The kind of travelling body that was believed, if any. It counts only when there is no realignment. */
   travelKind?: TravelKind;
+  /** Whether a rest had shown the gyro's bias. Without this key, the covariance decides. */
+  biasMeasured?: boolean;
   values: Record<keyof typeof BLOCKS, number[]>;
   /** Row by row, over the blocks of `values` in their order. */
   covariance: number[];
@@ -46,7 +48,7 @@ export interface SavedState {
 
 /** `attitude` is the strapdown's, which may be some samples ahead of the bank's. */
 export function exportState(bank: Bank, attitude: Quaternion, anchorRad: number | null): SavedState {
-  const { state, filter } = bank.leader;
+  const { state, filter, biasMeasured } = bank.leader;
   const blocks = Object.entries(BLOCKS).map(([name, [first, size]]) => [
     name,
     Array.from(state.values.subarray(first, first + size)),
@@ -57,6 +59,7 @@ export function exportState(bank: Bank, attitude: Quaternion, anchorRad: number 
     attitude: Array.from(attitude),
     anchorRad,
     fieldLength: state.fieldLength,
+    biasMeasured,
     ...(bank.chosenKind && { travelKind: bank.chosenKind }),
     values: Object.fromEntries(blocks) as SavedState['values'],
     covariance: Array.from(
@@ -72,9 +75,11 @@ export function importState({ state, filter, rest }: Hypothesis, saved: SavedSta
   for (const [name, [first]] of Object.entries(BLOCKS))
     state.values.set(saved.values[name as keyof typeof BLOCKS], first);
   filter.load(saved.covariance, SIZE);
-  rest.slowTurn.measured = [0, 1, 2].every(
-    (axis) => filter.covariance[diagonal(LAYOUT.GYRO_BIAS + axis)] < MEASURED_BIAS_SIGMA ** 2,
-  );
+  rest.slowTurn.measured =
+    saved.biasMeasured ??
+    [0, 1, 2].every(
+      (axis) => filter.covariance[diagonal(LAYOUT.GYRO_BIAS + axis)] < MEASURED_BIAS_SIGMA ** 2,
+    );
 }
 
 function isNumbers(value: unknown, length: number): value is number[] {
@@ -97,6 +102,7 @@ function damagedKey(saved: Partial<SavedState>): string | undefined {
   if (!isNumbers(saved.attitude, 4) || Math.abs(Math.hypot(...saved.attitude) - 1) > 1e-3) return 'attitude';
   if (saved.anchorRad !== null && !isNumbers([saved.anchorRad], 1)) return 'anchorRad';
   if (!isNumbers([saved.fieldLength], 1) || Number(saved.fieldLength) < 0) return 'fieldLength';
+  if (saved.biasMeasured !== undefined && typeof saved.biasMeasured !== 'boolean') return 'biasMeasured';
   if (saved.travelKind !== undefined && !TRAVEL_KINDS.includes(saved.travelKind)) return 'travelKind';
   for (const [name, [, size]] of Object.entries(BLOCKS)) {
     if (!isNumbers(saved.values?.[name as keyof typeof BLOCKS], size)) return `values.${name}`;

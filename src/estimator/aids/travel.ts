@@ -23,7 +23,9 @@ const PLAUSIBLE_SIGMAS = 3.5;
 /** A stop has this many times less variance of force than the ride before it, for this long. */
 const STOP_RATIO = 10;
 const STOP_S = 2;
+/** The ride is judged over the first time, once it has been rough for the second. */
 const RIDE_MEMORY_S = 30;
+const SHORTEST_RIDE_S = 10;
 /** No road or air is so smooth that a ride passes for rest for this long. */
 const LONGEST_CRUISE_S = 120;
 
@@ -146,7 +148,7 @@ export class TravelAid {
       return;
     }
     this.#quietS =
-      this.#rideS > 0 && logVariance + Math.log(STOP_RATIO) < this.#rideLogVariance
+      this.#rideS > SHORTEST_RIDE_S && logVariance + Math.log(STOP_RATIO) < this.#rideLogVariance
         ? this.#quietS + block.durationS
         : 0;
     if (!this.underWay || (this.#quietS < STOP_S && detector.steadyS < LONGEST_CRUISE_S)) return;
