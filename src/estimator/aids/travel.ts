@@ -23,7 +23,9 @@ const PLAUSIBLE_SIGMAS = 3.5;
 /** A stop has this many times less variance of force than the ride before it, for this long. */
 const STOP_RATIO = 10;
 const STOP_S = 2;
+/** The ride is judged over the first time, once it has been rough for the second. */
 const RIDE_MEMORY_S = 30;
+const SHORTEST_RIDE_S = 10;
 /** No road or air is so smooth that a ride passes for rest for this long. */
 const LONGEST_CRUISE_S = 120;
 
@@ -46,8 +48,9 @@ export class TravelAid {
   /** Along forward, left and up. */
   readonly #velocity = createVector();
   readonly #sigmas = createVector();
-  /** The usual variance of the force within an interval, and for how long it has been far less. */
-  #rideVariance = 0;
+  /** The usual variance of the force within an interval, the time that it is from, and for how long it has been far less. */
+  #rideLogVariance = 0;
+  #rideS = 0;
   #quietS = 0;
   readonly #slip = new Measurement([VELOCITY, VELOCITY + 1, CLIMB, TRAVEL]);
   readonly #speed = new Measurement([VELOCITY, VELOCITY + 1, CLIMB]);
@@ -60,7 +63,7 @@ export class TravelAid {
   }
 
   /** Starts the model's own states, and the velocity from what is assumed of the speed. */
-  begin(speed: 'standing' | 'cruising' | 'unknown'): void {
+  begin(speed: 'known' | 'cruising' | 'unknown'): void {
     const { state, filter } = this.#context;
     const { parameters, parameterSigmas, usualSpeed, speedSigma, velocitySigma } = this.model;
     const rotation = matrixFromQuaternion(this.#rotation, state.levelFromBody);
@@ -70,7 +73,7 @@ export class TravelAid {
       state.values[TRAVEL + index] = parameters[index];
       filter.noise[TRAVEL + index] = parameterSigmas[index] ** 2;
     }
-    this.speedSigma = speed === 'standing' ? 0 : speedSigma;
+    this.speedSigma = speed === 'known' ? 0 : speedSigma;
     for (let axis = 0; axis < 3; axis++) {
       const forward = rotation[3 * axis + this.axes[FORWARD]];
       if (speed === 'cruising') state.values[VELOCITIES[axis]] += usualSpeed * forward;
@@ -80,7 +83,7 @@ export class TravelAid {
     filter.addJointNoise(VELOCITIES, this.#sigmas);
     filter.addNoise();
     this.underWay = false;
-    this.#rideVariance = this.#quietS = 0;
+    this.#rideS = this.#quietS = 0;
   }
 
   /** A model that does not fit bends its parameters far beyond what they can be. */
@@ -88,7 +91,8 @@ export class TravelAid {
     const { values } = this.#context.state;
     const { parameters, parameterSigmas, constraint } = this.model;
     for (let index = 0; index < 2 && constraint === 'nose'; index++) {
-      if (Math.abs(values[TRAVEL + index] - parameters[index]) > PLAUSIBLE_SIGMAS * parameterSigmas[index]) return false;
+      if (Math.abs(values[TRAVEL + index] - parameters[index]) > PLAUSIBLE_SIGMAS * parameterSigmas[index])
+        return false;
     }
     return true;
   }
@@ -135,12 +139,18 @@ export class TravelAid {
   /** On a straight the speed is only dead reckoning. A ride that has become far smoother has ended, whatever that says. */
   #watchForStop(): void {
     const { settled, block, detector } = this.#context.stillness;
+    const logVariance = Math.log(Math.max(block.forceVariance, Number.EPSILON));
     if (!settled) {
-      this.#rideVariance += (block.durationS / (RIDE_MEMORY_S + block.durationS)) * (Math.min(block.forceVariance, 1) - this.#rideVariance);
+      // A mean of logarithms, as a few jolts must not make a smooth ride look rough.
+      this.#rideS = Math.min(this.#rideS, RIDE_MEMORY_S) + block.durationS;
+      this.#rideLogVariance += (block.durationS / this.#rideS) * (logVariance - this.#rideLogVariance);
       this.#quietS = 0;
       return;
     }
-    this.#quietS = STOP_RATIO * block.forceVariance < this.#rideVariance ? this.#quietS + block.durationS : 0;
+    this.#quietS =
+      this.#rideS > SHORTEST_RIDE_S && logVariance + Math.log(STOP_RATIO) < this.#rideLogVariance
+        ? this.#quietS + block.durationS
+        : 0;
     if (!this.underWay || (this.#quietS < STOP_S && detector.steadyS < LONGEST_CRUISE_S)) return;
     this.#context.forgetVelocity();
     this.resolveVelocity();
@@ -152,7 +162,8 @@ export class TravelAid {
     const { filter, interval } = this.#context;
     const biasVariance = filter.covariance[diagonal(GYRO_BIAS + this.axes[UP])];
     const sigma = this.speedSigma * Math.sqrt(biasVariance * this.model.secondOrderS * interval.durationS);
-    for (let axis = 0; axis < 3; axis++) this.#sigmas[axis] = sigma * this.#rotation[3 * axis + this.axes[LEFT]];
+    for (let axis = 0; axis < 3; axis++)
+      this.#sigmas[axis] = sigma * this.#rotation[3 * axis + this.axes[LEFT]];
     filter.addJointNoise(VELOCITIES, this.#sigmas);
   }
 
@@ -187,7 +198,8 @@ export class TravelAid {
       velocity = this.#velocity;
     const slope = state.values[(measurement.states[3] = TRAVEL + axis - LEFT)];
     for (let i = 0; i < 3; i++)
-      measurement.jacobian[i] = rotation[3 * i + this.axes[axis]] - slope * rotation[3 * i + this.axes[FORWARD]];
+      measurement.jacobian[i] =
+        rotation[3 * i + this.axes[axis]] - slope * rotation[3 * i + this.axes[FORWARD]];
     measurement.jacobian[3] = -velocity[FORWARD];
     measurement.residual = slope * velocity[FORWARD] - velocity[axis];
     const load = Math.abs(stillness.block.meanForce[this.axes[axis]]) - (axis === UP ? STANDARD_GRAVITY : 0);
@@ -236,7 +248,8 @@ export class TravelAid {
     }
     measurement.jacobian[3] = -meanSpeed;
     measurement.states[4] = ACCEL_BIAS + column;
-    measurement.residual = stillness.block.meanForce[column] + values[TRAVEL] * meanSpeed - values[ACCEL_BIAS + column];
+    measurement.residual =
+      stillness.block.meanForce[column] + values[TRAVEL] * meanSpeed - values[ACCEL_BIAS + column];
     measurement.noiseVariance = this.model.sideNoise ** 2 / interval.durationS;
     return measurement;
   }
