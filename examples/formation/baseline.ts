@@ -31,6 +31,12 @@ export function linearisedPosition(leader: Elements, follower: Elements, timeS: 
   );
 }
 
+/** The rate at which `linearisedPosition` changes, in m/s. */
+export function linearisedVelocity(leader: Elements, follower: Elements, timeS: number): Vector3 {
+  const [before, after] = [-0.05, 0.05].map((offsetS) => linearisedPosition(leader, follower, timeS + offsetS));
+  return after.map((value, axis) => (value - before[axis]) / 0.1);
+}
+
 /** One step of the relative attitude, by each body's increment quaternion at its body rate in rad/s. */
 export function stepAttitude(
   attitude: Quaternion,

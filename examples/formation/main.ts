@@ -4,17 +4,22 @@ import { tableText } from '../../cli/messages.js';
 import { fileError } from '../../src/errors.js';
 import { RADIANS_PER_DEGREE } from '../../src/math/angles.js';
 import { selfContainedPage } from '../../src/reports/page.js';
-import { compareMethods } from './formation.js';
-import { errorTable, formationReport } from './report.js';
+import { compareMethods, WITHOUT_LEAD } from './formation.js';
+import { orbitCurves } from './orbit-curves.js';
+import { BASELINE_NOTE, curveTable, errorTable, formationReport } from './report.js';
 
 const path = process.argv[2] ?? 'dist/formation.html';
+/** An angle random walk of 0.001 °/√h, as of a navigation-grade gyro. */
+const RATE_NOISE = (0.001 * RADIANS_PER_DEGREE) / 60;
 const flights = [
-  { spin: '1 rad/s', ...compareMethods(1) },
-  { spin: '1°/s', ...compareMethods(RADIANS_PER_DEGREE) },
+  { name: 'spin 1 rad/s', ...compareMethods({ spinRate: 1 }) },
+  { name: 'spin 1°/s', ...compareMethods({ spinRate: RADIANS_PER_DEGREE }) },
+  { name: 'noisy rates', ...compareMethods({ spinRate: 1, rateNoise: RATE_NOISE }) },
 ];
-console.log(tableText(errorTable(flights)));
+const results = { flights, withoutLead: compareMethods({ spinRate: 1, ...WITHOUT_LEAD }), curves: orbitCurves() };
+console.log([tableText(errorTable(results)), `${BASELINE_NOTE}\n`, tableText(curveTable(results))].join('\n'));
 
-const page = selfContainedPage('report', 'Two satellites in formation', formationReport(flights));
+const page = selfContainedPage('report', 'Two satellites in formation', formationReport(results));
 try {
   writeFileSync(path, page);
   console.log(`The plots and the assumptions are in ${path}.`);

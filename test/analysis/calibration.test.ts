@@ -2,9 +2,9 @@ import { existsSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test, vi } from 'vitest';
 import { calibrate, diagnose, readCalibration } from '../../api/index.js';
-import { calibrationGuide } from '../../cli/analysis/calibration-guide.js';
 import { Random } from '../../firmware-sim/random.js';
 import { fitCalibration } from '../../src/analysis/calibration/calibrate.js';
+import { calibrationWatcher } from '../../src/analysis/calibration/guide.js';
 import { captureFile } from '../../src/analysis/capture.js';
 import { createMatrix, invertMatrix, multiplyMatrices } from '../../src/math/matrix.js';
 import { parseCsv, plumbline, temporary } from '../support/cli.js';
@@ -34,12 +34,12 @@ test.for([1, 2, 3, 4])('the errors of a cheap sensor are recovered (seed %i)', (
   const left = multiplyMatrices(createMatrix(), calibration.accel!.matrix!, imu.accel.matrix);
   expectClose([left[1] + left[3], left[2] + left[6], left[5] + left[7]], [0, 0, 0], 0.15 * DEGREE);
   expect(distance(calibration.mag!.offset!, imu.mag.bias)).toBeLessThan(0.01 * FIELD_UT);
+  // The other two are turned to match. The gyro's scale is by the device's own clock, which runs 0.5% fast.
+  const frame = left.map((value, at) => (at % 4 === 0 ? 1 : (value - left[3 * (at % 3) + Math.floor(at / 3)]) / 2));
+  const gyro = multiplyMatrices(createMatrix(), calibration.gyro!.matrix!, imu.gyro.matrix);
+  expectClose(gyro.map((value) => value * 1.005), frame, 0.002);
   const iron = multiplyMatrices(createMatrix(), calibration.mag!.matrix!, imu.mag.matrix);
-  expectClose(
-    iron.map((value) => value / iron[0]),
-    createMatrix(),
-    0.012,
-  );
+  expectClose(iron.map((value) => value / iron[0]), frame, 0.012);
 });
 
 test('six faces give bias and scale, and say that misalignment was not seen', () => {
@@ -48,8 +48,10 @@ test('six faces give bias and scale, and say that misalignment was not seen', ()
   expect(accel).toMatchObject({
     grade: 'fair',
     poses: 6,
-    summary: expect.stringContaining('misalignment not seen'),
+    notFitted: ['misalignment'],
+    summary: expect.stringMatching(/misalignment not seen.*no pose to spare/),
   });
+  expect(accel!.residual).toBeUndefined();
   expectClose(
     diagonal(accel!.correction!.matrix!).map((value) => 1 / value),
     diagonal(imu.accel.matrix),
@@ -127,7 +129,7 @@ test('the guide asks for rest, then for faces, and has enough once all is good',
   const said: string[] = [];
   let nowMs = 0;
   const clock = vi.spyOn(performance, 'now').mockImplementation(() => nowMs++);
-  const guide = calibrationGuide(undefined, true, (line) => said.push(line));
+  const guide = calibrationWatcher(undefined, {}, ({ instruction }) => said.push(instruction));
   const answers = [50, 240, 8700].map((count) => ((nowMs += 1000), guide(recordingOf(rows.slice(0, count)))));
   clock.mockRestore();
   expect(answers).toEqual([false, false, true]);
@@ -186,6 +188,7 @@ describe('the file', () => {
     const next = temporary('next.json');
     await plumbline(['calibrate', flat, '--sensors', 'gyro', '--calibration', out, '--out', next]);
     expect(existsSync(next) && readCalibration(next).mag).toEqual(readCalibration(out).mag);
-    expect(readCalibration(next).gyro).not.toEqual(readCalibration(out).gyro);
+    expect(readCalibration(next).gyro!.offset).not.toEqual(readCalibration(out).gyro!.offset);
+    expect(readCalibration(next).gyro!.matrix).toEqual(readCalibration(out).gyro!.matrix);
   });
 });

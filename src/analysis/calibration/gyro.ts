@@ -77,17 +77,19 @@ function mixingOf(matrix: Matrix3): number {
   return Math.max(...[1, 2, 3, 5, 6, 7].map((at) => Math.abs(matrix[at] / matrix[4 * Math.floor(at / 3)])));
 }
 
-/** The whole matrix where the turns hold it, or else its diagonal. */
+/** The whole matrix where the turns hold it well, or else whichever of it and its diagonal they hold better. */
 function firmFit(turns: readonly Turn[]): (TurnFit & { isWhole: boolean }) | undefined {
   const scale = commonScale(turns);
-  for (const elements of [ALL_ELEMENTS, SCALE_ELEMENTS]) {
-    const fit = 2 * turns.length >= elements.length ? fitTurns(turns, elements, scale) : undefined;
-    const isSound =
-      fit && mixingOf(fit.matrix) <= LARGEST_MIXING && SCALE_ELEMENTS.every((at) => fit.matrix[at] > 0);
-    if (isSound && fit.sigma <= FAIR.sigma && missDeg(fit.turns, fit.matrix) <= FAIR.residualDeg)
-      return { ...fit, isWhole: elements === ALL_ELEMENTS };
-  }
-  return undefined;
+  const attempt = (elements: number[]): (TurnFit & { isWhole: boolean })[] => {
+    if (2 * turns.length < elements.length) return [];
+    const fit = fitTurns(turns, elements, scale);
+    const isSound = mixingOf(fit.matrix) <= LARGEST_MIXING && SCALE_ELEMENTS.every((at) => fit.matrix[at] > 0);
+    const isFirm = fit.sigma <= FAIR.sigma && missDeg(fit.turns, fit.matrix) <= FAIR.residualDeg;
+    return isSound && isFirm ? [{ ...fit, isWhole: elements === ALL_ELEMENTS }] : [];
+  };
+  const whole = attempt(ALL_ELEMENTS);
+  if (whole[0]?.sigma <= GOOD.sigma) return whole[0];
+  return [...whole, ...attempt(SCALE_ELEMENTS)].sort((a, b) => a.sigma - b.sigma).at(0);
 }
 
 /** For turns that fit no matrix. The bias is kept, unless they show the gyro to be so wrong that it is of no use alone. */

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { linearisedPosition } from '../../../examples/formation/baseline.js';
-import { compareMethods, FOLLOWER, LEADER, worst } from '../../../examples/formation/formation.js';
+import { compareMethods, FOLLOWER, LEADER, WITHOUT_LEAD, worst } from '../../../examples/formation/formation.js';
+import { orbitCurves } from '../../../examples/formation/orbit-curves.js';
 import { EARTH_MU, orbitState } from '../../../examples/formation/orbit.js';
 import { expectClose } from '../../support/numbers.js';
 
@@ -46,16 +47,36 @@ test('the baseline is right to first order in every element', () => {
 });
 
 test('at a spin of 1 rad/s the errors stay below a tenth of the published ones', () => {
-  const { timesS, dualQuaternions, classical } = compareMethods(1);
+  const { timesS, dualQuaternions, classical, relative } = compareMethods({ spinRate: 1 });
   expect(timesS).toHaveLength(60_001);
   [0.11, 0.09, 0.18].forEach((limitCm, axis) => {
     expect(worst(dualQuaternions.positionCm[axis])).toBeLessThan(limitCm);
     expect(worst(dualQuaternions.attitudeDeg[axis])).toBeLessThan(0.003);
     expect(worst(classical.attitudeDeg[axis])).toBeLessThan(0.003);
   });
+  // The relative velocity is the slope of the relative position.
+  for (const [axis, positionM] of relative.positionM.entries())
+    expect(relative.velocityMps[axis][20_000]).toBeCloseTo((positionM[20_010] - positionM[19_990]) / 2, 3);
+  expect(worst(relative.velocityMps[2])).toBeCloseTo(Math.sqrt(EARTH_MU / 6.8e6) * (FOLLOWER.inclinationRad - LEADER.inclinationRad), 3);
   // What linearising drops: the orbit's fall over the lead, and the lead's share of the tilt.
   const lead = FOLLOWER.meanAnomalyRad;
   const tilt = FOLLOWER.inclinationRad - LEADER.inclinationRad;
   expect(worst(classical.positionCm[0])).toBeCloseTo((6.8e8 * (lead ** 2 + tilt ** 2)) / 2, 1);
   expect(worst(classical.positionCm[2])).toBeCloseTo(6.8e8 * lead * tilt, 1);
+});
+
+test("with no lead the paper's baseline leaves the tilt's second order, and noisy rates walk as noise should", () => {
+  const rateNoise = 1e-6;
+  const { classical, dualQuaternions } = compareMethods({ spinRate: 1, rateNoise, ...WITHOUT_LEAD });
+  expectClose(classical.positionCm.map(worst), [2.59, 1.29, 0], 0.01);
+  const walkDeg = (rateNoise * Math.sqrt(2 * 6000) * 180) / Math.PI;
+  expect(worst(dualQuaternions.attitudeDeg[2]) / walkDeg).toSatisfy((ratio: number) => ratio > 0.3 && ratio < 4);
+  expect(worst(dualQuaternions.positionCm[1])).toBeGreaterThan(1000);
+});
+
+test("TRT finds the Earth's centre as the orbit's pivot, and TR is as good as a cubic spline", () => {
+  const { tr, trt } = Object.fromEntries(orbitCurves().map(({ method, errorsM }) => [method, worst(errorsM)]));
+  const angle = 300 * Math.sqrt(EARTH_MU / 6.8e6 ** 3);
+  expect(tr / (6.8e6 * angle ** 4)).toSatisfy((share: number) => share > 1 / 384 && share < 1 / 30);
+  expect(trt).toBeLessThan(tr);
 });
