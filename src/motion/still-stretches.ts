@@ -137,6 +137,17 @@ export function stillStretches(readings: InertialReadings, rateHz: number, gyroI
   );
 }
 
+/** Makes one of sorted stretches that lie no more than `gap` apart. */
+export function joinStretches(stretches: readonly Stretch[], gap: number): Stretch[] {
+  const whole: Stretch[] = [];
+  for (const { start, end } of stretches) {
+    const last = whole.at(-1);
+    if (last && start <= last.end + gap) last.end = end;
+    else whole.push({ start, end });
+  }
+  return whole;
+}
+
 export function longestOf(stretches: readonly Stretch[]): Stretch | undefined {
   return stretches.toSorted((a, b) => b.end - b.start - (a.end - a.start)).at(0);
 }

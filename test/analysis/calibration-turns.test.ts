@@ -1,24 +1,38 @@
 import { writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { calibrate, calibrationReport, kalibrYaml } from '../../api/calibration.js';
-import { serveDashboard } from '../../api/dashboard.js';
 import { fitCalibration } from '../../src/analysis/calibration/calibrate.js';
 import { analyseNoise } from '../../src/analysis/noise.js';
-import { createMatrix, createQuaternion, createVector, matrixFromQuaternion, multiplyMatrices, quaternionFromRotationVector, transformVector } from '../../src/math/index.js';
+import {
+  createMatrix,
+  createQuaternion,
+  createVector,
+  matrixFromQuaternion,
+  multiplyMatrices,
+  quaternionFromRotationVector,
+  transformVector,
+} from '../../src/math/index.js';
 import { describeInBrowser, newPage } from '../support/browser.js';
-import { temporary } from '../support/cli.js';
+import { start, temporary, until } from '../support/cli.js';
 import { DEGREE, expectClose } from '../support/numbers.js';
 import { sharedFile } from '../support/shared.js';
 import { MANY_POSES, posing, recordingOf, simulated } from './support.js';
 
 const [GYRO, ACCEL, MAG] = [1, 4, 7];
 const NOISY = { gyroNoiseDps: 0.01, gyroBiasDps: 1, accelNoiseG: 2e-4, magNoiseUt: 0.4 };
-const posed = (turns = MANY_POSES) => simulated(4 * turns.length + 3, { scenario: posing(turns), grade: 'ideal', set: NOISY }).rows;
+const posed = (turns = MANY_POSES) =>
+  simulated(4 * turns.length + 3, { scenario: posing(turns), grade: 'ideal', set: NOISY }).rows;
 const ROWS = posed();
 const spoiled = (rows: number[][], at: number, matrix: ArrayLike<number>, offset = 0) =>
-  rows.map((row) => row.toSpliced(at, 3, ...transformVector(createVector(), matrix, row.slice(at)).map((value) => value + offset)));
+  rows.map((row) =>
+    row.toSpliced(
+      at,
+      3,
+      ...transformVector(createVector(), matrix, row.slice(at)).map((value) => value + offset),
+    ),
+  );
 const times = (a: ArrayLike<number>, b: ArrayLike<number>) => multiplyMatrices(createMatrix(), a, b);
 const SKEWED = [0.7, 0.02, -0.03, 0.01, 0.74, 0.04, -0.02, 0.03, 0.72];
 
@@ -38,7 +52,9 @@ describe("the gyro's matrix", () => {
   });
 
   test('leaves out a turn in which the gyro clipped', () => {
-    const clipped = ROWS.map((row) => (row[0] > 6 && row[0] < 8.5 ? row.with(GYRO, Math.min(row[GYRO], 1.2)) : row));
+    const clipped = ROWS.map((row) =>
+      row[0] > 6 && row[0] < 8.5 ? row.with(GYRO, Math.min(row[GYRO], 1.2)) : row,
+    );
     const { gyro } = fitCalibration(recordingOf(clipped), ['gyro']).fits;
     expect(gyro!.summary).toContain('20 turns (1 more left out)');
     expectClose(gyro!.correction!.matrix!, createMatrix(), 0.002);
@@ -54,7 +70,10 @@ describe("the gyro's matrix", () => {
 
   test('stays in the axes of a gyro that --mount turns, which is refused without it', () => {
     const swapped = recordingOf(spoiled(spoiled(ROWS, GYRO, [0, 1, 0, 1, 0, 0, 0, 0, -1]), GYRO, SKEWED));
-    expect(fitCalibration(swapped, ['gyro']).fits.gyro).toMatchObject({ grade: 'poor', advice: expect.stringContaining('axes') });
+    expect(fitCalibration(swapped, ['gyro']).fits.gyro).toMatchObject({
+      grade: 'poor',
+      advice: expect.stringContaining('axes'),
+    });
     const { gyro } = fitCalibration(swapped, ['gyro'], { mount: ['gyro=y,x,-z'] }).calibration;
     expectClose(times(gyro!.matrix!, SKEWED), createMatrix(), 0.002);
   });
@@ -68,7 +87,10 @@ describe("the gyro's matrix", () => {
 });
 
 describe("the magnetometer's turn", () => {
-  const turn = matrixFromQuaternion(createMatrix(), quaternionFromRotationVector(createQuaternion(), [3 * DEGREE, -4 * DEGREE, 0]));
+  const turn = matrixFromQuaternion(
+    createMatrix(),
+    quaternionFromRotationVector(createQuaternion(), [3 * DEGREE, -4 * DEGREE, 0]),
+  );
 
   test('is found and taken out', () => {
     const { mag } = fitCalibration(recordingOf(spoiled(ROWS, MAG, turn, 12)), ['mag']).fits;
@@ -79,7 +101,11 @@ describe("the magnetometer's turn", () => {
   test('is left to --mount where the axes are in another order', () => {
     const swapped = recordingOf(spoiled(spoiled(ROWS, MAG, [0, 1, 0, 1, 0, 0, 0, 0, -1]), MAG, turn));
     const { mag } = fitCalibration(swapped, ['mag']).fits;
-    expect(mag).toMatchObject({ grade: 'fair', notFitted: ['turn'], advice: expect.stringContaining('--mount') });
+    expect(mag).toMatchObject({
+      grade: 'fair',
+      notFitted: ['turn'],
+      advice: expect.stringContaining('--mount'),
+    });
     const mounted = fitCalibration(swapped, ['mag'], { mount: ['mag=y,x,-z'] }).calibration.mag!;
     expectClose(times(mounted.matrix!, turn), createMatrix(), 0.004);
   });
@@ -89,7 +115,11 @@ test("Kalibr's imu.yaml has the densities of continuous time", () => {
   const { rows } = simulated(60, { scenario: 'rest', grade: 'ideal', set: NOISY });
   const file = parse(kalibrYaml(analyseNoise(recordingOf(rows))), { version: '1.1' });
   expect(file).toMatchObject({ rostopic: '/imu0', update_rate: 100 });
-  expectClose([file.gyroscope_noise_density / (0.01 * DEGREE), file.accelerometer_noise_density / (2e-4 * 9.80665)], [1, 1], 0.05);
+  expectClose(
+    [file.gyroscope_noise_density / (0.01 * DEGREE), file.accelerometer_noise_density / (2e-4 * 9.80665)],
+    [1, 1],
+    0.05,
+  );
   expect(Math.min(file.gyroscope_random_walk, file.accelerometer_random_walk)).toBeGreaterThan(0);
 });
 
@@ -109,18 +139,21 @@ describeInBrowser('the pages of a calibration', () => {
   });
 
   test('the dashboard shows what has been covered, and what to do next', async () => {
-    const dashboard = await serveDashboard({ port: 0 });
-    const stop = new AbortController();
-    const result = calibrate('sim:rest', { dashboard, signal: stop.signal });
-    onTestFinished(async () => {
-      stop.abort();
-      await result;
-      await dashboard.close();
-    });
+    const { output } = start([
+      'calibrate',
+      'sim:rest',
+      '--dashboard-address',
+      '0',
+      '--out',
+      temporary('board.json'),
+    ]);
+    await until(() => output.stderr.includes('http://'));
     const page = await newPage();
-    await page.goto(dashboard.url);
+    await page.goto(/http:\S+/.exec(output.stderr)![0]);
     await page.getByText('each of these axes up: -z').waitFor();
     expect(await page.locator('.face.seen').allTextContents()).toEqual(['✓ +z']);
-    expect([await page.locator('.patch').count(), await page.locator('.patch.seen').count()]).toEqual([50, 0]);
+    expect([await page.locator('.patch').count(), await page.locator('.patch.seen').count()]).toEqual([
+      50, 0,
+    ]);
   });
 });

@@ -4,6 +4,7 @@ import { parse } from '@foxglove/rosmsg';
 import { MessageWriter as Ros1Writer } from '@foxglove/rosmsg-serialization';
 import { MessageWriter as Ros2Writer } from '@foxglove/rosmsg2-serialization';
 import { McapWriter, TempBuffer } from '@mcap/core';
+import sqlite from 'node-sqlite3-wasm';
 import { describe, expect, test } from 'vitest';
 import { NoTrajectoryError, readTrajectory, type TrajectoryOptions } from '../../api/trajectory.js';
 import { temporary } from '../support/cli.js';
@@ -245,6 +246,28 @@ describe('ROS logs', () => {
       await expect(read(bytes, { topic: '/mocab' })).rejects.toThrow('Did you mean "/mocap"');
     },
   );
+
+  test('an SQLite bag is read without the definitions that it lacks', async () => {
+    const path = temporary('run.db3');
+    const database = new sqlite.Database(path);
+    database.exec('CREATE TABLE topics(id, name, type); CREATE TABLE messages(topic_id, timestamp, data)');
+    for (const [id, { topic, type, count, text, make }] of TOPICS.entries()) {
+      database.run('INSERT INTO topics VALUES(?, ?, ?)', [id, topic, type.replace('/', '/msg/')]);
+      const encoder = new Ros2Writer(parse(text + parts(true), { ros2: true }));
+      for (let i = 0; i < count; i++)
+        database.run('INSERT INTO messages VALUES(?, 7, ?)', [id, encoder.writeMessage(make(i))]);
+    }
+    database.close();
+    for (const [topic, x] of [
+      ['/odom', 4],
+      ['/mocap', -2],
+    ] as const) {
+      const { timesS, quaternions, positionsM } = await readPath(dirname(path), { topic });
+      expect([timesS[1], ...quaternions.subarray(-4), ...positionsM!.subarray(-3)]).toEqual(
+        near([101.25, 0.8, 0, 0, 0.6, x, 2, 3]),
+      );
+    }
+  });
 
   test('a log without poses lists its topics', async () => {
     const bytes = await mcapOf(true, [{ ...TOPICS[1], type: 'robot/Goal' }]);

@@ -1,8 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { Random } from '../../firmware-sim/random.js';
 import { angleBetween } from '../../src/math/index.js';
-import { butterworthHighPass, highPass } from '../../src/motion/butterworth.js';
+import { butterworthHighPass, butterworthOrder, highPass } from '../../src/motion/butterworth.js';
 import { integrateAttitude, integrateTrapezoid } from '../../src/motion/integration.js';
+import { highPassesOf } from '../../src/motion/path.js';
 import { savitzkyGolay } from '../../src/motion/savitzky-golay.js';
 import { welchSpectrum } from '../../src/motion/spectrum.js';
 import { evenTimes } from '../../src/motion/times.js';
@@ -155,5 +156,39 @@ describe('integration', () => {
     };
     expect(error(50) / error(100)).toBeGreaterThan(14);
     expect(error(100)).toBeLessThan(1e-5);
+  });
+});
+
+describe('a high-pass chosen by its bands', () => {
+  it("has the order and the cutoff of SciPy's buttord", () => {
+    const slow = butterworthOrder({ passHz: 1.2, stopHz: 0.3, passLossDb: 0.5, stopLossDb: 30, rateHz: 500 });
+    const fast = butterworthOrder({ passHz: 20, stopHz: 12, passLossDb: 1, stopLossDb: 40, rateHz: 100 });
+    expectClose(
+      [slow.order, slow.cutoffHz, fast.order, fast.cutoffHz],
+      [4, 0.92254551, 9, 18.87775224],
+      1e-7,
+    );
+  });
+
+  it('meets them when it is run both ways', () => {
+    const [filter] = highPassesOf({ passHz: 1, stopHz: 0.4 }, 50);
+    const lossDb = (frequencyHz: number) => {
+      const sine = evenTimes(0, 200, 50).map((t) => Math.sin(2 * Math.PI * frequencyHz * t));
+      return (
+        -10 *
+        Math.log10(
+          2 *
+            mean(
+              highPass(sine, filter!)
+                .slice(2500, 7500)
+                .map((value) => value * value),
+            ),
+        )
+      );
+    };
+    expect(lossDb(1)).toBeCloseTo(0.1, 3);
+    expect(lossDb(0.4)).toSatisfy((loss: number) => loss > 40 && loss < 60);
+    expect(() => highPassesOf({ passHz: 1 }, 50)).toThrow('both --pass-hz and --stop-hz');
+    expect(() => highPassesOf({ passHz: 1, stopHz: 0.99 }, 50)).toThrow('highest is 20');
   });
 });

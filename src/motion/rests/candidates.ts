@@ -3,7 +3,13 @@ import { median } from '../../math/statistics.js';
 import { createVector, subtractVectors, vectorLength, type Numbers } from '../../math/vector.js';
 import { PLAUSIBLE_GYRO } from '../../sensors/plausible.js';
 import type { RestLimits } from '../../sensors/rest.js';
-import { BlockedReadings, meanOf, type SensorBlocks, type Stretch } from '../still-stretches.js';
+import {
+  BlockedReadings,
+  joinStretches,
+  meanOf,
+  type SensorBlocks,
+  type Stretch,
+} from '../still-stretches.js';
 
 export interface Candidate extends Stretch {
   /**
@@ -27,6 +33,9 @@ const STILL = {
   longestMargin: 4,
 };
 
+/** A gentle push or a slow turn shows only in longer blocks. Their means may wander by these shares of the noise. */
+const SHIFT = { blockS: 0.5, rateShare: 2.5, forceShare: 0.6, sigmas: 3, least: 1e-3 };
+
 const STANCE = {
   blockS: 0.025,
   fewestRows: 2,
@@ -35,6 +44,9 @@ const STANCE = {
   limits: { rateSpread: 0.25, forceSpread: 1, rateChange: 0.5, forceChange: 0.9 } satisfies RestLimits,
   fastestRate: 0.8,
   offGravity: 0.8,
+  /** The sensor moves as the heel rises, so a stop's ends go while they turn faster than this, or than its middle does. */
+  flatRate: 0.2,
+  flatFactor: 1.5,
   /** Within this time of a stance, the body accelerates by at least so many m/s². */
   nearS: 0.3,
   hardMotion: 3,
@@ -43,6 +55,11 @@ const STANCE = {
   /** So many stances make a gait. */
   fewestInGait: 3,
 };
+
+/** Whether there are enough stances to take the motion for a walk. */
+export function isGait(candidates: readonly Pick<Candidate, 'kind'>[]): boolean {
+  return candidates.filter(({ kind }) => kind === 'stance').length >= STANCE.fewestInGait;
+}
 
 /** The deviation of block means from one to the next, which neither a ramp nor a few outliers raise. */
 function scatterOf(values: readonly number[]): number {
@@ -73,6 +90,34 @@ function settled({ gyro, accel }: BlockedReadings, stretch: Stretch, keepsStart:
   return { start: stretch.start + start, end: stretch.start + end };
 }
 
+/** Cuts a steady stretch wherever its level shifts. */
+function levelParts({ gyro, accel, rows, blockS }: BlockedReadings, { start, end }: Stretch): Stretch[] {
+  const [rates, forces] = [gyro, accel as SensorBlocks].map(({ means }) =>
+    means.subarray(3 * start, 3 * end),
+  );
+  const coarse = new BlockedReadings({ gyro: rates, accel: forces }, 1 / blockS, SHIFT.blockS, 1);
+  const changeOf = ({ variances }: SensorBlocks, share: number): number =>
+    Math.max(
+      SHIFT.least,
+      Math.sqrt(median(variances.subarray(start, end))) *
+        Math.max(share, SHIFT.sigmas / Math.sqrt(rows * coarse.rows)),
+    );
+  const limits = {
+    rateSpread: Infinity,
+    forceSpread: Infinity,
+    rateChange: changeOf(gyro, SHIFT.rateShare),
+    forceChange: changeOf(accel as SensorBlocks, SHIFT.forceShare),
+  };
+  const starts = [
+    start,
+    ...coarse
+      .steadyStretches(limits)
+      .slice(1)
+      .map((part) => start + part.start * coarse.rows),
+  ];
+  return starts.map((first, index) => ({ start: first, end: starts[index + 1] ?? end }));
+}
+
 /** The stretches of 0.2 s or more in which nothing changes, from body rates and specific forces. */
 export function findStills(rates: Numbers, forces: Numbers, rateHz: number): Candidate[] {
   const blocks = new BlockedReadings({ gyro: rates, accel: forces }, rateHz, STILL.blockS, STILL.fewestRows);
@@ -84,6 +129,7 @@ export function findStills(rates: Numbers, forces: Numbers, rateHz: number): Can
       ({ meanRate }) => vectorLength(meanRate) <= PLAUSIBLE_GYRO.usualBias,
     )
     .filter(isLong)
+    .flatMap((stretch) => levelParts(blocks, stretch))
     .flatMap((whole) => {
       const stretch = settled(blocks, whole, whole.start === 0);
       if (!isLong(stretch)) return [];
@@ -150,32 +196,48 @@ export function findStances(
     return false;
   };
 
-  const stops = blocks
+  const flatPart = (stop: Stretch): Stretch => {
+    const speeds = Array.from({ length: stop.end - stop.start }, (_, at) =>
+      vectorLength(blocks.gyro.meanAt(stop.start + at)),
+    );
+    const limit = Math.max(STANCE.flatRate, STANCE.flatFactor * median(speeds));
+    const isFlat = (speed: number): boolean => speed <= limit;
+    return {
+      start: stop.start + speeds.findIndex(isFlat),
+      end: stop.start + speeds.findLastIndex(isFlat) + 1,
+    };
+  };
+
+  const steady = blocks
     .steadyStretches(
       STANCE.limits,
       ({ meanRate, meanForce }) =>
         vectorLength(meanRate) <= STANCE.fastestRate &&
         Math.abs(vectorLength(meanForce) - gravity) <= STANCE.offGravity,
     )
-    .filter(({ start, end }) => end - start >= Math.max(2, STANCE.shortestS / blockS))
-    .map(({ start, end }) => ({
-      start: start * rows,
-      end: end === accel.count ? rates.length / 3 : end * rows,
+    .filter(({ start, end }) => end - start >= Math.max(2, STANCE.shortestS / blockS));
+  // A foot that shifts its weight ends one steady stretch and begins the next.
+  const stops = joinStretches(steady, 1).map(({ start, end }) => {
+    const flat = flatPart({ start, end });
+    return {
+      start: flat.start * rows,
+      end: flat.end === accel.count ? rates.length / 3 : flat.end * rows,
       isShort: end - start < 2 * piece,
       followsMotion: isStopBeside({ start, end: Math.min(end, start + piece) }, start - near, start),
       precedesMotion: isStopBeside({ start: Math.max(start, end - piece), end }, end, end + near),
-    }));
+    };
+  });
   const isStance = (stop: (typeof stops)[number]): boolean =>
     stop.isShort && stop.followsMotion && stop.precedesMotion;
-  const isGait = stops.filter(isStance).length >= STANCE.fewestInGait;
-  const standing = isGait
+  const stances = piecesOutside(stops.filter(isStance), stills, Infinity).map((stop) => ({
+    ...stop,
+    kind: 'stance' as const,
+  }));
+  const standing = isGait(stances)
     ? stops.filter((stop) => !isStance(stop) && (!stop.isShort || stop.followsMotion || stop.precedesMotion))
     : [];
   return [
-    ...piecesOutside(stops.filter(isStance), stills, Infinity).map((stop) => ({
-      ...stop,
-      kind: 'stance' as const,
-    })),
+    ...stances,
     ...piecesOutside(standing, stills, piece * rows).map((stop) => ({ ...stop, kind: 'standing' as const })),
   ];
 }

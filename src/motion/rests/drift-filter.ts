@@ -33,7 +33,7 @@ export interface Step {
   force: Vector3;
   rotation: Matrix3;
   /** The variance that the step adds to each axis of the errors at ANGLE, VELOCITY, GYRO_BIAS and ACCEL_BIAS. */
-  noise: readonly number[];
+  noise: number[];
 }
 
 interface Update {
@@ -184,7 +184,7 @@ export class DriftFilter {
   }
 
   /** Takes in that the velocity does not change over the coming `step`. For trials: the smoother does not see it. */
-  observeNoAcceleration(step: Omit<Step, 'noise'>, variance: number): number {
+  observeNoAcceleration(step: Step, variance: number): number {
     const ahead = this.#inWorld(step);
     const transition = transitionOf(ahead);
     const rows = [0, 1, 2].map((axis) =>
@@ -193,7 +193,7 @@ export class DriftFilter {
         .fill(0, VELOCITY, VELOCITY + 3),
     );
     const misses = subtractVectors(createVector(), [0, 0, this.#gravity * step.durationS], ahead.force);
-    return this.#update(rows, misses, variance * step.durationS ** 2);
+    return this.#update(rows, misses, variance * step.durationS ** 2 + step.noise[1]);
   }
 
   /** Every knot, with what the later ones showed. */

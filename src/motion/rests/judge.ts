@@ -1,7 +1,7 @@
 // Runs the drift filter through a motion, and decides at each candidate whether the body is at rest.
 import { createVector, dot, subtractVectors, vectorLength, type Vector3 } from '../../math/vector.js';
 import { meanOf } from '../still-stretches.js';
-import type { Candidate } from './candidates.js';
+import { isGait, type Candidate } from './candidates.js';
 import { GYRO_BIAS, VELOCITY, type DriftFilter, type Step } from './drift-filter.js';
 import type { Integrated } from './steps.js';
 
@@ -19,15 +19,26 @@ export interface Course {
   candidates: readonly Candidate[];
   /** Takes every candidate for a rest. */
   trusts: boolean;
+  /** The body is known to move about one place, so whatever lasts and is still is a rest. */
+  staysNear: boolean;
   /** Whether a still gyro shows its bias. */
   learnsBias: boolean;
   /** The rows at the start that are known to be a rest. */
   openingRows: number;
 }
 
+/** What comes of taking a candidate for a rest. */
+interface Trial extends Pick<Verdict, 'speed' | 'speedSigma'> {
+  isUnaccelerated: boolean;
+  hasNoSpeed: boolean;
+  /** There is good reason to think so, and not merely none against it. */
+  hasStopped: boolean;
+  velocity: Vector3;
+}
+
 /** How far from nothing the velocity (m/s) and the acceleration (m/s²) of a resting body may truly be. */
 const AT_REST = {
-  still: { velocity: 0.002, acceleration: 0.03 },
+  still: { velocity: 0.002, acceleration: 0.005 },
   stance: { velocity: 0.01, acceleration: 0.5 },
   standing: { velocity: 0.01, acceleration: 0.05 },
 };
@@ -41,21 +52,27 @@ const STRICT_GATE = 4;
 /** In m/s. Above the first, a speed must lie well within the drift to be taken for it. Above the second it never is. */
 const FAST = 2;
 const FASTEST_DRIFT = 10;
-/** Anything may be steady for less than this by chance, so a shorter stretch needs a velocity known to `SURE` m/s. */
+/** Anything may be steady for less than this by chance, so outside a gait a shorter stretch needs a velocity known to `SURE` m/s. */
 const LASTING_S = 1;
-const SURE = 0.5;
+const SURE = 0.15;
+/** And the speed must have fallen to this share of its peak since the last rest, or be within `CREEP` m/s of nothing. */
+const SLOWED_SHARE = 0.4;
+const CREEP = 0.02;
+/** A foot is jolted in ways that the filter does not foresee, and lifts and escalators go well beyond these. */
+const IN_GAIT = { speed: 0.3, acceleration: 0.06 };
 /** In rad/s: by this much a gyro's bias may differ between rests for no known reason. */
 const BIAS_SLACK = 5e-4;
 
 const NONE = createVector();
 
-function joined(steps: readonly Step[]): Omit<Step, 'noise'> {
+function joined(steps: readonly Step[]): Step {
   const sumOf = (part: 'force' | 'rotation'): Float64Array =>
     steps[0][part].map((_, i) => steps.reduce((sum, step) => sum + step[part][i], 0));
   return {
     durationS: steps.reduce((sum, step) => sum + step.durationS, 0),
     force: sumOf('force'),
     rotation: sumOf('rotation'),
+    noise: steps[0].noise.map((_, i) => steps.reduce((sum, step) => sum + step.noise[i], 0)),
   };
 }
 
@@ -65,12 +82,15 @@ export class Judge {
   readonly #filter: DriftFilter;
   /** The last steady flight: its velocity, and the filter's at its end, which by then may have drifted far. */
   #flight: { velocity: Vector3; drifted: Vector3 } | undefined;
+  readonly #isGait: boolean;
+  #peakSpeed = 0;
   #knot = 0;
 
   /** Takes `filter` from the first knot to the last. */
   constructor(course: Course, filter: DriftFilter) {
     this.#course = course;
     this.#filter = filter;
+    this.#isGait = isGait(course.candidates);
     for (const candidate of course.candidates) {
       this.#advanceTo(candidate.start);
       this.#pass(candidate);
@@ -82,47 +102,64 @@ export class Judge {
     while (this.#course.knots[this.#knot] < row) {
       this.#filter.advance(this.#course.steps[this.#knot++]);
       atKnot?.();
+      this.#peakSpeed = Math.max(this.#peakSpeed, vectorLength(this.#filter.part(VELOCITY)));
     }
   }
 
   #pass(candidate: Candidate): void {
-    const { knots, steps, motion, trusts, openingRows } = this.#course;
+    const { knots, steps, motion, trusts, staysNear, openingRows } = this.#course;
     const filter = this.#filter;
     const isLasting = (candidate.end - candidate.start) * motion.stepS >= LASTING_S;
     const own = steps.slice(this.#knot, knots.indexOf(candidate.end - 1, this.#knot));
     const opening = joined(own.slice(0, Math.ceil(LASTING_S / own[0].durationS)));
 
-    // Gravity shows the tilt first, and with it much of the velocity's drift.
-    const trial = filter.copy();
-    const isUnaccelerated =
-      trial.observeNoAcceleration(opening, AT_REST[candidate.kind].acceleration ** 2) <= GATE;
-    const velocity = trial.part(VELOCITY).slice();
-    const [speed, speedSigma] = [vectorLength(velocity), trial.sigmaOf(VELOCITY)];
-    const chiSquare = trial.observe(VELOCITY, NONE, this.#velocityVariance(candidate));
-    const hasNoSpeed = speed <= FASTEST_DRIFT && chiSquare <= (speed > FAST ? STRICT_GATE : GATE);
-    const flown = this.#flight?.drifted.map(
-      (drifted, axis) => (this.#flight?.velocity[axis] ?? 0) + filter.part(VELOCITY)[axis] - drifted,
+    const { isUnaccelerated, hasNoSpeed, hasStopped, velocity, speed, speedSigma } = this.#tryAsRest(
+      candidate,
+      opening,
     );
-    const fliesOn =
-      flown &&
-      this.#flight &&
-      dot(flown, this.#flight.velocity) > vectorLength(this.#flight.velocity) ** 2 / 2;
-    const isRest =
-      trusts ||
-      candidate.end <= openingRows ||
-      (isUnaccelerated && hasNoSpeed && !fliesOn && (isLasting || speedSigma <= SURE));
+    const flown = this.#velocityIfStillFlying();
+    const isKnown =
+      trusts || candidate.end <= openingRows || (staysNear && isLasting && candidate.kind === 'still');
+    const isRest = isKnown || (isUnaccelerated && hasNoSpeed && !flown && (isLasting || hasStopped));
     this.verdicts.push({ ...candidate, isRest, speed, speedSigma });
 
     if (isRest) {
       this.#flight = undefined;
       this.#hold(candidate, own);
-    } else if (
-      isUnaccelerated &&
-      (fliesOn || (!hasNoSpeed && (isLasting || candidate.kind === 'standing')))
-    ) {
+      this.#peakSpeed = 0;
+    } else if (isUnaccelerated && (flown || (!hasNoSpeed && (isLasting || candidate.kind === 'standing')))) {
       this.#advanceTo(candidate.end - 1);
-      this.#flight = { velocity: fliesOn ? flown : velocity, drifted: filter.part(VELOCITY).slice() };
+      this.#flight = { velocity: flown ?? velocity, drifted: filter.part(VELOCITY).slice() };
     }
+  }
+
+  #tryAsRest(candidate: Candidate, opening: Step): Trial {
+    const { kind } = candidate;
+    // Gravity shows the tilt first, and with it much of the velocity's drift.
+    const trial = this.#filter.copy();
+    const accelerationSigma = Math.max(AT_REST[kind].acceleration, this.#isGait ? IN_GAIT.acceleration : 0);
+    const isUnaccelerated = trial.observeNoAcceleration(opening, accelerationSigma ** 2) <= GATE;
+    const velocity = trial.part(VELOCITY).slice();
+    const [speed, speedSigma] = [vectorLength(velocity), trial.sigmaOf(VELOCITY)];
+    const chiSquare = trial.observe(VELOCITY, NONE, this.#velocityVariance(candidate));
+    const isWithinDrift = speed <= FASTEST_DRIFT && chiSquare <= (speed > FAST ? STRICT_GATE : GATE);
+    const hasSlowed = speed <= Math.max(CREEP, SLOWED_SHARE * this.#peakSpeed);
+    return {
+      isUnaccelerated,
+      hasNoSpeed: isWithinDrift || (this.#isGait && speed <= IN_GAIT.speed),
+      hasStopped: this.#isGait || (speedSigma <= SURE && hasSlowed),
+      velocity,
+      speed,
+      speedSigma,
+    };
+  }
+
+  /** After a steady flight, the body has to brake before it can rest, however uncertain its velocity has become. */
+  #velocityIfStillFlying(): Vector3 | undefined {
+    if (!this.#flight) return undefined;
+    const { velocity, drifted } = this.#flight;
+    const now = velocity.map((value, axis) => value + this.#filter.part(VELOCITY)[axis] - drifted[axis]);
+    return dot(now, velocity) > dot(velocity, velocity) / 2 ? now : undefined;
   }
 
   /** Of the true velocity at the present knot. */

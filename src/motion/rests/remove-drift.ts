@@ -1,18 +1,22 @@
 // Uses the rests of a motion to correct its tilt, its sensors' biases and its velocity, before and after each.
+import { levelFromForce, yawOf } from '../../estimator/alignment.js';
 import { RADIANS_PER_DEGREE } from '../../math/angles.js';
+import { quaternionFromAxisAngle } from '../../math/axis-angle.js';
 import {
   angleBetween,
   createQuaternion,
   multiplyQuaternions,
   normalizeQuaternion,
   rotateVector,
+  rotateVectorInverse,
+  type Quaternion,
 } from '../../math/quaternion.js';
 import { significant } from '../../math/rounding.js';
 import { createVector, subtractVectors, type Numbers } from '../../math/vector.js';
 import type { Notices } from '../../sensors/notice.js';
 import { counted } from '../../wording.js';
 import { readRow, writeRow } from '../series.js';
-import type { Stretch } from '../still-stretches.js';
+import { joinStretches, meanOf, type Stretch } from '../still-stretches.js';
 import {
   ACCEL_BIAS,
   ANGLE,
@@ -25,9 +29,12 @@ import {
 } from './drift-filter.js';
 import { Judge, type Course, type Verdict } from './judge.js';
 import { levelStrides } from './level-floor.js';
-import { knotRows, stepBetween, type Integrated, type SensorNoise } from './steps.js';
+import { knotRows, stepsOf, type Integrated, type SensorNoise } from './steps.js';
 
-export interface DriftSetup extends Pick<Course, 'candidates' | 'trusts' | 'learnsBias' | 'openingRows'> {
+export interface DriftSetup extends Pick<
+  Course,
+  'candidates' | 'trusts' | 'staysNear' | 'learnsBias' | 'openingRows'
+> {
   gravity: number;
   sensors: SensorNoise;
   firstTimeS: number;
@@ -62,16 +69,28 @@ interface Solution {
   knots: SmoothedKnot[];
 }
 
+/** The turn that levels a force, and leaves the first attitude's yaw as it is. */
+function levellingTurn({ quaternions }: Integrated, force: Numbers): Quaternion {
+  const turn = levelFromForce(createQuaternion(), force);
+  const yawRad =
+    yawOf(multiplyQuaternions(createQuaternion(), turn, quaternions)) - yawOf(quaternions.subarray(0, 4));
+  return multiplyQuaternions(turn, quaternionFromAxisAngle(createQuaternion(), [0, 0, 1], -yawRad), turn);
+}
+
+/** With `isMoving`, the first velocity is unknown, and the first candidate gives the tilt that the filter starts from. */
 function solve(
   course: Course,
   { velocity = [0, 0, 0], sigmas, gravity }: DriftSetup,
-  speedSigma: number,
+  isMoving: boolean,
 ): Solution {
+  const { motion, candidates } = course;
   const first = new Float64Array(TURN + 4).fill(1, TURN, TURN + 1);
   first.set(velocity, VELOCITY);
+  if (isMoving && sigmas.tilt > 0)
+    first.set(levellingTurn(motion, meanOf(motion.forces, candidates[0])), TURN);
   const spreads = new Float64Array(TURN)
     .fill(sigmas.tilt, ANGLE, ANGLE + 2)
-    .fill(speedSigma, VELOCITY, VELOCITY + 3)
+    .fill(isMoving ? UNKNOWN_SPEED : 0, VELOCITY, VELOCITY + 3)
     .fill(sigmas.gyroBias, GYRO_BIAS, GYRO_BIAS + 3)
     .fill(sigmas.accelBias, ACCEL_BIAS, ACCEL_BIAS + 3);
   for (let pass = 1; ; pass++) {
@@ -87,11 +106,11 @@ function solve(
     if (turnRad < SMALL_TURN_RAD || pass === MOST_PASSES) return { verdicts, knots };
     first.set(estimate.subarray(GYRO_BIAS, GYRO_BIAS + 3), GYRO_BIAS);
     // The first heading is given, so only the tilt is taken over.
-    const [w, x, y, z] = estimate.subarray(TURN);
-    normalizeQuaternion(
-      first.subarray(TURN),
-      multiplyQuaternions(createQuaternion(), [w, 0, 0, -z], [w, x, y, z]),
+    first.set(
+      levellingTurn(motion, rotateVectorInverse(createVector(), estimate.subarray(TURN), [0, 0, 1])),
+      TURN,
     );
+    if (isMoving) first.set(estimate.subarray(VELOCITY, VELOCITY + 3), VELOCITY);
   }
 }
 
@@ -102,15 +121,21 @@ function stancesKept({ verdicts }: Solution): { kept: number; all: number } {
 
 /** Many stances that all miss rest show that the body was already moving at the first row. */
 function solveFromAnySpeed(course: Course, setup: DriftSetup, notices: Notices): Solution {
-  const fromRest = solve(course, setup, 0);
+  const fromRest = solve(course, setup, false);
   const { kept, all } = stancesKept(fromRest);
   const opensWithRest = fromRest.verdicts[0]?.isRest && fromRest.verdicts[0].start === 0;
-  if (setup.velocity || opensWithRest || all < FEWEST_STANCES) return fromRest;
-  const moving = solve(course, setup, UNKNOWN_SPEED);
+  if (
+    setup.velocity ||
+    opensWithRest ||
+    all < (setup.trusts ? 0 : FEWEST_STANCES) ||
+    course.candidates.length === 0
+  )
+    return fromRest;
+  const moving = solve(course, setup, true);
   if (stancesKept(moving).kept < Math.max(kept, 0.75 * all)) return fromRest;
   notices.inform(
     'first-velocity',
-    'The recording begins in motion, so its first velocity and tilt are worked back from the stances.',
+    'The recording does not begin at rest, so its first velocity and tilt are worked back from the rests.',
   );
   return moving;
 }
@@ -209,17 +234,6 @@ function addHeadingErrors(knots: readonly SmoothedKnot[], steps: readonly Step[]
   });
 }
 
-/** Rests that touch are one. */
-function merged(rests: readonly Stretch[]): Stretch[] {
-  const whole: Stretch[] = [];
-  for (const { start, end } of rests) {
-    const last = whole.at(-1);
-    if (last && start <= last.end + 1) last.end = end;
-    else whole.push({ start, end });
-  }
-  return whole;
-}
-
 /** The filter leaves a little speed in a rest. That is taken out, and spread evenly over the motion on both sides. */
 function stopAtRests(velocities: Float64Array, rests: readonly Stretch[]): void {
   const lastRow = velocities.length / 3 - 1;
@@ -237,14 +251,17 @@ function stopAtRests(velocities: Float64Array, rests: readonly Stretch[]): void 
 
 /** Corrects `motion` in place; its forces become the accelerations. With no candidates it only integrates. */
 export function removeDrift(motion: Integrated, setup: DriftSetup, notices: Notices): Steadied {
-  const { gravity, sensors, candidates } = setup;
+  const { gravity, candidates } = setup;
   const knots = knotRows(motion.clipped.length, motion.stepS, candidates);
-  const steps = knots.slice(1).map((row, step) => stepBetween(motion, knots[step], row, sensors, gravity));
+  const steps = stepsOf(motion, knots, setup);
   const solution = solveFromAnySpeed({ ...setup, motion, knots, steps }, setup, notices);
   tellOfVerdicts(solution.verdicts, setup, motion.stepS, notices);
   addHeadingErrors(solution.knots, steps);
   const steadied = applyKnots(motion, knots, solution.knots, gravity);
-  const rests = merged(solution.verdicts.filter(({ isRest }) => isRest));
+  const rests = joinStretches(
+    solution.verdicts.filter(({ isRest }) => isRest),
+    1,
+  );
   stopAtRests(steadied.velocities, rests);
   if (setup.levelFloor) levelStrides(motion, steadied.velocities, rests, notices);
   return { ...steadied, rests };

@@ -2,9 +2,11 @@
 import { InputError } from '../../errors.js';
 import type { EstimatorSettings } from '../../estimator/settings.js';
 import { RADIANS_PER_DEGREE } from '../../math/angles.js';
-import { vectorLength } from '../../math/vector.js';
+import { median } from '../../math/statistics.js';
+import { createVector, subtractVectors, vectorLength } from '../../math/vector.js';
 import { STANDARD_GRAVITY } from '../../sensors/units.js';
 import { checkedVector } from '../checks.js';
+import type { PathOptions } from '../path.js';
 import { isLikeGravity, type Rig } from '../rig.js';
 import { longestOf, meanOf, SensorBlocks } from '../still-stretches.js';
 import type { TimeBase } from '../time-base.js';
@@ -38,6 +40,8 @@ export interface Findings {
 
 /** A consumer MEMS part, in the units of `SensorNoise`. Noisier sensors show themselves at rest. */
 const USUAL_NOISE: SensorNoise = { gyroNoiseDensity: 2e-4, accelNoiseDensity: 2e-3, gyroBiasWalk: 3e-5 };
+const BIAS_BLOCK_S = 2;
+const FEWEST_BIAS_CHANGES = 3;
 /** In m/s². */
 const ACCEL_BIAS_SIGMA = 0.1;
 const GYRO_BIAS_SIGMAS = { measured: 0.05 * RADIANS_PER_DEGREE, unknown: RADIANS_PER_DEGREE };
@@ -61,11 +65,30 @@ export function openingOf(
   return { stills: rows > 1 ? [{ kind: 'still', start: 0, end: rows }, ...later] : later, openingRows: rows };
 }
 
+/** The walk of the gyro's bias that the still stretches show beyond their white noise, as while a sensor warms up. */
+function biasWalkIn({ raw, stills }: Findings, stepS: number): number {
+  const rows = Math.ceil(BIAS_BLOCK_S / stepS);
+  const walks = stills.flatMap(({ start, end }) => {
+    const blocks = new SensorBlocks(raw.rates.subarray(3 * start, 3 * end), rows);
+    return Array.from({ length: Math.max(0, blocks.count - 1) }, (_, block) => {
+      const change = vectorLength(
+        subtractVectors(createVector(), blocks.meanAt(block + 1), blocks.meanAt(block)),
+      );
+      // The means of neighbouring blocks differ by two thirds of a block's walk, on each of three axes.
+      return (
+        (change ** 2 - (blocks.variances[block] + blocks.variances[block + 1]) / rows) / (2 * BIAS_BLOCK_S)
+      );
+    });
+  });
+  return walks.length >= FEWEST_BIAS_CHANGES ? Math.sqrt(Math.max(0, median(walks))) : 0;
+}
+
 function noiseOf(
-  { raw, stills }: Findings,
+  findings: Findings,
   stepS: number,
   settings: EstimatorSettings & { smooth?: boolean },
 ): SensorNoise {
+  const { raw, stills } = findings;
   const { start = 0, end = 0 } = longestOf(stills) ?? {};
   const densityOf = (series: Float64Array): number =>
     end > start
@@ -76,7 +99,7 @@ function noiseOf(
   const {
     gyroNoiseDensity = Math.max(USUAL_NOISE.gyroNoiseDensity, densityOf(raw.rates)),
     accelNoiseDensity = Math.max(USUAL_NOISE.accelNoiseDensity, densityOf(raw.forces)),
-    gyroBiasWalk = USUAL_NOISE.gyroBiasWalk,
+    gyroBiasWalk = Math.max(USUAL_NOISE.gyroBiasWalk, biasWalkIn(findings, stepS)),
   } = settings;
   return settings.smooth
     ? { gyroNoiseDensity: SMOOTHER_NOISE_DENSITY, accelNoiseDensity, gyroBiasWalk: 0 }
@@ -104,7 +127,7 @@ export function driftSetup(
   motion: Integrated,
   findings: Findings,
   rig: Rig,
-  options: RestOptions & EstimatorSettings & { smooth?: boolean },
+  options: RestOptions & PathOptions & EstimatorSettings & { smooth?: boolean },
 ): DriftSetup {
   const { gravity = STANDARD_GRAVITY } = rig;
   const { openingRows, isLevelled, offsetLeft, firstTimeS } = findings;
@@ -115,6 +138,8 @@ export function driftSetup(
   return {
     candidates: options.rests === false ? [] : candidatesOf(motion, findings, gravity, options),
     trusts: options.trustRests === true,
+    staysNear:
+      options.passHz !== undefined || [options.highPassHz ?? 0].flat().every((cutoffHz) => cutoffHz > 0),
     learnsBias: !options.smooth && options.restS !== 0,
     openingRows: opensAtRest ? openingRows : 0,
     gravity,

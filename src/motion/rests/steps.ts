@@ -1,7 +1,7 @@
 // Cuts a motion into steps for the drift filter, each with the error that it may add.
 import { createMatrix, matrixFromQuaternion } from '../../math/matrix.js';
-import { createQuaternion } from '../../math/quaternion.js';
-import { createVector } from '../../math/vector.js';
+import { createQuaternion, rotateVectorInverse } from '../../math/quaternion.js';
+import { createVector, dot, subtractVectors, vectorLength } from '../../math/vector.js';
 import { readRow } from '../series.js';
 import type { Candidate } from './candidates.js';
 import type { Step } from './drift-filter.js';
@@ -32,6 +32,8 @@ const MOST_STEPS = 20_000;
 const GYRO_SCALE_ERROR = 0.002;
 const ACCEL_SCALE_ERROR = 0.01;
 const COHERENT_S = 0.5;
+/** A swing there and back undoes most of a scale error. This share of a turn that is not undone stays as error. */
+const NET_TURN_ERROR = 0.01;
 /** The share of a clipped reading that may be wrong, and for how long. */
 const CLIPPED_ERROR = 0.3;
 const CLIPPED_S = 0.05;
@@ -57,8 +59,8 @@ export function knotRows(rows: number, stepS: number, candidates: readonly Candi
 const attitude = createQuaternion();
 const matrix = createMatrix();
 
-/** The trapezoid rule from one row to another. */
-export function stepBetween(
+/** By the trapezoid rule. */
+function stepBetween(
   { stepS, quaternions, rates, forces, clipped }: Integrated,
   from: number,
   to: number,
@@ -94,4 +96,58 @@ export function stepBetween(
     ACCEL_BIAS_WALK ** 2 * durationS,
   ];
   return { durationS, force, rotation, noise };
+}
+
+/**
+ * Adds the errors of a motion's net turn, where the turn grows. The gyro's scale error adds up over it, and the
+ * accelerometer's acts on gravity from another side, like a new bias.
+ */
+function addNetTurn(
+  { rates, stepS, quaternions, forces }: Integrated,
+  rows: readonly number[],
+  steps: readonly Step[],
+  gravity: number,
+  endsAtRest: boolean,
+): void {
+  const turn = createVector();
+  let farthest = 0;
+  const growths = steps.map((_, step) => {
+    for (let at = 3 * rows[step]; at < 3 * rows[step + 1]; at++) turn[at % 3] += rates[at] * stepS;
+    const growth = Math.max(0, dot(turn, turn) - farthest);
+    farthest += growth;
+    return growth;
+  });
+  const net = endsAtRest ? dot(turn, turn) : farthest;
+  const [upBefore, upAfter] = [rows[0], rows[rows.length - 1]].map((row) =>
+    rotateVectorInverse(createVector(), quaternions.subarray(4 * row), forces.subarray(3 * row)),
+  );
+  const shift = endsAtRest
+    ? vectorLength(subtractVectors(upAfter, upAfter, upBefore))
+    : gravity * Math.min(1, Math.sqrt(net));
+  steps.forEach(({ noise }, step) => {
+    const share = farthest > 0 ? growths[step] / farthest : 0;
+    noise[0] += share * net * NET_TURN_ERROR ** 2;
+    noise[3] += share * (ACCEL_SCALE_ERROR * shift) ** 2;
+  });
+}
+
+/** The step from each knot to the next. */
+export function stepsOf(
+  motion: Integrated,
+  knots: readonly number[],
+  {
+    candidates,
+    sensors,
+    gravity,
+  }: { candidates: readonly Candidate[]; sensors: SensorNoise; gravity: number },
+): Step[] {
+  const steps = knots.slice(1).map((row, step) => stepBetween(motion, knots[step], row, sensors, gravity));
+  let from = 0;
+  for (const { start, end } of candidates) {
+    const to = knots.indexOf(start, from);
+    addNetTurn(motion, knots.slice(from, to + 1), steps.slice(from, to), gravity, true);
+    from = knots.indexOf(end - 1, to);
+  }
+  addNetTurn(motion, knots.slice(from), steps.slice(from), gravity, false);
+  return steps;
 }

@@ -1,6 +1,12 @@
 import { expect, test } from 'vitest';
 import { linearisedPosition } from '../../../examples/formation/baseline.js';
-import { compareMethods, FOLLOWER, LEADER, WITHOUT_LEAD, worst } from '../../../examples/formation/formation.js';
+import {
+  compareMethods,
+  FOLLOWER,
+  LEADER,
+  WITHOUT_LEAD,
+  worst,
+} from '../../../examples/formation/formation.js';
 import { orbitCurves } from '../../../examples/formation/orbit-curves.js';
 import { EARTH_MU, orbitState } from '../../../examples/formation/orbit.js';
 import { expectClose } from '../../support/numbers.js';
@@ -57,7 +63,10 @@ test('at a spin of 1 rad/s the errors stay below a tenth of the published ones',
   // The relative velocity is the slope of the relative position.
   for (const [axis, positionM] of relative.positionM.entries())
     expect(relative.velocityMps[axis][20_000]).toBeCloseTo((positionM[20_010] - positionM[19_990]) / 2, 3);
-  expect(worst(relative.velocityMps[2])).toBeCloseTo(Math.sqrt(EARTH_MU / 6.8e6) * (FOLLOWER.inclinationRad - LEADER.inclinationRad), 3);
+  expect(worst(relative.velocityMps[2])).toBeCloseTo(
+    Math.sqrt(EARTH_MU / 6.8e6) * (FOLLOWER.inclinationRad - LEADER.inclinationRad),
+    3,
+  );
   // What linearising drops: the orbit's fall over the lead, and the lead's share of the tilt.
   const lead = FOLLOWER.meanAnomalyRad;
   const tilt = FOLLOWER.inclinationRad - LEADER.inclinationRad;
@@ -70,13 +79,17 @@ test("with no lead the paper's baseline leaves the tilt's second order, and nois
   const { classical, dualQuaternions } = compareMethods({ spinRate: 1, rateNoise, ...WITHOUT_LEAD });
   expectClose(classical.positionCm.map(worst), [2.59, 1.29, 0], 0.01);
   const walkDeg = (rateNoise * Math.sqrt(2 * 6000) * 180) / Math.PI;
-  expect(worst(dualQuaternions.attitudeDeg[2]) / walkDeg).toSatisfy((ratio: number) => ratio > 0.3 && ratio < 4);
+  expect(worst(dualQuaternions.attitudeDeg[2]) / walkDeg).toSatisfy(
+    (ratio: number) => ratio > 0.3 && ratio < 4,
+  );
   expect(worst(dualQuaternions.positionCm[1])).toBeGreaterThan(1000);
 });
 
-test("TRT finds the Earth's centre as the orbit's pivot, and TR is as good as a cubic spline", () => {
-  const { tr, trt } = Object.fromEntries(orbitCurves().map(({ method, errorsM }) => [method, worst(errorsM)]));
+test("TR follows the leader's orbit as a cubic spline does, and TRT far better", () => {
+  const { tr, trt } = Object.fromEntries(
+    orbitCurves().map(({ method, errorsM }) => [method, worst(errorsM)]),
+  );
   const angle = 300 * Math.sqrt(EARTH_MU / 6.8e6 ** 3);
   expect(tr / (6.8e6 * angle ** 4)).toSatisfy((share: number) => share > 1 / 384 && share < 1 / 30);
-  expect(trt).toBeLessThan(tr);
+  expect(trt).toBeLessThan(tr / 20);
 });
