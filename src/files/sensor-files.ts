@@ -50,10 +50,10 @@ async function headOf(file: LogFile, stream: SampleStream): Promise<Peeked> {
 async function surveyFile(file: LogFile, stream: SampleStream): Promise<SensorFile[]> {
   const head = await headOf(file, stream);
   // The flags are for the log as a whole.
-  const setup = { options: {}, notices: new Notices(), fileName: file.name };
+  const setup = { options: {}, notices: new Notices(), fileName: file.name, attitudeServes: true };
   try {
     const { lines = [] } = openingLines(head) ?? {};
-    const survey = surveyText(lines, { ...setup, ended: true, attitudeServes: true });
+    const survey = surveyText(lines, { ...setup, ended: true });
     const isNamed = survey && (survey.kind === 'table' ? survey.isHeader(survey.opening.names) : survey.format !== 'numbers');
     return isNamed && survey.opening.rows.length > 0 ? [{ file, survey, plan: findSensors(survey, setup) }] : [];
   } catch (error) {

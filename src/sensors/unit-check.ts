@@ -5,7 +5,7 @@ import type { Vector3 } from '../math/vector.js';
 import type { Notices } from './notice.js';
 import type { InputLayout } from './reading.js';
 import { Sample, type SampleSink } from './sample.js';
-import { areWhole, fitTurn, judgeAccel, judgeGyro, type Rows, type UnitVerdict } from './unit-evidence.js';
+import { areWhole, BY_TURN, fitTurn, judgeAccel, judgeGyro, type Rows, type UnitVerdict } from './unit-evidence.js';
 import { ACCEL_UNITS, GYRO_UNITS, unitFactor } from './units.js';
 
 /** The samples wait until so many are there, and then twice as many, up to the most. */
@@ -46,7 +46,7 @@ export function unitAdvice(verdicts: Verdicts, layout: InputLayout): string {
   const flags = changed.map(({ sensor, unit }) => `--${sensor}-unit ${unit}`).join(' ');
   const counts =
     verdicts.gyro?.certainty === 'counts'
-      ? 'The gyro gives raw counts, whose size only a turn can show. Take the counts per °/s from its data sheet, and give them as --gyro-unit deg/s/COUNTS.'
+      ? 'The gyro gives raw counts, whose size only slow, wide turns can show. Take the counts per °/s from its data sheet, and give them as --gyro-unit deg/s/COUNTS.'
       : '';
   return [...reasons, flags && `Add ${flags}.`, counts].filter(Boolean).join(' ');
 }
@@ -207,10 +207,14 @@ export class UnitCheck {
       // A sketch whose accelerometer was set to another range may have had its gyro changed too.
       const isChanged = sensor === 'gyro' && isCounts(layout.gyroUnit) && layout.accelUnit !== accelBefore;
       if (isChanged && /open|quiet/.test(verdict.certainty)) verdict.certainty = 'counts';
+      if (sensor === 'gyro' && layout.gyroScaleUnknown && verdict.evidence !== BY_TURN)
+        Object.assign(verdict, { unit: 'deg/s/131', certainty: 'counts' });
       const { unit, certainty, evidence } = verdict;
       if (certainty === 'likely' || certainty === 'counts') doubts[sensor] = verdict;
       // Counts are never rad/s, so their likeliest size stands in until the user gives it.
-      if (certainty === 'shown' || certainty === 'counts') this.#apply(sensor, unit);
+      const standsIn = certainty === 'counts' || (certainty === 'likely' && sensor === 'gyro' && isCounts(unit) && !isCounts(layout.gyroUnit));
+      if (standsIn) verdict.certainty = 'counts';
+      if (certainty === 'shown' || standsIn) this.#apply(sensor, unit);
       notes.push(`the ${WORDS[sensor]} is read in ${layout[`${sensor}Unit`]}${certainty === 'shown' ? ` (${evidence})` : ''}`);
     }
     if (notes.length === 0) return;

@@ -25,6 +25,8 @@ export const USUAL_GYRO_UNITS = [
   ...['deg/s/262.4', 'deg/s/114.3', 'deg/s/57.14', 'deg/s/28.57', 'deg/s/14.29'],
 ];
 
+export const BY_TURN = 'gravity turns as the gyro then says';
+
 const BLOCK_S = 0.25;
 /** Stands in for a step that nothing tells. */
 const USUAL_STEP_S = 0.01;
@@ -114,8 +116,7 @@ export interface TurnFit {
   blockS: number;
 }
 
-export function fitTurn(gyro: Rows, vector: Rows, stepS: number): TurnFit {
-  const rows = blockRows(gyro, stepS, 12);
+export function fitTurn(gyro: Rows, vector: Rows, stepS: number, rows = blockRows(gyro, stepS, 12)): TurnFit {
   const size = median(vector.map(lengthOf)) || 1;
   const means = blocksOf(vector, rows).map((block) => meanOf(block).map((value) => value / size));
   const calm = [...means.keys()].filter((at) => [at, at - 1].every((i) => i >= 0 && misfit(lengthOf(means[i])) < 0.3));
@@ -154,23 +155,22 @@ export function isTelling({ correlation, turns }: TurnFit): boolean {
 
 /** The unit that the turn of gravity shows, if it shows one. */
 function judgeTurn(fit: TurnFit, isWhole: boolean, inUse: string): UnitVerdict | undefined {
-  if (!isTelling(fit)) return undefined;
   const off = (unit: string): number => misfit(fit.scale / gyroFactor(unit));
-  const evidence = 'gravity turns as the gyro then says';
+  const evidence = BY_TURN;
   const isClose = fit.correlation > 0.9;
   const isInCounts = /\/[\d.]+$/.test(inUse);
   if (off(inUse) < Math.log(isClose && isInCounts ? 1.4 : 2)) return { unit: inUse, certainty: 'shown', evidence };
   // Those three are far apart, so a wrong rate leaves them plain. Sizes of counts lie a seventh apart.
   const plain = USUAL_GYRO_UNITS.slice(0, 3).find((unit) => off(unit) < Math.log(isClose && !isWhole ? 5 : 2));
   if (plain) return { unit: plain, certainty: 'shown', evidence };
-  if (!isWhole || !isClose) return undefined;
+  if (!isWhole) return undefined;
   const [common, any] = [7, Infinity].map((count) =>
     USUAL_GYRO_UNITS.slice(0, count).reduce((a, b) => (off(b) < off(a) ? b : a)),
   );
   const unit = off(common) < Math.log(1.07) ? common : any;
   if (off(unit) < Math.log(1.07) && fit.correlation > 0.97) return { unit, certainty: 'shown', evidence };
   const measured = `deg/s/${significant(RADIANS_PER_DEGREE / fit.scale)}`;
-  return { unit: off(common) < Math.log(1.25) ? common : measured, certainty: 'likely', evidence };
+  return { unit: off(common) < Math.log(isClose ? 1.2 : 1.42) ? common : measured, certainty: 'likely', evidence };
 }
 
 /** By how many times the gyro's noise and bias exceed a real gyro's, if one of its units is `factor` rad/s. */
@@ -198,8 +198,10 @@ function judgeSize(gyro: Rows, accel: Rows | undefined, stepS: number, factor: n
   const sizes = gyro.map((row) => factor * lengthOf(row));
   // A spinning body can reach the usual limit, but then gravity does not show steadily beside it.
   const limit = accel ? PLAUSIBLE_GYRO.fastestUsualRate : PLAUSIBLE_GYRO.widestRange;
-  if (sizes.filter((size) => size > limit).length > 1 + 0.02 * sizes.length)
-    return verdict('shown', `it reads up to ${significant(quantile(sizes, 0.99) / factor)}`);
+  // A line that lost a decimal point is as large, but stands alone.
+  const lasting = sizes.filter((size, at) => size > PLAUSIBLE_GYRO.widestRange && Math.min(sizes[at - 1], sizes[at + 1]) > size / 5 && size !== sizes[at - 1]);
+  if (lasting.length >= 5 || sizes.filter((size) => size > limit).length > 1 + 0.02 * sizes.length)
+    return verdict('shown', `it reads up to ${significant(Math.max(median(lasting) || 0, quantile(sizes, 0.99)) / factor)}`);
   if (!accel || gyro.length < 5) return verdict('open', '');
   const { excess, noise } = excessAtRest(gyro, accel, stepS, factor);
   const weight = excess > 1 ? excess * prior : 1;
@@ -224,7 +226,11 @@ export interface GyroCase {
 
 export function judgeGyro({ gyro, accel, accelUnit, stepS }: GyroCase, inUse: string): UnitVerdict {
   const isWhole = areWhole(gyro) && gyro.some((row) => lengthOf(row) > 0);
-  const byTurn = accel && stepS > 0 ? judgeTurn(fitTurn(gyro, accel, stepS), isWhole, inUse) : undefined;
+  // Longer blocks average more of the hand's own acceleration away, which counts need to show their size.
+  const lengths = (isWhole ? [1, 2, 4] : [1]).map((times) => times * blockRows(gyro, stepS, 12));
+  const fits = accel && stepS > 0 ? lengths.map((rows) => fitTurn(gyro, accel, stepS, rows)).filter(isTelling) : [];
+  const [best] = fits.sort((a, b) => b.correlation - a.correlation);
+  const byTurn = best && judgeTurn(best, isWhole, inUse);
   if (byTurn) return byTurn;
   // Whoever writes g nearly always writes degrees.
   const prior = inUse === 'rad/s' && accelFactor(accelUnit) !== 1 ? 3 : 1;
@@ -232,12 +238,13 @@ export function judgeGyro({ gyro, accel, accelUnit, stepS }: GyroCase, inUse: st
   const isRaw = inUse === 'rad/s' && isWhole && accel !== undefined && /\/[\d.]+$/.test(accelUnit) && areWhole(accel);
   if (isRaw) return { unit: 'deg/s/131', certainty: 'counts', evidence: 'both sensors give whole numbers' };
   if (against.certainty !== 'shown' && against.certainty !== 'likely') return { ...against, unit: inUse };
-  const fits = (unit: string): boolean =>
+  const suits = (unit: string): boolean =>
     /open|quiet/.test(judgeSize(gyro, accel, stepS, gyroFactor(unit), 1).certainty);
-  if (inUse === 'rad/s' && fits('deg/s'))
+  // Counts are never free of noise.
+  if (inUse === 'rad/s' && (suits('deg/s') || (noiseOf(gyro) === 0 && median(gyro.map(lengthOf)) < 2000)))
     return { ...against, unit: 'deg/s', certainty: isWhole && noiseOf(gyro) > 0.7 ? 'likely' : against.certainty };
   if (against.certainty === 'likely') return { ...against, unit: inUse, certainty: 'open' };
-  if (accelUnit === 'mg' && fits('mdps') && (!isWhole || noiseOf(gyro) > 30))
+  if (accelUnit === 'mg' && suits('mdps') && (!isWhole || noiseOf(gyro) > 30))
     return { ...against, unit: 'mdps', certainty: 'likely' };
-  return { ...against, unit: fits('deg/s/131') ? 'deg/s/131' : inUse, certainty: 'counts' };
+  return { ...against, unit: suits('deg/s/131') ? 'deg/s/131' : inUse, certainty: 'counts' };
 }

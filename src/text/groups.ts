@@ -16,6 +16,8 @@ export interface Group {
   unit?: string;
   /** A unit that the header gives but that is not known for this sensor. */
   strangeUnit?: string;
+  /** The header says that it holds raw counts. */
+  isCounts?: boolean;
   /** 0 for the names of sample CSV, 1 for other known names, 2 where only a unit, a loose word or the file's name tells. */
   doubt: number;
 }
@@ -64,6 +66,7 @@ export function addUnit(group: Group, { unit, measures, written }: Omit<Heading,
   const asField = sensor === 'mag' && measures === 'accel' ? { g: 'gauss', mg: 'mgauss' }[unit ?? ''] : undefined;
   const found = asField ?? (measures === sensor ? unit : sensor === 'accel' && written === 'gs' ? 'g' : undefined);
   if (found && group.unit && found !== group.unit) group.strangeUnit = `${group.unit} and ${found}`;
+  group.isCounts ||= /^(lsb|counts?|cnts?|adc|digits?|bits?)$/.test(written ?? '');
   if (found) group.unit = found;
   else if (!NO_UNIT.test(written ?? '')) group.strangeUnit ??= written;
 }
@@ -82,9 +85,9 @@ function readName(name: string, fileName: string): { group: Group; axis: string 
   const quantity = byFile ?? (isByUnit ? byUnit : isAngle && meaning.quantity ? 'euler' : meaning.quantity);
   if (!quantity) return undefined;
   const doubt = isOwnName(name) ? 0 : isLoose && quantity !== 'euler' ? 2 : 1;
-  const group: Group = { quantity, stem, set: rest, fields: [], doubt };
-  const within = heading.unit ? undefined : takeUnit(rest, sensorOf(quantity));
-  addUnit(group, { ...heading, ...within });
+  const within = takeUnit(rest, sensorOf(quantity));
+  const group: Group = { quantity, stem, set: [...new Set(rest)], fields: [], doubt };
+  addUnit(group, heading.unit ? heading : { ...heading, ...within });
   return { group, axis };
 }
 
@@ -112,7 +115,7 @@ export function findGroups(names: readonly string[], fileName = ''): Group[] {
       ({ group: other, axes }) =>
         other.quantity === group.quantity &&
         !axes.has(axis) &&
-        other.set.join() === group.set.join() &&
+        other.set.toSorted().join() === group.set.toSorted().join() &&
         (other.stem === group.stem || (group.doubt === 0 && other.doubt === 0)),
     );
     if (!own) found.push({ group, axes: new Map([[axis, field]]) });

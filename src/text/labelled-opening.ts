@@ -155,7 +155,7 @@ export interface Cycle {
 
 /**
  * Finds where a record repeats. It starts with the first reading after a banner, or else after the clearest break
- * between the lines, or else where the text does. `usualStart` is for a text that was joined within a line.
+ * between the lines, or else where the text does. `usualStart` is for a known sketch, and a text that was joined within a line.
  */
 export function findCycle(opening: LabelledOpening, leaderOf: (fields: number[]) => number | undefined, usualStart: number): Cycle {
   const seen: { leader: number; breaks: number; isNewTime: boolean }[] = [];
@@ -184,7 +184,8 @@ export function findCycle(opening: LabelledOpening, leaderOf: (fields: number[])
     return best > second + 0.6 ? usual[means.indexOf(best)] : undefined;
   };
   const byBreak = hasBanner ? undefined : (clearest((line) => Number(line.isNewTime)) ?? clearest((line) => line.breaks));
-  const start = byBreak ?? (opening.startsInLine && usual.includes(usualStart) ? usualStart : leaders[0]);
+  const isUsual = (opening.rules.sketch || (opening.startsInLine && byBreak === undefined)) && leaders.includes(usualStart);
+  const start = isUsual ? usualStart : (byBreak ?? leaders[0]);
   const from = seen.findIndex(({ leader }) => leader === start);
   // A line that comes only now and then takes its place after the line that it first follows.
   const order: number[] = [];

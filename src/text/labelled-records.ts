@@ -144,11 +144,13 @@ export class LabelledRecords extends TextRecord {
     const leader = this.#leaderOf(known);
     const used = known.map((field) => (this.#all.includes(field) ? field : -1));
     const readingsIn = (fields: readonly number[]): number => fields.filter((field) => this.#used.readings.includes(field)).length;
-    const model = lines.findLast(({ fields }) => leader !== undefined && this.#leaderOf(fields) === leader);
+    const alike = lines.slice(0, 200).filter(({ fields }) => leader !== undefined && this.#leaderOf(fields) === leader);
+    const fullest = Math.max(0, ...alike.map(({ fields }) => readingsIn(fields)));
     const isNew = known.includes(-1);
     const groups = isNew && leader === undefined ? findGroups(names).filter(({ quantity }) => /gyro|accel|mag/.test(quantity)) : [];
     const take = groups.some(isWhole) ? this.#listener.onNewSensor(names) : undefined;
-    const isCut = readingsIn(known) > 0 && (!model || readingsIn(known) !== readingsIn(model.fields));
+    const holdsWholeSensors = used.filter((field) => this.#used.gyro.includes(field) || this.#used.accel.includes(field)).length === 6;
+    const isCut = readingsIn(known) > 0 && (!this.#leaders.includes(leader ?? -1) || (readingsIn(known) < fullest && !holdsWholeSensors));
     const isStray = rules.bareCount !== undefined && names.length === 0 && this.#kinds.numbers.count > rules.bareCount / 2;
     return {
       fields: Int32Array.from(used),

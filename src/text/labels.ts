@@ -12,6 +12,11 @@ const FIRST_WORD = /^([\s,;|)\]}"'§]|Â)*[([]?([^\s,;:=|()[\]{}"']+)[)\]]?(["']
 
 const AXIS_LETTER = /(?<!\p{L})[wxyzWXYZ](?:\W?axis)?(?!\p{L})|(?<=\p{Ll})[WXYZ]\b/gu;
 
+/** A key whose value is a word, such as "state":"idle". That word changes, and says nothing of the next number. */
+const WORD_VALUE = /(\w+)(?:["']\s*:\s*(?:"[^"]*"|'[^']*'|true|false)|=[a-z]\w*(?=[\s,;]))/gi;
+/** Unless it names the sensor. */
+const NAMING_KEY = /sensor|device|^id$|name|type|imu|source|topic|location/i;
+
 /** A label with the numbers that follow it. */
 interface Run {
   label: string;
@@ -26,7 +31,8 @@ function meaningOfLabel(label: string): Meaning {
 }
 
 function tidy(text: string): string {
-  const label = text.replace(/["'{}]/g, ' ').replace(PUNCTUATION, '');
+  const plain = text.replace(/^.*\[\s*\{/, '').replace(WORD_VALUE, (pair, key: string) => (NAMING_KEY.test(key) ? pair : ' '));
+  const label = plain.replace(/["'{}]/g, ' ').replace(PUNCTUATION, '');
   return label.replace(/\s+/g, ' ');
 }
 
@@ -59,7 +65,7 @@ function nameRun(label: string, { quantity, axis }: Meaning, texts: readonly str
   const parts = label.split(/\s*[,/]\s*/);
   const [head, ...others] = parts;
   const numbered = texts.map((_, place) => `${label} item${'abcdefghijklmnopqrstuvwxyz'[place % 26]}`);
-  const axesOf = (name: string, axes = 'xyz'): string[] => Array.from(axes, (letter) => `${letter} ${name}`);
+  const axesOf = (name: string): string[] => Array.from('xyz', (letter) => `${name} ${letter}`);
   // "ax,ay,az:", "Gyro (x, y, z):" and "accel/gyro:".
   const listed = /[\s([]*\b[xX]\W*[yY]\W*[zZ]\b[)\]]?/;
   if (listed.test(label)) return nameRun(label.replace(listed, ' ').trim(), { quantity, stem: '', rest: [], isLoose: false }, texts);
@@ -96,7 +102,7 @@ export function nameNumbers(line: Uint8Array, start: number, numbers: NumberList
   const named = runs.filter(({ meaning }) => meaning.quantity && meaning.quantity !== 'euler');
   const leansOnHeading = named.length === 0 && runs.every(({ label }) => /^[wxyz]?(.?axis)?$/i.test(label));
   // The words that open a line, such as "IMU2" or "Raw", hold for all of it.
-  const lead = runs[0] === named[0] ? runs[0].meaning.rest.filter((word) => !/^time(stamp)?$|^t$/.test(word)).join(' ') : '';
+  const lead = runs[0] === named[0] && !(runs[0].meaning.axis && runs[0].places.length > 2) ? runs[0].meaning.rest.filter((word) => !/^time(stamp)?$|^t$/.test(word)).join(' ') : '';
   let subject = leansOnHeading ? tidy(heading) : (named.find(({ meaning }) => !meaning.axis)?.label ?? '');
   let subjectAxes: number[] = [];
 
@@ -108,8 +114,8 @@ export function nameNumbers(line: Uint8Array, start: number, numbers: NumberList
     const texts = places.map((place) => textOf(numbers.starts[place], numbers.ends[place]));
     const own = run === runs[0] || !meaning.quantity ? label : `${lead} ${label}`.trim();
     let runNames = [own];
-    if (isAxisAlone) runNames = [`${meaning.axis} ${subject}${label.replace(/^[^([]*/, ' ')}`];
-    else if (label === '' && leansOnHeading && count === 1) runNames = [`${'xyz'[ordinal] ?? 'item'} ${subject}`];
+    if (isAxisAlone) runNames = [`${subject} ${meaning.axis}${label.replace(/^[^([]*/, ' ')}`];
+    else if (label === '' && leansOnHeading && count === 1) runNames = [`${subject} ${'xyz'[ordinal] ?? 'item'}`];
     else if (label === '' && !leansOnHeading) runNames = [FIRST_NUMBER];
     else if (places.length > 1) runNames = nameRun(own || subject, own ? meaning : meaningOfLabel(subject), texts);
     if (!isAxisAlone && label !== '' && (meaning.quantity || meaning.axis || subjectAxes.length > 0)) {

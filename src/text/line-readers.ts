@@ -11,9 +11,8 @@ import { NOT_A_NUMBER, PREFIX_FIELD, WRONG_WIDTH } from './record.js';
 import { SampleMaker } from './sample-maker.js';
 import type { SampleWriter } from './sample-writer.js';
 import type { Survey } from './survey.js';
-import { rowsAboveHeader, type TableOpening } from './table-opening.js';
+import { rowsAboveHeader } from './table-opening.js';
 import { TableRow } from './table-rows.js';
-import { numbersOf } from './unnamed.js';
 import { Unwrapper } from './wrapping.js';
 
 export type Line = Pick<LineSplitter, 'line' | 'length' | 'lineNumber' | 'unfinished'>;
@@ -37,12 +36,6 @@ export interface ReaderParts {
   isFile: boolean;
 }
 
-/** A stream joined within its first field looks whole, but its first time does not lead up to the next two. */
-function startsWithCutTime(opening: TableOpening): boolean {
-  const [first, second, third] = numbersOf({ ...opening, rows: opening.rows.slice(0, 3) }).map((row) => row[0]);
-  return third > second && !(second >= first && second - first < Math.max(0.5, 50 * (third - second)));
-}
-
 export class TableReader implements LineReader {
   misfits = 0;
 
@@ -56,7 +49,6 @@ export class TableReader implements LineReader {
   /** The lines up to here hold no data, apart from `#earlyRows`. */
   readonly #lastOpeningLine: number;
   readonly #earlyRows: number[];
-  readonly #cutLine: number;
   #sawShortRow: boolean;
   #timeS = NaN;
 
@@ -75,8 +67,6 @@ export class TableReader implements LineReader {
     this.#sawShortRow = opening.rows.slice(1, 4).some((row) => row.length === this.#shortWidth) && opening.names.length === 0;
     this.#lastOpeningLine = firstLine + opening.dataLine - 1;
     this.#earlyRows = rowsAboveHeader(opening).map((line) => firstLine + line - 1);
-    const isJoined = opening.names.length === 0 && opening.dataLine === 0 && firstLine === 1 && time?.field === 0;
-    this.#cutLine = isJoined && startsWithCutTime(opening) ? 1 : 0;
   }
 
   read(line: Line): void {
@@ -85,7 +75,6 @@ export class TableReader implements LineReader {
     const wrapper = this.#wrapper;
     if (line.lineNumber <= this.#lastOpeningLine && !this.#isEarlyData(line)) return;
     if (!row.read(line.line, wrapper ? wrapper.unwrap(line.line, true) : 0, line.length)) return;
-    if (line.lineNumber === this.#cutLine) return this.#skip('the line starts in the middle of its time stamp', line);
     if (wrapper) {
       row.starts[PREFIX_FIELD] = wrapper.stampStart;
       row.ends[PREFIX_FIELD] = wrapper.stampEnd;
@@ -113,10 +102,10 @@ export class TableReader implements LineReader {
   #isEarlyData(line: Line): boolean {
     const { names, headerRows } = this.#survey.opening;
     const isRow = this.#earlyRows.includes(line.lineNumber);
-    if (isRow && names.every((name, field) => findColumn(name) === field)) return true;
+    if (isRow && names.length > 0 && names.every((name, field) => findColumn(name) === field)) return true;
     const isAbove = line.lineNumber <= this.#lastOpeningLine - headerRows.length;
-    const isBanner = isAbove && !this.#parts.isFile && /^\s*[^\s#%/,;]/.test(String.fromCharCode(...line.line.subarray(0, Math.min(8, line.length))));
-    if (isRow || isBanner) this.#skip(isRow ? 'it comes before the header' : 'it is not a line of numbers', line);
+    const isBanner = isAbove && !this.#parts.isFile && /^(?!\s*[#%/]).*[^\s,;]/s.test(String.fromCharCode(...line.line.subarray(0, line.length)));
+    if (isRow || isBanner) this.#skip(!isRow ? 'it is not a line of numbers' : names.length > 0 ? 'it comes before the header' : 'the line starts in the middle of its time stamp', line);
     return false;
   }
 

@@ -193,6 +193,7 @@ export function meaningOf(words: readonly string[], lettersServe = false): Meani
   return { quantity, stem: best?.stem ?? (angle ? 'angle' : ''), axis, rest, isLoose };
 }
 
+/** A low-noise or wide-range sensor is a sensor all the same. */
 export function isDerived({ quantity, rest }: Meaning): boolean {
-  return quantity !== 'euler' && rest.some((word) => DERIVED.test(word));
+  return quantity !== 'euler' && rest.some((word, at) => DERIVED.test(word) && !/^(low|wide)$/.test(rest[at - 1] ?? ''));
 }

@@ -37,6 +37,8 @@ export interface PlanSetup {
   notices: Notices;
   /** Set for a file, where nobody waits for the next line and a doubt can be a refusal. */
   fileName?: string;
+  /** In a folder, a file may hold just an attitude. */
+  attitudeServes?: boolean;
 }
 
 const QUANTITIES: readonly Quantity[] = ['accel', 'linear', 'gravity', 'mag', 'quaternion', 'euler'];
@@ -146,7 +148,7 @@ export function findSensors(survey: Survey, setup: PlanSetup): Sensors {
     const quantity = group.quantity === 'euler' && !family.hasAngles ? null : family.quantityOf?.(group, fileName);
     return quantity === null ? [] : { ...group, quantity: quantity ?? group.quantity };
   });
-  if (!options.columns && named.length > 0 && (named.some(({ quantity }) => quantity !== 'quaternion') || names.length < 8))
+  if (!options.columns && (setup.attitudeServes || named.some(({ quantity }) => quantity !== 'quaternion')))
     return { family, headings, isGuessed: false, ...chooseGroups(named, names, setup) };
 
   const columnOf = (field: number): string | undefined => {
@@ -194,6 +196,7 @@ function chooseUnits({ family, groups, columns }: Sensors, fields: Fields, { opt
     const stated = flag ?? group.unit ?? family.units?.[key] ?? (isSampleCsv ? si : undefined);
     layout[key] = stated ?? family.usualUnits?.[key] ?? si;
     if (!stated && sensor !== 'mag') layout.assumed?.push(key);
+    if (!stated && sensor === 'gyro') layout.gyroScaleUnknown = group.isCounts;
   }
   if (layout.magUnit === 'T' && !options.magUnit)
     layout.magUnit = unitOfRosField(median(triplesOf(fields, groups.mag).map((row) => Math.hypot(...row))), notices);

@@ -7,7 +7,7 @@ import { findGroups, isWhole, namesSensor } from './groups.js';
 import { openLabelled, type LabelledOpening, type LineRules } from './labelled-opening.js';
 import { NumberList } from './number-list.js';
 import { findSketch, type Sketch } from './sketches.js';
-import { nameLoneDate, openTable, usualWidth, type HeaderTest, type TableOpening } from './table-opening.js';
+import { dropCutRow, nameLoneDate, openTable, usualWidth, type HeaderTest, type TableOpening } from './table-opening.js';
 import { guessColumns } from './unnamed.js';
 import { Unwrapper } from './wrapping.js';
 
@@ -88,6 +88,8 @@ function surveyTable(lines: readonly string[], unwraps: boolean, setup: SurveySe
     if (named.dataLine <= opening.dataLine && !named.names.every((name) => findColumn(name) >= 0)) opening = named;
   }
   nameLoneDate(opening);
+  const startsWithTime = options.columns ? findColumn(options.columns[0]) === 0 : PLAIN_LAYOUTS.get(usualWidth(opening))?.[0] === 'time_s';
+  if (startsWithTime) dropCutRow(opening, texts[0]);
   const stamps = parts.slice(opening.dataLine).flatMap(({ stamp }) => (isWrapped && stamp) || []);
   if (stamps.length > 0) opening.prefixTimes = { cells: stamps, isInMs: stamps.every((stamp) => /^\d+$/.test(stamp)) };
 
@@ -110,8 +112,8 @@ function surveyLabelled(lines: readonly string[], sketch: Sketch | undefined, { 
   if (!sketch && !isReady && !(ended && accels > 1)) return undefined;
   const gyroFields = groups.find(({ quantity }) => quantity === 'gyro')?.fields ?? [];
   const gyroLine = opening.lines.findLast(({ fields }) => fields.includes(gyroFields[0] ?? -1));
-  const isOneLine = (gyroLine?.fields.length ?? 0) >= 6 && !/^[xyz] /.test(opening.names[gyroFields[1] ?? 0]);
-  return { kind: 'labelled', format: sketch?.name ?? (isOneLine ? 'plotter' : 'labelled'), sketch, opening, isReady: isReady || ended };
+  const isOneLine = (gyroLine?.fields.length ?? 0) >= 6 && !/ y( \(|$)/.test(opening.names[gyroFields[1] ?? 0]);
+  return { kind: 'labelled', format: sketch?.name ?? (isOneLine ? 'plotter' : 'labelled'), sketch, opening, isReady: isReady || (ended && !sketch) };
 }
 
 /** Lines that have so many numbers, whatever words stand between them. */
@@ -152,15 +154,17 @@ function surveyWithColumns(lines: readonly string[], table: Survey & { kind: 'ta
 /** Numbers that nothing names are read once their values show what they are. */
 function surveyUnnamed(lines: readonly string[], table: Survey & { kind: 'table' }, setup: SurveySetup): Survey | undefined {
   const { ended, options } = setup;
-  const isTable = table.opening.rows.slice(-2)[0]?.filter(looksNumeric).length >= FEWEST_BARE_FIELDS;
+  const [row = []] = table.opening.rows.slice(-2);
+  // A checksum clings to the last cell.
+  const isTable = row.filter(looksNumeric).length >= FEWEST_BARE_FIELDS && !/\*\w\w$/.test(row[row.length - 1]);
   const bareCount = isTable ? undefined : usualCount(lines.slice(-100));
   const survey = isTable ? table : bareCount ? surveyNumbers(lines, { bareCount }, setup) : undefined;
   if (!survey || ended) return survey && { ...survey, isReady: true };
   const { rows } = survey.opening;
   if (rows.length < 3) return undefined;
-  const isPlainWidth = isTable && PLAIN_LAYOUTS.has(usualWidth(survey.opening));
+  const isPlainWidth = isTable && PLAIN_LAYOUTS.has(usualWidth(survey.opening)) && rows[rows.length - 1].every((cell) => cell === '' || looksNumeric(cell));
   const { isSure, isPlain } = guessColumns(survey.opening, options);
-  const isReady = isPlain || (isSure && rows.length >= JUDGED_ROWS / 2) || (isPlainWidth && rows.length >= JUDGED_ROWS);
+  const isReady = (isPlain && isPlainWidth) || (isSure && rows.length >= JUDGED_ROWS / 2) || (isPlainWidth && rows.length >= JUDGED_ROWS);
   return isReady || isPlainWidth ? { ...survey, isReady } : undefined;
 }
 

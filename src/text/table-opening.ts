@@ -1,7 +1,7 @@
 // The start of a table: its dialect, its header and its first rows.
 import { InputError } from '../errors.js';
 import type { Notices } from '../sensors/notice.js';
-import { findDialect, looksNumeric, splitCells } from './cells.js';
+import { findDialect, looksNumeric, numberText, splitCells } from './cells.js';
 import { withoutTrailingBlanks } from './columns.js';
 import { MOST_COLUMNS, type Fields } from './record.js';
 import { stampOfClock } from './stamps.js';
@@ -120,6 +120,13 @@ export function usualWidth({ rows }: Fields): number {
   // A magnetometer that is slower than the gyro fills only some rows.
   const fewest = Math.max(Math.min(2, rows.length - 1), 0.04 * rows.length);
   return Math.max(0, ...[...counts].flatMap(([width, count]) => (count >= fewest ? width : [])));
+}
+
+/** A stream joined within its first field looks whole, but its first time does not lead up to the next two. */
+export function dropCutRow(opening: TableOpening, firstLine: string): void {
+  const [first, second, third] = opening.rows.slice(0, 3).map((row) => Number(numberText(row[0], opening.dialect)));
+  if (opening.dataLine > 0 || !(third > second) || (second >= first && second - first < Math.max(0.5, 50 * (third - second)))) return;
+  Object.assign(opening, { rows: opening.rows.slice(1), preamble: [firstLine], dataLine: 1 });
 }
 
 /** Where blanks separate, a date and its time are two cells under one name. This gives the date a name of its own. */

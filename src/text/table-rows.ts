@@ -4,6 +4,7 @@ import {
   COMMA,
   decodeText,
   HASH,
+  hasWord,
   isDigit,
   isLetter,
   isNoise,
@@ -26,6 +27,16 @@ const END_OF_FILE = 0x1a;
 
 function decimalsOf(cell: string): number {
   return /[.,](\d*)$/.exec(cell)?.[1].length ?? 0;
+}
+
+/** It has a digit, of any width, and no letter but that of an exponent. */
+function mayBeNumber(bytes: Uint8Array, start: number, end: number): boolean {
+  let hasDigit = false;
+  for (let i = start; i < end; i++) {
+    if (isLetter(bytes[i]) && !hasWord(bytes, i, 'e')) return false;
+    hasDigit ||= isDigit(bytes[i]) || (bytes[i] === 0xef && bytes[i + 1] === 0xbc);
+  }
+  return hasDigit;
 }
 
 /** A header that was cut, or printed into a data line, still has its names in order and one new word at most. */
@@ -187,7 +198,7 @@ export class TableRow extends TextRecord {
     if (swap) bytes[sign] = COMMA;
     // Neither a word such as nan nor noise is worth the slow way.
     if (isPlain) values[column] = this.#scanner.value;
-    else if (isLetter(bytes[end - 1]) || isNoise(bytes, this.#start, this.#end)) values[column] = Infinity;
+    else if (!mayBeNumber(bytes, start, end) || isNoise(bytes, this.#start, this.#end)) values[column] = Infinity;
     else values[column] = Number(numberText(this.cell(column), dialect) ?? Infinity);
   }
 }

@@ -106,7 +106,6 @@ export class TextReader {
     if (!this.#reader) this.#look(true);
     this.#reader?.finish(true);
     this.#writer?.end();
-    this.#watch.end();
   }
 
   interrupt(): void {
@@ -119,7 +118,7 @@ export class TextReader {
     const lines = this.#lines;
     const reader = this.#reader;
     lines.length = stripCodes(lines.line, lines.length);
-    if (this.#setup.sketch?.idle && this.#isIdleLine(this.#setup.sketch.idle.start)) return;
+    if (this.#setup.sketch) this.#watchIdleLines(this.#setup.sketch);
     if (!reader) return this.#hold();
     reader.read(lines);
     if (reader.misfits < MOST_MISFITS) return;
@@ -132,25 +131,21 @@ export class TextReader {
     if (reader.misfits >= OTHER_HEADER) this.#hold();
   }
 
-  #isIdleLine(start: string): boolean {
+  #watchIdleLines({ idle, request }: Sketch): void {
     const { line } = this.#lines;
-    let matches = true;
-    for (let i = 0; i < start.length && matches; i++) matches = line[i] === start.charCodeAt(i);
-    if (!matches) {
-      if (this.#setup.sketch?.request) this.#idleLines = 0;
-      return false;
-    }
-    this.#watch.note(this.#reader !== undefined);
-    if (this.#idleLines < IDLE_LINES && ++this.#idleLines === IDLE_LINES && this.#setup.sketch?.request) this.#context.onPeer?.({});
-    return true;
+    let isIdle = idle !== undefined;
+    for (let i = 0; idle && isIdle && i < idle.start.length; i++) isIdle = line[i] === idle.start.charCodeAt(i);
+    if (isIdle) this.#watch.note(this.#reader !== undefined);
+    if (!isIdle) this.#idleLines = 0;
+    else if (request && this.#idleLines < IDLE_LINES && ++this.#idleLines === IDLE_LINES) this.#context.onPeer?.({});
   }
 
   #hold(): void {
     const { line, length, lineNumber, unfinished } = this.#lines;
     const text = isNoise(line, 0, length) ? '\0' : decodeText(line.subarray(0, length));
-    // The survey counts lines by their place, so one that was dropped leaves an empty one.
+    // The survey counts lines by their place, so one that was dropped leaves a comment.
     for (let next = (this.#held.at(-1)?.lineNumber ?? lineNumber) + 1; next < lineNumber; next++)
-      this.#held.push({ line: Uint8Array.of(0x0a), length: 0, lineNumber: next, unfinished: false, text: '' });
+      this.#held.push({ line: Uint8Array.of(0x0a), length: 0, lineNumber: next, unfinished: false, text: '# dropped' });
     this.#held.push({ line: line.slice(0, length + 1), length, lineNumber, unfinished, text });
     if (this.#held.length < this.#nextLook) return;
     this.#nextLook = this.#held.length + (this.#held.length < EAGER_LINES ? 1 : EAGER_LINES / 2);
@@ -165,9 +160,11 @@ export class TextReader {
     if (survey?.isReady && survey.opening.rows.length > 0) {
       const reader = this.#adopt(survey, held[0].lineNumber);
       for (const line of held.splice(0)) reader.read(line);
-    } else if (ended) this.#drop(held.length);
-    else if (held.length >= MOST_HELD_LINES) {
-      if (!this.plan) notices.warn('format-unknown', describeUnknownText(texts, options));
+    } else if (ended) {
+      this.#watch.end();
+      this.#drop(held.length);
+    } else if (held.length >= MOST_HELD_LINES) {
+      if (!this.plan && notices.isNew('no-gyro')) notices.warn('format-unknown', describeUnknownText(texts, options));
       this.#drop(MOST_HELD_LINES / 2);
       this.#nextLook = MOST_HELD_LINES;
     }
@@ -175,7 +172,7 @@ export class TextReader {
 
   #drop(count: number): void {
     for (const { text, lineNumber } of this.#held.splice(0, count))
-      if (/[\d\0]/.test(text)) this.#context.damage.add('it is not a line of readings', 'line', lineNumber);
+      if (/[\d\0]/.test(text) && this.#context.notices.isNew('no-gyro')) this.#context.damage.add('it is not a line of readings', 'line', lineNumber);
   }
 
   #adopt(survey: Survey, firstLine: number): LineReader {

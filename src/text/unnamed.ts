@@ -56,7 +56,8 @@ function plainColumns(numbers: Rows, width: number, isTimed: boolean, { accelUni
   const [gyro, accel] = ['gyr_x', 'acc_x'].map((name) => numbers.map((row) => row.slice(plain.indexOf(name)).slice(0, 3)));
   const off = (rows: Rows): number => median(rows.map((row) => Math.abs(Math.log(Math.hypot(...row) * factor + 1e-9))));
   // Hard motion adds to gravity. A fast gyro can be as large, but it is not as steady.
-  const isGravityFirst = off(gyro) < 0.25 && off(accel) > Math.min(0.05, 2 * off(gyro)) && off(gyro) < off(accel);
+  const offInG = off(gyro.map((row) => row.map((value) => value / factor)));
+  const isGravityFirst = (off(gyro) < 0.25 && off(gyro) < off(accel) && off(accel) > 0.05) || (offInG < 0.15 && off(accel) > Math.max(0.05, 2 * offInG));
   return off(accel) < 0.7 && !isGravityFirst ? [...plain] : undefined;
 }
 

@@ -57,16 +57,9 @@ test.for([
   expect(Math.abs(Math.atan2(east, north))).toBeLessThan(Math.PI / 6);
 });
 
-test("a hobbyist's table without a header ends in the flags that read it", async (context) => {
-  const path = sharedFile(context, 'captures/user-text/headerless-tab.txt');
-  await expect(readLog(path)).rejects.toThrow(
-    '--columns time_s,ax,ay,az,gx,gy,gz --accel-unit g --gyro-unit deg/s',
-  );
-  const { samples } = await readLog(path, {
-    columns: 'time_s,ax,ay,az,gx,gy,gz'.split(','),
-    accelUnit: 'g',
-    gyroUnit: 'deg/s',
-  });
+test("a hobbyist's table without a header is read by what its values show", async (context) => {
+  const { samples, said } = await readLog(sharedFile(context, 'captures/user-text/headerless-tab.txt'));
+  expect(said).toMatch(/--columns time,ax,ay,az,gx,gy,gz[^]*read in g[^]*read in deg\/s/);
   expect([samples.length, samples[0].accel[0], samples[0].gyro[2]]).toEqual(
     near([2000, 0.962032, -0.0201184], 5),
   );

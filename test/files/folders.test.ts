@@ -44,7 +44,7 @@ describe('one file for each sensor', () => {
   });
 
   test('files of different recordings get a warning, and bad rows their file', async () => {
-    const files = { ...PHYPHOX, 'Magnetometer.csv': `${phyphox('µT', 20, 60)}oops\n` };
+    const files = { ...PHYPHOX, 'Magnetometer.csv': `${phyphox('µT', 20, 60)}61,oops\n` };
     const { samples, counts, said } = await readLog(folderOf(files));
     expect([samples.some((sample) => sample.hasMag), said]).toEqual([
       false,

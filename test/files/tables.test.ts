@@ -143,53 +143,59 @@ describe('units', () => {
     expect([gyro[0], accel[2]]).toEqual([90 * DEGREE, G]);
   });
 
-  test('that are not given are named with their flags, which then settle it', async () => {
-    const text = row('t,gx,gy,gz,ax,ay,az');
-    expect((await readText(text)).said).toMatch(/warning: .*Add --accel-unit g --gyro-unit deg\/s\./);
-    expect((await readText(text, { accelUnit: 'g', gyroUnit: 'deg/s' })).said).not.toContain('warning');
-    expect((await readText(`t,gx,gy,gz,ax,ay,az\n${BODY}`)).said).toMatch(
-      /info: .*rad\/s.*--gyro-unit deg\/s/,
-    );
+  test('that are not given are found from the readings, and said', async () => {
+    const { samples, said } = await readText(row('t,gx,gy,gz,ax,ay,az'));
+    expect([samples[0].gyro[0], samples[0].accel[2]]).toEqual([90 * DEGREE, G]);
+    expect(said).toMatch(/info: No unit is stated.* read in g .* read in deg\/s/);
+    expect((await readText(`t,gx,gy,gz,ax,ay,az\n${BODY}`)).said).toMatch(/info: .*rad\/s.*--gyro-unit/);
   });
 
-  test('that are not known are refused', async () => {
-    await expect(readText(row('t,gx (LSB),gy (LSB),gz (LSB),ax,ay,az'))).rejects.toThrow('--gyro-unit');
+  test('that are stated stay, whatever the readings say', async () => {
+    for (const header of [HEADER, 't,gx (rad/s),gy (rad/s),gz (rad/s),ax (m/s2),ay (m/s2),az (m/s2)']) {
+      const { samples, said } = await readText(`${header}\n${lines(400, (i) => `${i / 100},90,0,0,0,0,1`)}`);
+      expect([samples[399].gyro[0], samples[399].accel[2]]).toEqual([90, 1]);
+      expect(said.match(/warning.*/g)).toEqual([expect.stringContaining('Add --accel-unit g --gyro-unit deg/s.')]);
+    }
+  });
+
+  test('may stand both in the name and in a row below it', async () => {
+    const header = 't,gx,gy,gz,ax_mg,ay_mg,az_mg\ns,dps,dps,dps,mg,mg,mg';
+    expect((await readText(row(header))).samples[0].accel[2]).toBe(G / 1000);
+  });
+
+  test('that are not known are refused, and counts of an unknown size get a warning', async () => {
+    await expect(readText(row('t,gx (V),gy (V),gz (V),ax,ay,az'))).rejects.toThrow('--gyro-unit');
+    expect((await readText(row('t,gx (LSB),gy (LSB),gz (LSB),ax,ay,az'))).said).toMatch(/warning: .*raw counts/);
   });
 });
 
 describe('a table without a header', () => {
-  test.each([
-    [
-      (i: number) => `${i / 50}\t0.1\t0.02\t0.99\t-6.4\t2.6\t0.5`,
-      '--columns time_s,ax,ay,az,gx,gy,gz --accel-unit g --gyro-unit deg/s',
-    ],
-    [(i: number) => `${i / 50},0.1,0.2,9.8,0.01,0.02,0`, '--columns time_s,ax,ay,az,gx,gy,gz'],
-    [
-      (i: number) => `${5000 + i * 10},${READINGS},25.5`,
-      '--columns time_s,gx,gy,gz,ax,ay,az,_ --time-unit ms',
-    ],
-    [
-      (i: number) => `${i / 50},${(-1) ** i / 10},0,0,0,0,9.8`,
-      '--columns time_s,gx,gy,gz,ax,ay,az --gyro-unit deg/s',
-    ],
-    [
-      (i: number) => `${i / 50},0,0,${9.8 + 0.3 * Math.sin(i)},0,0,${14 * Math.sin(i / 5)}`,
-      '--columns time_s,ax,ay,az,gx,gy,gz',
-    ],
-    [
-      () => '120 -80 16300 -200 90 31',
-      '--columns ax,ay,az,gx,gy,gz --accel-unit g/16384 --gyro-unit deg/s/131 --rate-hz RATE',
-    ],
-  ])('that is not sample CSV is refused with its flags (%#)', async (line, flags) => {
-    await expect(readText(lines(50, line), { format: 'csv' })).rejects.toThrow(new RegExp(`: ${flags}$`));
+  const noise = (i: number, size: number) => [1, 2, 3].map((axis) => (size * Math.sin(i * i * axis)).toFixed(4));
+
+  test('is read where its values leave one order', async () => {
+    const { samples, said } = await readText(lines(50, (i) => `${i / 50},0.1,0.2,9.8,${noise(i, 0.01)}`));
+    expect([[...samples[0].accel], said]).toEqual([[0.1, 0.2, 9.8], expect.stringContaining('--columns time,ax,ay,az,gx,gy,gz.')]);
   });
 
-  test('is read with those flags', async () => {
+  test('names no magnetometer for its place alone', async () => {
+    const { samples } = await readText(lines(50, (i) => `${i / 50},0.1,0.2,9.8,${noise(i, 0.01)},21,-4,37`));
+    expect([samples.length, samples.some(({ hasMag }) => hasMag)]).toEqual([50, false]);
+  });
+
+  test('is refused where the second three could as well be angles, with a flag that reads it', async () => {
+    const text = lines(50, (i) => `${i / 50}\t0.1\t0.02\t0.99\t-6.4\t2.6\t0.5`);
+    const [, columns] = /--columns (\S+)$/.exec(await readText(text).then(String, String))!;
+    const { samples } = await readText(text, { columns: columns.split(',') });
+    expect([samples[0].gyro[0], samples[0].accel[2]]).toEqual([-6.4 * DEGREE, 0.99 * G]);
+  });
+
+  test('is refused without a guess where nothing has the size of gravity', async () => {
+    await expect(readText(lines(50, (i) => `${i / 50},${noise(i, 3)},${noise(i + 99, 3)}`))).rejects.toThrow(/no three fields.*Name each of the 7/);
+  });
+
+  test('is read with flags', async () => {
     const options = { columns: 'time_s,ax,ay,az,gx,gy,gz'.split(','), accelUnit: 'g', gyroUnit: 'deg/s' };
-    const { samples } = await readText(
-      `a b c d e f g\n${lines(9, (i) => `${i / 50} 0 0 1 -6 0 0`)}`,
-      options,
-    );
+    const { samples } = await readText(`a b c d e f g\n${lines(9, (i) => `${i / 50} 0 0 1 -6 0 0`)}`, options);
     expect([samples.length, samples[0].gyro[0], samples[0].accel[2]]).toEqual([9, -6 * DEGREE, G]);
   });
 });
@@ -266,7 +272,6 @@ describe('families', () => {
 
 test.each<[string, string | Uint8Array, RegExp]>([
   ['a missing axis', eachLine((cells) => `${cells.slice(0, 6)}`), /lack acc_z/],
-  ['a doubled sensor', eachLine((cells) => `${cells},${cells.slice(1, 4)}`), /twice/],
   ['no gyro', 'Time (s),X (m/s^2),Y (m/s^2),Z (m/s^2)\n0,0,0,9.8\n', /no gyro columns.*folder or zip/],
   ['a second table', `${CLEAN}t,ax,ay,az,gx,gy,gz\n${BODY}`, /Line 22 starts a table with other columns/],
   ['too many columns', `${'a,'.repeat(2000)}\n${'1,'.repeat(2000)}\n`, /limit is 1024/],

@@ -1,7 +1,6 @@
 // Text as sketches print it. Every line holds the same readings, in whatever unit it names.
 import { describe, expect, test } from 'vitest';
 import { simulate } from '../../firmware-sim/device.js';
-import { readLabels } from '../../src/protocols/sketches/sensor-labels.js';
 import { lines, readText } from '../files/support.js';
 import { convert } from '../support/devices.js';
 import { DEGREE, expectClose } from '../support/numbers.js';
@@ -30,9 +29,9 @@ describe('a header on a port means what it does in a file', () => {
   test.for([
     ['time (ms),ax (g),ay (g),az (g),gx (deg/s),gy (deg/s),gz (deg/s)', 10, DEGREE, G],
     ['micros,accel_x_g,accel_y_g,accel_z_g,gyro_x_dps,gyro_y_dps,gyro_z_dps', 10_000, DEGREE, G],
-    ['time,ax,ay,az,gx,gy,gz', 10, 1, 1],
-    ['t,AcX,AcY,AcZ,GyX,GyY,GyZ', 10_000, 1, 1],
-    ['timestamp,ax,ay,az,gx,gy,gz', 0.01, 1, 1],
+    ['time,ax,ay,az,gx,gy,gz', 10, DEGREE, G],
+    ['t,AcX,AcY,AcZ,GyX,GyY,GyZ', 10_000, DEGREE, G],
+    ['timestamp,ax,ay,az,gx,gy,gz', 0.01, DEGREE, G],
   ] as const)('%s', async ([header, tick, gyroUnit, accelUnit]) => {
     const text = `${header}\n${rows((row) => (123 + row) * tick)}`;
     const live = convert(text, {}, [7]);
@@ -46,7 +45,7 @@ describe('a header on a port means what it does in a file', () => {
   });
 
   test('a unit that is not known is refused', () => {
-    expect(() => convert(`t,ax,ay,az,gx (LSB),gy (LSB),gz (LSB)\n${rows(Number)}`)).toThrow('--gyro-unit');
+    expect(() => convert(`t,ax,ay,az,gx (V),gy (V),gz (V)\n${rows(Number)}`)).toThrow('--gyro-unit');
   });
 });
 
@@ -65,32 +64,33 @@ describe('labelled lines', () => {
 
   test('may hold a time, and may be joined in the middle', () => {
     const text = lines(21, (row) => `time: ${5000 + 10 * row} gyro: 1 -2 3 accel: 0.25 0 1`);
-    expectReadings(convert(text.slice(text.indexOf('accel'))), 1, 1);
+    expectReadings(convert(text.slice(text.indexOf('accel'))));
   });
 
   test('give a sensor only with its three numbers', () => {
-    expect(readLabels('Accel: 1 2 Gyro: 1 2 3')).toMatchObject({ sensors: ['gyro'], isBroken: true });
-    expect(readLabels('Temp: 25 H: 1 2 3')).toMatchObject({ sensors: [], isBroken: false });
+    const good = lines(6, () => 'Accel: 0 0 9.8 Gyro: 1 2 3');
+    const { counts } = convert(`${good}Accel: 1 2 Gyro: 1 2 3\nTemp: 25 H: 1 2 3\n${good}`, { rateHz: 100 });
+    expect(counts).toMatchObject({ samples: 12, skipped: 1 });
   });
 });
 
 describe('what to try', () => {
-  const text = BANNER + lines(20, (row) => `v=${row} | p 1 2 3 | q 4 5 6`);
+  const text = BANNER + lines(20, (row) => `v=${row} | p 1 2 3 | q 14 15 16`);
 
-  test('shows a line of data, and as many names as it has numbers', () => {
-    expect(() => convert(text)).toThrow(/"v=19 .*--columns ax,ay,az,gx,gy,gz,_;/);
+  test('counts the numbers of a line, and guesses no names that the values do not bear out', () => {
+    expect(() => convert(text)).toThrow(/no three fields.*Name each of the 7 fields with --columns/);
     expect(() => convert(text, { columns: 'ax,ay,az,gx,gy,gz'.split(',') })).toThrow(
       '7 numbers, and --columns names 6',
     );
   });
 
-  test('a board in g and deg/s is told of both', () => {
+  test('a board in g and deg/s is read so, with one note', () => {
     const turning = lines(1200, (row) => {
       const [angle, rate] = [0.5 * Math.sin(row / 100), 0.5 * Math.cos(row / 100)];
       return `${row / 100},${rate / DEGREE},0,0,0,${Math.sin(angle)},${Math.cos(angle)}`;
     });
     const codes = convert(`time_s,gx,gy,gz,ax,ay,az\n${turning}`).notices.map(({ code }) => code);
-    expect(codes.sort()).toEqual(['accel-unit', 'gyro-unit']);
+    expect(codes.sort()).toEqual(['gyro-unit-assumed']);
   });
 
   test('an option that changes nothing is named', () => {

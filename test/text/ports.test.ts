@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { csvProtocol } from '../../src/protocols/csv.js';
+import { csvProtocol } from '../../src/protocols/text.js';
 import { NumberScanner } from '../../src/text/number-scanner.js';
 import { bytesOf, decode } from '../support/decoding.js';
 import { expectClose } from '../support/numbers.js';
