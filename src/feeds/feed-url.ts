@@ -2,7 +2,7 @@ import { InputError } from '../errors.js';
 import { printable, suggest } from '../wording.js';
 import { FEED_USAGE, FEEDS, type FeedKind } from './registry.js';
 
-const HIGHEST_RATE_HZ = 10_000;
+export const HIGHEST_RATE_HZ = 10_000;
 
 export interface FeedRequest {
   kind: FeedKind;
@@ -50,21 +50,4 @@ export function parseFeedUrl(text: string): FeedRequest {
       `${shown(text)} cannot be read. Write it as ${kind.usage}, with a port up to 65535 and no "#".`,
     );
   return { kind, url, rateHz: parseRate(url, text) };
-}
-
-export interface Endpoint {
-  host: string;
-  port: number;
-}
-
-export function endpointOf(url: URL, defaultPort: number): Endpoint {
-  return {
-    host: url.hostname.replace(/^\[|\]$/g, ''),
-    port: url.port === '' ? defaultPort : Number(url.port),
-  };
-}
-
-/** HOST:PORT, with an IPv6 host in brackets. */
-export function endpointText({ host, port }: Endpoint): string {
-  return `${host.includes(':') ? `[${host}]` : host}:${port}`;
 }

@@ -12,8 +12,7 @@ import { WebSocketServer } from 'ws';
 import { codeOf, InputError, messageOf } from '../errors.js';
 import type { NoticeSink } from '../sensors/notice.js';
 import { Access } from './access.js';
-import { endpointText, type Endpoint } from './feed-url.js';
-import { isLoopback, resolveHost } from './network.js';
+import { endpointText, type Endpoint, isLoopback, resolveHost } from './network.js';
 import { SocketClient, type Packet } from './socket-client.js';
 
 export const MOST_CLIENTS = 64;
@@ -166,7 +165,7 @@ export class SocketServer {
     const message = `${this.#options.name.replace(/^t/, 'T')} refused ${refusal}`;
     if (this.#refusalsTold.size < MOST_REFUSALS_TOLD && !this.#refusalsTold.has(refusal)) {
       this.#refusalsTold.add(refusal);
-      this.#options.onNotice({ code: 'client-refused', level: 'warning', message });
+      this.#options.onNotice({ code: 'client-refused', level: 'warning', message: forReader(message) });
     }
     return message;
   }

@@ -1,22 +1,34 @@
 // The entry point of the loop's thread. It returns to its event loop only to open a device.
 import { GCProfiler } from 'node:v8';
 import { parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
+import { loadProtocol } from '../config/protocol-module.js';
 import { InputError } from '../errors.js';
-import { openDeviceSource } from '../transports/device-source.js';
+import { keepFlagsInMessages } from '../option-names.js';
+import { loadHidModule, type HidModule } from '../transports/hid-module.js';
+import { HidSource } from '../transports/hid-source.js';
+import { SerialSource } from '../transports/serial-source.js';
 import { HUNG_UP, type ByteSource, type DeviceAddress } from '../transports/transport.js';
 import { ByteRing } from './byte-ring.js';
-import { collectGarbage } from './collect-garbage.js';
 import type { LoopEvent, LoopRequest, LoopSetup } from './loop-messages.js';
 import { Loop } from './loop.js';
-import { warmUp, warmUpDecoder } from './warm-up.js';
+import { emptyYoungGeneration, warmUp, warmUpDecoder } from './warm-up.js';
 
-const { options, memory, requests, doorbell, resumption, watchCollections } = workerData as LoopSetup;
+const { options, keepsFlags, memory, requests, doorbell, resumption, watchCollections } =
+  workerData as LoopSetup;
 const ring = new ByteRing(memory.bytes);
 let source: ByteSource | undefined;
 let answered = 0;
+/** Kept from one opening to the next. */
+let hidModule: HidModule | undefined;
 
 function report(event: LoopEvent): void {
   parentPort?.postMessage(event);
+}
+
+async function openDeviceSource(address: DeviceAddress): Promise<ByteSource> {
+  if (address.kind === 'serial') return new SerialSource(address.path);
+  hidModule ??= await loadHidModule(address.standIn);
+  return new HidSource(new hidModule.HID(address.path), address);
 }
 
 async function attach(address: DeviceAddress | undefined): Promise<void> {
@@ -66,12 +78,14 @@ async function serve(loop: Loop): Promise<void> {
   }
 }
 
+keepFlagsInMessages(keepsFlags);
+if (typeof options.protocol === 'string') options.protocol = await loadProtocol(options.protocol);
 warmUp(options);
 const loop = new Loop(options, memory, report, resumption);
 loop.pipeline.input.decoder.onDetected = warmUpDecoder;
 loop.output.commitMemory();
 loop.journal.commitMemory();
-collectGarbage();
+emptyYoungGeneration();
 const profiler = watchCollections ? new GCProfiler() : undefined;
 profiler?.start();
 report({ type: 'ready' });

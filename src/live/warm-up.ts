@@ -7,6 +7,7 @@ import { Journal } from './journal.js';
 import { LatencyHistogram } from './latency-histogram.js';
 import { Loop } from './loop.js';
 import type { RunOptions } from '../pipeline/options.js';
+import { ownProtocol } from '../pipeline/own-protocol.js';
 import { OutputRing } from './output-ring.js';
 import { SharedCounts } from './shared-counts.js';
 import { StreamDecoder } from '../pipeline/stream-decoder.js';
@@ -57,7 +58,7 @@ export function warmUp(options: RunOptions): void {
     accelRangeG,
     format: 'csv',
   };
-  warmUpDecoder(findProtocol(format ?? 'binary'));
+  if (!ownProtocol(options)) warmUpDecoder(findProtocol(format ?? 'binary'));
   const streams = warmUpStreams();
   const memory = {
     output: new OutputRing(16).memory,
@@ -69,4 +70,17 @@ export function warmUp(options: RunOptions): void {
   // V8 settles the layout of an object only after the first few of its kind. Code compiled before then is wasted.
   for (let count = 0; count < SETTLING_LOOPS; count++) createLoop();
   for (let round = 0; round < ROUNDS; round++) for (const stream of streams) play(createLoop(), stream);
+}
+
+/** Arrays of about 1 kB, and enough of them to fill the loop's young generation several times. */
+const FILLER_LENGTH = 128;
+const FILLERS = 6000;
+
+/**
+ * Makes V8 move what start-up left behind to the old generation now, so that the run's first collections are as short
+ * as its later ones. It does so by making garbage: asking for a collection needs a V8 flag, and those are the host's.
+ */
+export function emptyYoungGeneration(): void {
+  const latest: number[][] = [];
+  for (let count = 0; count < FILLERS; count++) latest[0] = new Array<number>(FILLER_LENGTH).fill(count);
 }

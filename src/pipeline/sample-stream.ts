@@ -12,6 +12,7 @@ import { isUsableReading, type Sample, type SampleSink } from '../sensors/sample
 import { UnitCheck } from '../sensors/unit-check.js';
 import { warnOfIdleOptions } from './idle-options.js';
 import type { InputOptions } from './options.js';
+import { ownProtocol } from './own-protocol.js';
 import { StreamDecoder } from './stream-decoder.js';
 
 export interface StreamSetup {
@@ -110,7 +111,7 @@ export class SampleStream {
         this.pushSample(sample);
       },
     };
-    this.decoder = new StreamDecoder(options.format, live, this.context);
+    this.decoder = new StreamDecoder(ownProtocol(options) ?? options.format, live, this.context);
   }
 
   /** `arrivalS` is when the bytes came, on a monotonic clock. It matters only for a live stream without time. */
