@@ -1,11 +1,9 @@
 import type { Command } from 'commander';
-import { capture, USUAL_DURATIONS_S } from '../../api/capture.js';
-import { examine, type Diagnosis } from '../../src/analysis/doctor/doctor.js';
-import { flagsOf } from '../../src/analysis/doctor/finding.js';
-import { vectorText } from '../../src/analysis/wording.js';
-import { significant } from '../../src/math/rounding.js';
-import type { Notice } from '../../src/sensors/notice.js';
-import { counted, jsonText } from '../../src/wording.js';
+import { diagnose } from '../../api/doctor.js';
+import type { Diagnosis, Notice } from '../../api/index.js';
+import { flagsOf, vectorText } from '../../api/internal/doctor.js';
+import { USUAL_DURATIONS_S } from '../../api/internal/sources.js';
+import { counted, jsonText, significant } from '../../api/internal/wording.js';
 import {
   addSourceFlags,
   captureOptions,
@@ -13,6 +11,7 @@ import {
   paragraph,
   type SourceFlags,
 } from '../analysis/source.js';
+import { addEstimatorFlags } from '../estimator-flags.js';
 import { Exit } from '../exit-codes.js';
 import { checkNotInputs } from '../file-checks.js';
 import { addInputFlags } from '../input-flags.js';
@@ -20,9 +19,8 @@ import { printNotice } from '../messages.js';
 import { writeText } from '../output.js';
 import { clearProgress } from '../progress.js';
 
-/** Guesses that readers make from the first rows. The findings settle the same questions from all of them. */
-const SUPERSEDED =
-  /^(columns-assumed|(gyro|accel)-unit(-assumed)?|accel-(scale|absent)|gravity-removed|sensors?-.*)$/;
+/** Doubts that readers have of the first rows. The findings settle the same questions from all of them. */
+const SUPERSEDED = /^((gyro|accel)-unit|unit-doubtful|accel-(scale|absent)|gravity-removed|sensors?-.*)$/;
 const RATE_SOURCES = {
   stamps: 'by the time stamps',
   option: 'by --rate-hz',
@@ -36,7 +34,7 @@ export function define(command: Command): void {
     '--out <file>',
     'write the report here (default: standard output)',
   );
-  addInputFlags(command)
+  addEstimatorFlags(addInputFlags(command))
     .addHelpText(
       'after',
       '\nExits with 1 if it finds a fault.\n\nExamples:\n  plumbline doctor walk.csv\n  plumbline doctor serial:/dev/ttyUSB0 --duration-s 20',
@@ -79,7 +77,7 @@ function verdictText({ findings, flags }: Diagnosis): string {
   const faults = findings.filter(({ level }) => level === 'fault');
   if (faults.length === 0)
     return findings.some(({ level }) => level === 'undecided')
-      ? 'No fault found, but there was too little motion for some checks.\n'
+      ? 'Undecided: the data allowed only some of the checks, and it passed those.\n'
       : 'No fault found.\n';
   const mended = faults.filter(({ mend }) => mend).length;
   const which = mended < faults.length ? `${mended} of them` : mended > 1 ? 'them' : 'it';
@@ -104,17 +102,12 @@ async function doctor(input: string, flags: SourceFlags & { mount?: string[] }):
     flags,
     'Leave the device still for three seconds, then tilt it slowly and far about each axis.',
   );
-  const usualDurationS = USUAL_DURATIONS_S.doctor;
-  const onNotice = (notice: Notice): void => (SUPERSEDED.test(notice.code) ? undefined : printNotice(notice));
-  const watch = countdown(options.durationS ?? usualDurationS);
-  const recording = await capture(
-    input,
-    { ...options, onNotice },
-    { usualDurationS, asSent: true, watch },
-  ).finally(clearProgress);
-  checkNotInputs(flags, recording.files ?? []);
-
-  const diagnosis = examine(recording, options);
+  const diagnosis = await diagnose(input, {
+    ...options,
+    onNotice: (notice: Notice) => (SUPERSEDED.test(notice.code) ? undefined : printNotice(notice)),
+    onReading: countdown(options.durationS ?? USUAL_DURATIONS_S.doctor),
+    onFiles: (files) => checkNotInputs(flags, files),
+  }).finally(clearProgress);
   const { mend } = diagnosis;
   // A --mount flag replaces the config file's list, so that list must come along.
   if (mend.mount && options.mount && !flags.mount)

@@ -1,3 +1,4 @@
+import { fileOnDisk, isFolder } from '../files/bundle.js';
 import type { Input } from '../files/file-bytes.js';
 import { readInput } from '../files/input.js';
 import { meanStep } from '../math/statistics.js';
@@ -27,6 +28,8 @@ export interface Capture extends Readings {
   layout?: InputLayout;
   /** The files of a folder that were read. */
   files?: string[];
+  /** It is neither a pipe nor a stream. */
+  isRereadable?: boolean;
 }
 
 /** A list of numbers that grows. */
@@ -105,7 +108,8 @@ export async function captureFile(
     { onNotice },
   );
   const counts = await readInput(input, stream);
-  return { ...builder.build(), counts, layout: stream.layout, files: stream.files };
+  const isRereadable = isFolder(input) || fileOnDisk(input, stream.notices).size > 0;
+  return { ...builder.build(), counts, layout: stream.layout, files: stream.files, isRereadable };
 }
 
 /** The period by the stamps, leaving out where the clock stood still. NaN if they never rise. */

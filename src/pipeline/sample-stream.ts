@@ -4,7 +4,7 @@ import { Damage, type DecoderContext, type InputLayout } from '../protocols/prot
 import { BodyCorrection } from '../sensors/calibration.js';
 import { ClippingDetector } from '../sensors/clipping.js';
 import { Clock } from '../sensors/clock/clock.js';
-import { GrossWatch } from '../sensors/gross-watch.js';
+import { FaultWatch } from '../sensors/fault-watch.js';
 import { SensorMerger } from '../sensors/merger.js';
 import { parseMounting } from '../sensors/mounting.js';
 import { Notices, type NoticeSink } from '../sensors/notice.js';
@@ -87,7 +87,7 @@ export class SampleStream {
     this.#sink = sink;
     const { notices, layout, damage } = this;
     this.units = new UnitCheck({ layout, notices, rateHz: options.rateHz, live }, (sample) => this.#take(sample));
-    const watch = new GrossWatch(notices, layout, {
+    const watch = new FaultWatch(notices, layout, {
       usesField: (options as { useMagnetometer?: boolean }).useMagnetometer !== false,
       mountsField: options.mount !== undefined,
       onGyroUnit: (unit) => {

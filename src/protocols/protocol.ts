@@ -1,5 +1,5 @@
 import type { ReadContext, ReadOptions, Peer } from '../sensors/reading.js';
-import type { HidLayout } from './hid/layout.js';
+import type { HidLayout } from './hid/fields.js';
 
 export { Damage, type InputLayout, type Peer } from '../sensors/reading.js';
 

@@ -1,5 +1,8 @@
+// Clipping: readings that stop at the end of a sensor's range, which they reach at speed. `ClippingDetector` finds that
+// as samples come, and `findClipping` in a whole recording, where it can also count how they pile up.
 import { RADIANS_PER_DEGREE } from '../math/angles.js';
-import type { Vector3 } from '../math/vector.js';
+import type { Numbers, Vector3 } from '../math/vector.js';
+import { PLAUSIBLE_ACCEL, PLAUSIBLE_GYRO } from './plausible.js';
 import type { Sample } from './sample.js';
 import { STANDARD_GRAVITY } from './units.js';
 
@@ -69,12 +72,67 @@ export class ClippingDetector {
   readonly #accel: RangeWatch;
 
   constructor({ gyroRangeDps, accelRangeG }: SensorRanges = {}) {
-    this.#gyro = new RangeWatch(120 * RADIANS_PER_DEGREE, gyroRangeDps && gyroRangeDps * RADIANS_PER_DEGREE);
-    this.#accel = new RangeWatch(1.9 * STANDARD_GRAVITY, accelRangeG && accelRangeG * STANDARD_GRAVITY);
+    this.#gyro = new RangeWatch(PLAUSIBLE_GYRO.smallestRange, gyroRangeDps && gyroRangeDps * RADIANS_PER_DEGREE);
+    this.#accel = new RangeWatch(PLAUSIBLE_ACCEL.smallestRange, accelRangeG && accelRangeG * STANDARD_GRAVITY);
   }
 
   mark(sample: Sample): void {
     if (sample.hasGyro && this.#gyro.isClipped(sample.gyro)) sample.gyroClipped = true;
     if (sample.hasAccel && this.#accel.isClipped(sample.accel)) sample.accelClipped = true;
   }
+}
+
+const FEWEST_CLIPPED = 4;
+/** Readings this near the extreme, as a share of it, are on the limit. */
+const ON_LIMIT = 2e-4;
+/** Rounding makes a flat top of any peak, but the readings then come within so many of their smallest steps of it. */
+const CREEPING_QUANTA = 2.5;
+
+/** The smallest change that a sensor makes. `values` has `width` axes side by side. */
+export function quantumOf(values: Numbers, width = 3): number {
+  let least = Infinity;
+  for (let at = width; at < values.length; at++) {
+    const change = Math.abs(values[at] - values[at - width]);
+    if (change > 0 && change < least) least = change;
+  }
+  return least;
+}
+
+export interface Clipping {
+  /** The rows that lie on each limit that there is. */
+  ends: { axis: number; rows: number[] }[];
+  /** Rows that all hold one and the same extreme reading. That is a corrupt frame, as clipping leaves the other axes free. */
+  repeated: number[];
+}
+
+/** Of a whole recording of one sensor, in any unit. A peak that is not cut off has more readings just below it than on it. */
+export function findClipping(triples: Numbers): Clipping {
+  const quantum = quantumOf(triples);
+  const areEqual = (row: number, other: number): boolean =>
+    triples[3 * row] === triples[3 * other] && triples[3 * row + 1] === triples[3 * other + 1] && triples[3 * row + 2] === triples[3 * other + 2];
+  const clipping: Clipping = { ends: [], repeated: [] };
+  for (const [axis, sign] of [0, 1, 2].flatMap((axis) => [[axis, 1], [axis, -1]])) {
+    const valueAt = (row: number): number => sign * triples[3 * Math.max(0, row) + axis];
+    let limit = 0;
+    for (let row = 0; 3 * row < triples.length; row++) limit = Math.max(limit, valueAt(row));
+    // Nothing clips a few counts from zero.
+    if (limit < 50 * quantum) continue;
+    const nearLevel = limit - Math.max(0.006 * limit, CREEPING_QUANTA * quantum);
+    const rows: number[] = [];
+    let [near, far] = [0, 0];
+    for (let row = 1; 3 * row < triples.length; row++) {
+      // A row that repeats all three values is a held reading.
+      if (areEqual(row, row - 1)) continue;
+      if (valueAt(row) >= limit * (1 - ON_LIMIT)) rows.push(row);
+      else if (valueAt(row) > nearLevel) near++;
+      else far++;
+    }
+    if (rows.length < FEWEST_CLIPPED || rows.length <= near || far <= 0.1 * rows.length) continue;
+    const isCorner = [0, 1, 2].every((other) => Math.abs(triples[3 * rows[0] + other]) > 0.95 * limit);
+    const isAbrupt = rows.some((row) => limit - valueAt(row - 1) > CREEPING_QUANTA * quantum);
+    if (!isCorner && rows.every((row) => areEqual(row, rows[0]))) clipping.repeated = limit > 2 * valueAt(rows[0] - 1) ? rows : clipping.repeated;
+    else if (isAbrupt) clipping.ends.push({ axis, rows });
+  }
+  const repeated = new Set(clipping.repeated);
+  return { ...clipping, ends: clipping.ends.filter(({ rows }) => rows.filter((row) => !repeated.has(row)).length >= FEWEST_CLIPPED) };
 }

@@ -25,10 +25,12 @@ export class Notices {
     return !this.#given.has(code);
   }
 
+  /** Gives a warning, unless its code has been given before. */
   warn(code: string, message: string): void {
     this.#give({ code, level: 'warning', message });
   }
 
+  /** Gives a note, unless its code has been given before. */
   inform(code: string, message: string): void {
     this.#give({ code, level: 'info', message });
   }

@@ -43,6 +43,7 @@ export class Sample {
   /** The time since the previous sample is too long or unknown, and must not be integrated. */
   gap = false;
 
+  /** Takes over all of another sample, and returns this one. */
   copyFrom(other: Sample): this {
     this.hasTime = other.hasTime;
     this.timeS = other.timeS;

@@ -27,6 +27,8 @@ export const USUAL_GYRO_UNITS = [
 
 export const BY_TURN = 'gravity turns as the gyro then says';
 
+/** A turn that is only what rounding leaves of none. */
+const MUTED = 1e-9;
 const BLOCK_S = 0.25;
 /** Stands in for a step that nothing tells. */
 const USUAL_STEP_S = 0.01;
@@ -140,13 +142,14 @@ export function fitTurn(gyro: Rows, vector: Rows, stepS: number, rows = blockRow
       scale: both / claimedSquares,
       correlation: both / Math.sqrt(claimedSquares * product(seen, seen)) || 0,
       turns: seen.filter((change) => lengthOf(change) > 0.03).length,
-      claimed: median(claimed.map(lengthOf)),
-      seen: median(seen.map(lengthOf)),
+      // Some gyros are muted at rest, and their zeros say nothing.
+      claimed: median(claimed.map(lengthOf).filter((angle) => angle > MUTED)),
+      seen: median(seen.filter((_, at) => lengthOf(claimed[at]) > MUTED).map(lengthOf)),
       blockS: rows * stepS,
     };
   };
   const [plain, unbiased] = [[0, 0, 0], [0, 1, 2].map((axis) => median(gyro.map((row) => row[axis])))].map(fitWith);
-  return unbiased.correlation > plain.correlation ? { ...unbiased, claimed: plain.claimed } : plain;
+  return unbiased.correlation > plain.correlation ? { ...unbiased, claimed: plain.claimed, seen: plain.seen } : plain;
 }
 
 export function isTelling({ correlation, turns }: TurnFit): boolean {
@@ -164,13 +167,11 @@ function judgeTurn(fit: TurnFit, isWhole: boolean, inUse: string): UnitVerdict |
   const plain = USUAL_GYRO_UNITS.slice(0, 3).find((unit) => off(unit) < Math.log(isClose && !isWhole ? 5 : 2));
   if (plain) return { unit: plain, certainty: 'shown', evidence };
   if (!isWhole) return undefined;
-  const [common, any] = [7, Infinity].map((count) =>
-    USUAL_GYRO_UNITS.slice(0, count).reduce((a, b) => (off(b) < off(a) ? b : a)),
-  );
-  const unit = off(common) < Math.log(1.07) ? common : any;
-  if (off(unit) < Math.log(1.07) && fit.correlation > 0.97) return { unit, certainty: 'shown', evidence };
-  const measured = `deg/s/${significant(RADIANS_PER_DEGREE / fit.scale)}`;
-  return { unit: off(common) < Math.log(isClose ? 1.2 : 1.42) ? common : measured, certainty: 'likely', evidence };
+  // A hand's own acceleration bends the scale by a tenth, and ST's sizes lie only a seventh from the commonest.
+  const unit = USUAL_GYRO_UNITS.slice(0, 7).reduce((a, b) => (off(b) < off(a) ? b : a));
+  if (off(unit) < Math.log(1.05) && fit.correlation > 0.97) return { unit, certainty: 'shown', evidence };
+  const measured = `deg/s/${significant(RADIANS_PER_DEGREE / fit.scale, 2)}`;
+  return { unit: off(unit) < Math.log(1.42) ? unit : measured, certainty: 'likely', evidence };
 }
 
 /** By how many times the gyro's noise and bias exceed a real gyro's, if one of its units is `factor` rad/s. */

@@ -7,6 +7,7 @@ import {
   hasWord,
   isDigit,
   isLetter,
+  LINE_FEED,
   MINUS,
   PLUS,
   POINT,
@@ -189,7 +190,7 @@ export class StampScanner {
     if (end === first) return start;
     while (isDigit(bytes[end])) end++;
     // Zephyr puts the microseconds after a comma.
-    if (digits === 3 && bytes[end] === COMMA && bytes[end + 4] === CLOSE_BRACKET) {
+    if (digits === 3 && bytes[end] === COMMA && (bytes[end + 4] === CLOSE_BRACKET || (isWholeCell && bytes[end + 4] === LINE_FEED && mark === POINT && isDigit(bytes[end + 3])))) {
       end = this.#readDigits(bytes, end + 1, 3);
       this.fractionS += this.#number / 1e6;
     }

@@ -44,5 +44,7 @@ export function likelyTimeUnit(times: readonly number[]): keyof typeof TIME_UNIT
   );
   if (sinceEpoch && !(step * TIME_UNITS[sinceEpoch] < 1e-5)) return sinceEpoch;
   if (!(step >= 0.5) || (step < 0.9 && !times.every(Number.isInteger))) return 's';
+  // Fractions a second or two apart are a slow logger's seconds. At 1000 Hz there would be many more of them.
+  if (step < 2.1 && times.length >= 20 && times.length < 1000 && !times.every(Number.isInteger)) return 's';
   return step < 240 ? 'ms' : step < 240e3 ? 'us' : 'ns';
 }

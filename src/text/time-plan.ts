@@ -106,7 +106,7 @@ function findFraction({ fields, headings }: TimeSetting, seconds: TimeColumn): T
 
 function chooseColumn(setting: TimeSetting): TimeColumn | undefined {
   const { fields, headings, family, gyroWords, taken, given, options } = setting;
-  const prefix = fields.prefixTimes && !options.rateHz ? timeColumnAt(fields, PREFIX_FIELD) : undefined;
+  const prefix = [timeColumnAt(fields, PREFIX_FIELD)].find(({ times }) => times.length > 0 && !options.rateHz);
   if (given !== undefined) return given === null ? prefix : timeColumnAt(fields, given);
   const familyNames = Object.keys(family.times ?? {});
   const rankOf = (heading: Heading, field: number): number => {

@@ -56,7 +56,7 @@ describe('a spoilt recording gets its own finding, no other, and a fix that work
     ]);
   });
 
-  test('a table without a header, in raw counts and ms', async () => {
+  test('a table without a header, in raw counts and ms, needs none', async () => {
     const counts = sound.map((row) =>
       [
         1000 * row[0],
@@ -64,18 +64,10 @@ describe('a spoilt recording gets its own finding, no other, and a fix that work
         ...row.slice(1, 4).map((value) => value * 57.29578 * 131),
       ].map(Math.round),
     );
-    const { mend } = await expectMended(fileOf(counts, false), [
-      /columns-unnamed/,
-      /time-unit/,
-      /gyro-unit/,
-      /accel-unit/,
-    ]);
-    expect(mend).toEqual({
-      columns: 'time_s,acc_x,acc_y,acc_z,gyr_x,gyr_y,gyr_z'.split(','),
-      timeUnit: 'ms',
-      gyroUnit: 'deg/s/131',
-      accelUnit: 'g/16384',
-    });
+    const said: string[] = [];
+    const diagnosis = await diagnose(fileOf(counts, false), { onNotice: ({ message }) => said.push(message) });
+    expect(codes(diagnosis)).toEqual([]);
+    expect(said.join()).toMatch(/--columns time,ax,ay,az,gx,gy,gz.* in ms.* g\/16384.* deg\/s\/131/);
   });
 
   test('a header that claims degrees for radians, over a clock that jumps', async () => {
@@ -201,7 +193,7 @@ describe('real recordings', () => {
   });
 
   test.for([
-    ['user-text/headerless-tab.txt', ['accel-unit', 'gyro-clipped', 'gyro-unit', 'columns-unnamed']],
+    ['user-text/headerless-tab.txt', ['gyro-clipped']],
     ['sensor-logger/no-gravity', ['gravity-removed']],
     ['euroc/imu0-original.csv', []],
     ['witmotion-text/pc-export.txt', []],

@@ -75,7 +75,7 @@ describe('labelled lines', () => {
 });
 
 describe('what to try', () => {
-  const text = BANNER + lines(20, (row) => `v=${row} | p 1 2 3 | q 14 15 16`);
+  const text = BANNER + lines(20, (row) => `v=${row} | p 1 2 3 | q 34 35 36`);
 
   test('counts the numbers of a line, and guesses no names that the values do not bear out', () => {
     expect(() => convert(text)).toThrow(/no three fields.*Name each of the 7 fields with --columns/);

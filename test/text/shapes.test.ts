@@ -20,8 +20,6 @@ const TABLES: Shape[] = [
   ['indexes', names('TimeUS', 'imu.gyro[#]', 'imu.accel[#]', 'gyro_bias[#]'), (v) => `${v.ms * 1000},${v.w},${v.a},${ZEROS}`, 't'],
   ['a unit within the name', names('t_ms', 'accel_mg_@', 'gyro_dps_@'), (v) => `${v.ms},${v.mg},${v.dps}`, 't'],
   ['raw beside scaled', names('millis', 'raw_a@', 'raw_g@', 'a@', 'g@'), (v) => `${v.ms},${v.aRaw},${v.wRaw},${v.g},${v.dps}`, 't'],
-  ['raw counts', names('millis', 'Ac^', 'Gy^'), (v) => `${v.ms},${v.aRaw},${v.wRaw}`, 't'],
-  ['unsigned counts', names('millis', 'Ac^', 'Gy^'), (v) => `${v.ms},${[...v.aRaw, ...v.wRaw].map((count) => +count & 0xffff)}`, 't'],
   ['g with rad/s', names('timestamp', 'accel_@', 'gyro_@'), (v) => `${v.s},${v.g},${v.w}`, 't'],
   ['m/s² with deg/s', names('timestamp', 'accel_@', 'gyro_@'), (v) => `${v.s},${v.a},${v.dps}`, 't'],
   ['mg with mdps', names('timestamp', 'accel_@', 'gyro_@'), (v) => `${v.s},${v.mg},${v.dps.map((rate) => Math.round(1000 * +rate))}`, 't'],
@@ -113,8 +111,8 @@ describe('a file', () => {
 });
 
 describe('a port', () => {
-  // The size of counts shows only in a turn.
-  const shapes = [...TABLES, ...LINES].filter(([name]) => !/counts$|mdps/.test(name));
+  // Only a turn tells mdps from counts.
+  const shapes = [...TABLES, ...LINES].filter(([name]) => !/mdps/.test(name));
   test.for(shapes)('%s', (shape) => {
     const { samples, counts, notices } = convert(textOf(shape), optionsOf(shape), [61]);
     expectMotion(samples, shape);

@@ -1,61 +1,35 @@
 // Faults of single channels, which show in readings that have not been calibrated or turned.
 import { significant } from '../../math/rounding.js';
 import { quantileBy } from '../../math/statistics.js';
+import { findClipping, quantumOf } from '../../sensors/clipping.js';
 import { SENSOR_NAMES, type SensorName } from '../../sensors/mounting.js';
 import { STANDARD_GRAVITY } from '../../sensors/units.js';
 import { counted } from '../../wording.js';
-import { blockOf, isFresh, type Triples } from '../triples.js';
+import { blockOf, type Triples } from '../triples.js';
 import type { Stretch } from '../../motion/still-stretches.js';
-import { percent, SENSOR_WORDS } from '../wording.js';
+import { percent, SENSOR_WORDS, vectorText } from '../wording.js';
 import type { Examination } from './examination.js';
 import { mendWith } from './finding.js';
 
-const FEWEST_CLIPPED = 4;
 /** Clipping in a smaller share of the samples is a remark: a knock does that to any sensor. */
 const FAULTY_SHARE = 0.002;
-/** Readings this near the extreme, as a share of it, are on the limit. */
-const ON_LIMIT = 2e-4;
 const FROZEN_S = { gyro: 1, accel: 1, mag: 3 };
 const FEWEST_FROZEN = 25;
 const SIXTH_DIFFERENCE = [1, -6, 15, -20, 15, -6, 1];
-
-/** The smallest change that the sensor makes. */
-function quantumOf(triples: Triples): number {
-  let least = Infinity;
-  for (let at = 3; at < triples.length; at++) {
-    const change = Math.abs(triples[at] - triples[at - 3]);
-    if (change > 0 && change < least) least = change;
-  }
-  return least;
-}
-
-/** The rows that pile up at one end of an axis. A peak that is not cut off has more readings just below it than on it. */
-function rowsOnLimit(triples: Triples, axis: number, sign: number, quantum: number): number[] {
-  let limit = 0;
-  for (let at = axis; at < triples.length; at += 3) limit = Math.max(limit, sign * triples[at]);
-  // Nothing clips a few counts from zero.
-  if (limit < 50 * quantum) return [];
-  const nearShare = 1 - Math.max(0.006, (2.5 * quantum) / limit);
-  const rows: number[] = [];
-  let [near, far] = [0, 0];
-  for (let row = 1; 3 * row < triples.length; row++) {
-    const share = (sign * triples[3 * row + axis]) / limit;
-    if (!isFresh(triples, row)) continue;
-    if (share >= 1 - ON_LIMIT) rows.push(row);
-    else if (share > nearShare) near++;
-    else far++;
-  }
-  return rows.length >= FEWEST_CLIPPED && rows.length > near && far > 0.1 * rows.length ? rows : [];
-}
 
 /** Returns the rows that are clipped. */
 function checkClipping(examination: Examination, sensor: 'gyro' | 'accel'): Set<number> {
   const triples = examination.usable(sensor);
   if (!triples) return new Set();
-  const quantum = quantumOf(triples);
-  const ends = [0, 1, 2]
-    .flatMap((axis) => [1, -1].map((sign) => ({ axis, rows: rowsOnLimit(triples, axis, sign, quantum) })))
-    .filter(({ rows }) => rows.length > 0);
+  const { ends, repeated } = findClipping(triples);
+  if (repeated.length > 0) {
+    examination.add({
+      code: `${sensor}-corrupt`,
+      level: (3 * repeated.length) / triples.length > FAULTY_SHARE ? 'fault' : 'remark',
+      evidence: `The ${SENSOR_WORDS[sensor]} gives the very same extreme reading, ${vectorText(triples.subarray(3 * repeated[0], 3 * repeated[0] + 3))} in SI, in ${repeated.length} scattered samples, the first being sample ${repeated[0] + 1}. No motion does that.`,
+      fix: 'Check the frames where they are read from the sensor, and drop those that fail their checksum.',
+    });
+  }
   const clipped = new Set(ends.flatMap(({ rows }) => rows));
   if (clipped.size === 0) return clipped;
   const share = (3 * clipped.size) / triples.length;
@@ -147,6 +121,23 @@ function checkFrozen(
     evidence: `The ${SENSOR_WORDS[sensor]} is frozen on ${axes}: one value for ${end - start} samples (${significant((end - start) / rateHz)} s) from sample ${start + 1}, where it should have changed.`,
     ...(sensor === 'mag' ? mendWith({ useMagnetometer: false }, advice) : { fix: advice }),
   });
+}
+
+/** Whether the readings are a converter's counts about the middle of its range, from which no unit makes a rate. */
+export function checkOffsetCounts(examination: Examination): boolean {
+  const { gyro } = examination.readings;
+  const levels = [0, 1, 2].map((axis) => quantileBy(gyro.length / 3, (row) => gyro[3 * row + axis], 0.5));
+  const middle = 2 ** Math.round(Math.log2(levels[0]));
+  const isOffset = middle >= 512 && levels.every((level) => Math.abs(level / middle - 1) < 0.1) && gyro.every((count) => count >= 0);
+  if (!isOffset) return false;
+  examination.unusable.add('gyro').add('accel');
+  examination.add({
+    code: 'counts-offset',
+    level: 'fault',
+    evidence: `The gyro reads about ${middle} on every axis. These are a converter's counts, with zero at the middle of its range.`,
+    fix: `Take ${middle} off where the data is written, and give the size of a count with --gyro-unit and --accel-unit.`,
+  });
+  return true;
 }
 
 /** Returns whether the gyro clips, which makes it read too little. */

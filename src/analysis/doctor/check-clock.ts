@@ -214,6 +214,8 @@ export function reportTiming(examination: Examination, timing: Timing): TimingFa
   facts.burstSize ??= burstSize(timesS, 1 / (trueRateHz * factor));
   return {
     ...facts,
+    // Stamps that the motion has corrected no longer give the rate.
+    rateFrom: examination.findings.some(({ code }) => code === 'clock-rate') ? (timing.confirmed ? 'arrivals' : 'motion') : source,
     rateHz: trueRateHz,
     jitterMs: 1000 * events.jitterS,
     gaps: events.jumps.length,

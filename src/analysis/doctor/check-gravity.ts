@@ -4,13 +4,13 @@ import { quantile, shareWhere } from '../../math/statistics.js';
 import { vectorLength } from '../../math/vector.js';
 import { COLUMN_NAMES, findColumn } from '../../text/columns.js';
 import type { SensorName } from '../../sensors/mounting.js';
+import { USUAL_ACCEL_UNITS } from '../../sensors/unit-evidence.js';
 import { ACCEL_UNITS, GYRO_UNITS, MAG_UNITS, STANDARD_GRAVITY, unitFactor } from '../../sensors/units.js';
 import { blocksOf, scaled, type Triples } from '../triples.js';
 import { percent, SENSOR_WORDS } from '../wording.js';
 import type { Examination } from './examination.js';
 import { mendUnit, mendWith, unitText } from './finding.js';
 
-const USUAL_UNITS = ['m/s2', 'g', 'mg', 'g/16384', 'g/8192', 'g/4096', 'g/2048', 'g/256'];
 const UNITS = { gyro: GYRO_UNITS, accel: ACCEL_UNITS, mag: MAG_UNITS };
 const STEMS = { gyro: 'gyr', accel: 'acc', mag: 'mag' };
 /** A size within this ratio of gravity's is a matter for calibration, not of units. */
@@ -45,7 +45,7 @@ function factorOf({ layout }: Examination, sensor: SensorName): number {
 
 /** The unit in which numbers of this size are 1 g. */
 function unitOfGravity(size: number): string {
-  return unitText(STANDARD_GRAVITY / size, USUAL_UNITS, ACCEL_UNITS, TOLERANCE);
+  return unitText(STANDARD_GRAVITY / size, USUAL_ACCEL_UNITS, ACCEL_UNITS, TOLERANCE);
 }
 
 function isFixed({ constancy, persistence }: Level): boolean {
@@ -84,13 +84,14 @@ function swap(examination: Examination, first: SensorName, second: SensorName, e
 
 function checkPlaces(examination: Examination, rateHz: number): void {
   const { gyro, accel, mag } = examination.readings;
-  if (!accel) return;
+  // Whoever gave each sensor a scale of its own knew which was which.
+  if (!accel || (/\/[\d.]+$/.test(examination.layout.gyroUnit ?? '') && !examination.layout.assumed?.length)) return;
   const [inGyro, inAccel, inMag] = [gyro, accel, mag].map(
     (triples) => triples && levelOf(triples, rateHz),
   ) as [Level, Level, Level?];
   const asWritten = (sensor: SensorName, { size }: Level): number => size / factorOf(examination, sensor);
   const isGravity = (sensor: SensorName, level: Level): boolean =>
-    isFixed(level) && USUAL_UNITS.includes(unitOfGravity(asWritten(sensor, level)));
+    isFixed(level) && USUAL_ACCEL_UNITS.includes(unitOfGravity(asWritten(sensor, level)));
   const story = (sensor: SensorName, level: Level): string =>
     `The ${SENSOR_WORDS[sensor]}'s fields keep a length near ${significant(asWritten(sensor, level))} for ${percent(level.constancy)} of the time`;
 
@@ -140,17 +141,20 @@ export function checkGravity(examination: Examination, rateHz: number): void {
   }
   const accelUnit = unitOfGravity(level.size / factorOf(examination, 'accel'));
   // What is left at rest when gravity has been taken out is steady too, but small.
-  if (!isFixed(level) || !(USUAL_UNITS.includes(accelUnit) || (level.size > 1.5 && level.constancy > 0.6))) {
+  if (!isFixed(level) || !(USUAL_ACCEL_UNITS.includes(accelUnit) || (level.size > 1.5 && level.constancy > 0.6))) {
     examination.unusable.add('accel');
+    const isTooLarge = level.size > 5 * STANDARD_GRAVITY && level.persistence > 0.5;
     examination.add({
-      code: 'gravity-removed',
+      code: isTooLarge ? 'accel-scale' : 'gravity-removed',
       level: 'fault',
-      evidence: `${reads}, and no unit explains that: gravity has been removed, so tilt cannot be found.`,
-      fix: 'Record the total acceleration, not the linear or user acceleration.',
+      evidence: `${reads}, and no unit explains that${isTooLarge ? '' : ': gravity has been removed'}, so tilt cannot be found.`,
+      fix: isTooLarge
+        ? 'Check its range setting, and record a few seconds of rest.'
+        : 'Record the total acceleration, not the linear or user acceleration.',
     });
     return;
   }
-  const cause = USUAL_UNITS.includes(accelUnit)
+  const cause = USUAL_ACCEL_UNITS.includes(accelUnit)
     ? `it is in ${accelUnit}`
     : 'its scale is wrong, as after a change of range';
   examination.add({

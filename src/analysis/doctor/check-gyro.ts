@@ -10,13 +10,16 @@ import { restingRate, stillStretches } from '../../motion/still-stretches.js';
 import type { Examination } from './examination.js';
 import { wanderDeg } from './gravity-wander.js';
 import { searchGyro, type GyroGuess, type GyroSearch } from './gyro-search.js';
-import { mendBySigns, mendScale } from './gyro-unit.js';
+import { isInCounts, mendBySigns, mendScale } from './gyro-unit.js';
 import { scaleByField, type FieldScale } from './mag-search.js';
 import { stretched, type Timing } from './timing.js';
 
 /** The field is believed about the scale when the gyro explains this much of it. */
 const FIELD_EXPLAINS = 1;
 const HIGHEST_LIKELY_HZ = 2500;
+const LOWEST_TELLING_HZ = 2.5;
+/** Over less time than this, a hand's own acceleration does not average away. */
+const SHORTEST_DISAGREEMENT_S = 6;
 /** A scale this near to 1 is a matter for calibration. */
 const SCALE_TOLERANCE = Math.log(1.08);
 /** A clock or a range setting is off by no more than this ratio. Beyond it, the unit is wrong. */
@@ -84,7 +87,7 @@ function findRate(examination: Examination, accel: Triples, timing: Timing): Tim
   return timing;
 }
 
-/** Lays a small error of scale at the clock's door, unless the host's clock vouches for that. */
+/** Lays a small error of scale at the clock's door, unless the host's clock vouches for that or the gyro gives counts. */
 function explainSlip(
   examination: Examination,
   timing: Timing,
@@ -93,8 +96,8 @@ function explainSlip(
   clips: boolean,
 ): Timing {
   if (Math.abs(Math.log(slip)) < SCALE_TOLERANCE || (clips && slip > 1)) return timing;
-  if (!timing.confirmed) return stretched(timing, slip, evidence);
-  mendScale(examination, slip, 0.03, evidence);
+  if (!timing.confirmed && !isInCounts(examination)) return stretched(timing, slip, evidence);
+  mendScale(examination, slip, isInCounts(examination) ? 0.08 : 0.03, evidence);
   return timing;
 }
 
@@ -123,11 +126,12 @@ function explainScale(
   return explainSlip(examination, timing, slip, story(slip), clips);
 }
 
-function reportDoubt(examination: Examination, search: GyroSearch | undefined): void {
+function reportDoubt(examination: Examination, search: GyroSearch | undefined, lengthS = 0): void {
   const isSeen = search?.varies && search.blindScore - search.best.score > 0.5;
   if (isSeen && search.rivals.length === 0) return;
   if (
     search &&
+    lengthS > SHORTEST_DISAGREEMENT_S &&
     !isBelieved(search) &&
     wanderDeg(search.asGiven.score) > 25 &&
     wanderDeg(search.blindScore) > 10
@@ -197,8 +201,10 @@ export function checkGyro(
     mendBySigns(examination, given.rateHz);
     if (accel) verdict.timing = findRate(examination, accel, given);
   }
-  const search =
-    verdict.timing.source === 'nothing' ? undefined : searchInUnit(examination, accel, verdict.timing);
+  // Between readings so far apart a body can do anything, so they show no scale.
+  const isSparse = verdict.timing.rateHz < LOWEST_TELLING_HZ;
+  const isSearchable = verdict.timing.source !== 'nothing' && !examination.findings.some(({ code }) => code === 'counts-offset');
+  const search = isSearchable ? searchInUnit(examination, isSparse ? undefined : accel, verdict.timing) : undefined;
   if (!search) {
     if (accel) reportDoubt(examination, undefined);
     const rests = stillStretches({ gyro: readings.gyro }, verdict.timing.rateHz);
@@ -219,7 +225,7 @@ export function checkGyro(
   const field =
     search.blindScore - guess.score < 4 ? askField(examination, verdict.bias, verdict.timing) : undefined;
   if (!field || !showsSlip(field, search, guess)) {
-    reportDoubt(examination, search);
+    reportDoubt(examination, search, searched.stepsS.length / searched.rateHz);
     return { ...verdict, bias: field?.bias ?? verdict.bias };
   }
   const evidence = `The gyro turns ${significant(1 / field.scale)} times as far as the magnetic field does.`;

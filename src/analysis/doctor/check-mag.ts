@@ -84,8 +84,10 @@ function checkIron(
     (i) => isNear(plain[i], strength, 0.08) && !isNear(centred[i], strength, 0.15),
   );
   const comesAndGoes = guess.plainShare > 0.08 || absentShare > 0.04;
-  const isOffset =
-    (size > 0.2 && gain > 2) || (size > 0.3 && gain > 1 && steadyShare > 0.85) || (size > 0.7 && gain > 1.5);
+  const usual = quantile(plain, 0.5);
+  // An offset makes the strength change as the sensor turns. Without that, it is the gyro's bias that was misjudged.
+  const varies = shareWhere(plain, (length) => !isNear(length, usual, 0.04)) > 0.02;
+  const isOffset = varies && ((size > 0.2 && gain > 2) || (size > 0.3 && gain > 1 && steadyShare > 0.85) || (size > 0.7 && gain > 1.5));
   const uncalibrated = (evidence: string): void =>
     examination.add({
       code: 'mag-uncalibrated',
@@ -97,7 +99,6 @@ function checkIron(
   const offsetText = `a fixed offset of ${vectorText(centre)}, ${percent(size)} of the field, turns with the sensor.`;
   if (isOffset && !comesAndGoes) return uncalibrated(offsetText);
 
-  const usual = quantile(plain, 0.5);
   const disturbedShare = shareWhere(plain, (length) => !isNear(length, usual, 0.15));
   const fit = disturbedShare > 0.02 && !comesAndGoes ? fitMagnetometer(examination.readings) : undefined;
   if (fit?.stretch !== undefined && fit.stretch > 0.3 && (fit.outlierShare ?? 1) < 0.05)
@@ -109,7 +110,7 @@ function checkIron(
       evidence: `The field's strength is off by over 15% for ${percent(disturbedShare)} of the time, as when a magnet or iron comes and goes.`,
       fix: 'The estimator rides out short disturbances. Keep away from their source, or add --no-mag.',
     });
-  } else if (size > 0.1 && gain > 0.5) {
+  } else if (size > 0.1 && gain > 0.5 && (varies || size < 0.2)) {
     examination.add({
       code: 'mag-offset',
       level: 'remark',
@@ -131,6 +132,15 @@ function reportAxes(
     level: 'fault',
     evidence,
     ...mendWith({ mount: [`${sensor}=${axes.text}`] }, besides),
+  });
+}
+
+function reportTooLittleTurning(examination: Examination): void {
+  examination.add({
+    code: 'too-little-turning',
+    level: 'undecided',
+    evidence: "There is too little motion to tell whether the magnetometer's axes and calibration are right.",
+    fix: 'Turn the device through every direction, away from iron.',
   });
 }
 
@@ -156,6 +166,7 @@ export function checkMagAndAxes(
         : `If it is the accelerometer that is turned, use accel=${inverse(axes).text} or accel=${reversed(inverse(axes)).text} instead.`;
     if (axes !== SAME_AXES) reportAxes(examination, 'gyro', axes, axesEvidence, hint);
   };
+  if (mag && !search) reportTooLittleTurning(examination);
   if (!mag || !search) return reportGyro();
 
   const fields = fieldsOf(examination.readings.gyro, mag, examination.usable('accel'));
@@ -183,14 +194,6 @@ export function checkMagAndAxes(
       });
     }
   }
-  if (!isSure) {
-    examination.add({
-      code: 'too-little-turning',
-      level: 'undecided',
-      evidence:
-        "There is too little motion to tell whether the magnetometer's axes and calibration are right.",
-      fix: 'Turn the device through every direction, away from iron.',
-    });
-  }
+  if (!isSure) reportTooLittleTurning(examination);
   checkIron(examination, fields, guess, search);
 }

@@ -1,10 +1,11 @@
+import { InputError } from '../../errors.js';
 import { createMatrix, multiplyMatrices } from '../../math/matrix.js';
 import type { PipelineOptions } from '../../pipeline/options.js';
 import { parseMounting, SENSOR_NAMES } from '../../sensors/mounting.js';
 import type { Capture } from '../capture.js';
 import { transformed } from '../triples.js';
 import { percent } from '../wording.js';
-import { checkChannels } from './check-channels.js';
+import { checkChannels, checkOffsetCounts } from './check-channels.js';
 import { reportTiming, type TimingFacts } from './check-clock.js';
 import { checkGravity } from './check-gravity.js';
 import { checkGyro } from './check-gyro.js';
@@ -12,6 +13,7 @@ import { checkMagAndAxes } from './check-mag.js';
 import { checkRate, checkRest, type RestFacts } from './check-motion.js';
 import { Examination } from './examination.js';
 import { flagsOf, mendWith, type Finding, type Mend } from './finding.js';
+import { reportUnknownCounts } from './gyro-unit.js';
 import { findTiming } from './timing.js';
 
 const LEVELS: readonly Finding['level'][] = ['fault', 'remark', 'undecided'];
@@ -54,7 +56,7 @@ function checkInput(examination: Examination): void {
       code: 'columns-unnamed',
       level: 'fault',
       evidence:
-        'No header names the columns, and the values do not fit sample CSV. They were read in the likeliest order.',
+        "No name says which columns are the gyro's, and the values leave that open. They were read in the likeliest order.",
       ...mendWith({ columns: layout.columns }),
     });
   }
@@ -82,14 +84,16 @@ function combine(findings: readonly Finding[]): Mend {
 export function examine(recording: Capture, options: PipelineOptions = {}): Diagnosis {
   const examination = new Examination(recording, options);
   const byClocks = findTiming(examination);
-  checkGravity(examination, byClocks.rateHz);
+  if (!checkOffsetCounts(examination)) checkGravity(examination, byClocks.rateHz);
   const clips = checkChannels(examination, byClocks.rateHz);
   applyCorrections(examination);
   const gyro = checkGyro(examination, byClocks, clips);
+  if (examination.layout.gyroScaleUnknown && examination.findings.some(({ code }) => code === 'too-little-motion'))
+    reportUnknownCounts(examination, 'The gyro gives whole numbers.');
   checkMagAndAxes(examination, gyro);
   const { rateHz, source } = gyro.timing;
-  if (source !== 'nothing') checkRate(examination, rateHz);
-  const rest = checkRest(examination, rateHz, options.mount !== undefined || options.frame === 'ned');
+  if (source !== 'nothing' && !examination.unusable.has('gyro')) checkRate(examination, rateHz);
+  const rest = examination.findings.some(({ code }) => code === 'counts-offset') ? null : checkRest(examination, rateHz, options.mount !== undefined || options.frame === 'ned');
   const timing = reportTiming(examination, gyro.timing);
   checkInput(examination);
 
@@ -111,4 +115,28 @@ export function examine(recording: Capture, options: PipelineOptions = {}): Diag
     mend,
     flags: flagsOf(mend),
   };
+}
+
+/** Reads the input again with the advice, and withdraws whatever part of it leaves its fault in place. */
+export async function withTriedAdvice<Options extends PipelineOptions>(
+  diagnosis: Diagnosis,
+  options: Options,
+  examineWith: (options: Options) => Promise<Diagnosis>,
+): Promise<Diagnosis> {
+  const { mend } = diagnosis;
+  if (diagnosis.flags.length === 0) return diagnosis;
+  const mount = mend.mount ? [...[options.mount ?? []].flat(), ...mend.mount] : options.mount;
+  const after = await examineWith({ ...options, ...mend, mount }).catch((error: unknown) => {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  });
+  const lasts = ({ code }: Finding): boolean =>
+    !after || after.findings.some((other) => other.level === 'fault' && other.code === code);
+  const findings = diagnosis.findings.map((finding) =>
+    finding.mend && finding.level === 'fault' && lasts(finding)
+      ? { ...finding, mend: undefined, fix: 'The flag that should mend this was tried, and does not. Check the device, and the program that wrote the data.' }
+      : finding,
+  );
+  const kept = combine(findings);
+  return { ...diagnosis, findings, mend: kept, flags: flagsOf(kept) };
 }

@@ -3,6 +3,7 @@ import { RADIANS_PER_DEGREE } from '../../math/angles.js';
 import { quantileBy } from '../../math/statistics.js';
 import { createVector, vectorLength } from '../../math/vector.js';
 import { blocksOf, distance, medianVector, rowOf, sizeQuantile, type Triples } from '../triples.js';
+import { PLAUSIBLE_GYRO } from '../../sensors/plausible.js';
 import { ALL_AXES, SAME_AXES, type Axes } from '../../sensors/axes.js';
 import { restingRate, stillStretches } from '../../motion/still-stretches.js';
 import { trialOf, wanderScore, type GyroModel, type Trial } from './gravity-wander.js';
@@ -16,9 +17,6 @@ const FINALISTS = 4;
 const HOPELESS = 3;
 /** The fastest turns of a recording that shows anything lie between these, in rad/s. */
 const SLOWEST_PEAK = 0.1;
-export const FASTEST_PEAK = 45;
-/** In rad/s. */
-const LARGEST_BIAS = 0.45;
 /** The first steps of a refinement: a ratio, rad/s and g. */
 const STEPS = { scale: 1.06, bias: 0.03, offset: 0.02 };
 /** What each departure from the data as given must gain in score. */
@@ -127,7 +125,7 @@ export function searchGyro(
   const modelOf = (axes: Axes, scale: number): GyroModel => ({
     axes,
     scale,
-    bias: vectorLength(usual) * scale < LARGEST_BIAS ? usual : zero,
+    bias: vectorLength(usual) * scale < PLAUSIBLE_GYRO.largestBias ? usual : zero,
     offset: zero,
   });
   const startOf = (model: GyroModel): GyroGuess =>
@@ -143,7 +141,7 @@ export function searchGyro(
       if (start.score < ranked(finalists)[0].score + HOPELESS) finalists.push(refine(long, start, moves));
   };
 
-  const [least, most] = [SLOWEST_PEAK / peak, FASTEST_PEAK / peak];
+  const [least, most] = [SLOWEST_PEAK / peak, PLAUSIBLE_GYRO.fastestUsualRate / peak];
   const units = [1, RADIANS_PER_DEGREE, 1 / RADIANS_PER_DEGREE].filter(
     (scale) => scale < most && (scale === 1 || scale > least),
   );

@@ -2,18 +2,14 @@ import { RADIANS_PER_DEGREE } from '../../math/angles.js';
 import { significant } from '../../math/rounding.js';
 import { quantileBy } from '../../math/statistics.js';
 import { createVector, cross, vectorLength } from '../../math/vector.js';
+import { PLAUSIBLE_ACCEL, PLAUSIBLE_GYRO } from '../../sensors/plausible.js';
+import { USUAL_GYRO_UNITS } from '../../sensors/unit-evidence.js';
 import { GYRO_UNITS, unitFactor } from '../../sensors/units.js';
 import type { Readings } from '../capture.js';
 import { blockOf, scaled, sizeQuantile } from '../triples.js';
 import { longestOf, stillStretches } from '../../motion/still-stretches.js';
 import type { Examination } from './examination.js';
 import { mendUnit, unitText } from './finding.js';
-import { FASTEST_PEAK } from './gyro-search.js';
-
-const USUAL_UNITS = ['rad/s', 'deg/s', 'mdps', 'deg/s/131', 'deg/s/65.5', 'deg/s/32.8', 'deg/s/16.4'];
-/** In rad/s, no gyro at rest spreads as much as this, or is off by as much. */
-const NOISIEST_REST = 0.06;
-const LARGEST_BIAS = 0.6;
 
 /** Reports the unit that `scale` points to, and returns the factor by which it has mended the readings. */
 export function mendScale(
@@ -24,9 +20,9 @@ export function mendScale(
 ): number {
   const { layout, readings } = examination;
   const before = unitFactor(layout.gyroUnit ?? '', GYRO_UNITS) ?? 1;
-  const gyroUnit = unitText(before * scale, USUAL_UNITS, GYRO_UNITS, tolerance);
+  const gyroUnit = unitText(before * scale, USUAL_GYRO_UNITS, GYRO_UNITS, tolerance);
   const applied = (unitFactor(gyroUnit, GYRO_UNITS) ?? 1) / before;
-  const cause = USUAL_UNITS.includes(gyroUnit)
+  const cause = USUAL_GYRO_UNITS.includes(gyroUnit)
     ? `It is in ${gyroUnit}.`
     : 'Its scale is wrong, as after a change of range.';
   examination.add({
@@ -43,7 +39,7 @@ export function mendScale(
 /** Signs of a gyro in degrees that need no motion, or no accelerometer. */
 function signOfDegrees({ gyro, accel }: Readings, rateHz: number): string | undefined {
   const peak = sizeQuantile(gyro, 0.99);
-  if (peak > FASTEST_PEAK)
+  if (peak > PLAUSIBLE_GYRO.fastestUsualRate)
     return `The gyro reads up to ${significant(peak)} rad/s, beyond the range of nearly every gyro.`;
   const rest = accel && longestOf(stillStretches({ gyro, accel }, rateHz, false));
   if (!rest) return undefined;
@@ -55,10 +51,10 @@ function signOfDegrees({ gyro, accel }: Readings, rateHz: number): string | unde
   );
   // Turning about the vertical leaves gravity still too, but it is smooth and has no level part.
   const tilting = vectorLength(cross(createVector(), rate.mean, force.mean)) / vectorLength(force.mean);
-  if (rate.spread > NOISIEST_REST && jitter > 0.25 * rate.spread && force.spread < 0.25)
+  if (rate.spread > PLAUSIBLE_GYRO.noisiestRest && jitter > 0.25 * rate.spread && force.spread < PLAUSIBLE_ACCEL.noisiestRest)
     return `At rest the gyro's noise is ${significant(rate.spread)} rad/s, far more than any gyro's.`;
   if (
-    tilting > LARGEST_BIAS &&
+    tilting > PLAUSIBLE_GYRO.largestBias &&
     Math.abs(vectorLength(force.mean) - 9.8) < 0.5 &&
     tilting > 0.3 * vectorLength(rate.mean)
   )
@@ -66,19 +62,35 @@ function signOfDegrees({ gyro, accel }: Readings, rateHz: number): string | unde
   return undefined;
 }
 
-/** Mends a gyro that is in degrees by `signOfDegrees`, or in raw counts if the signs outlast that. */
+/** Whether the gyro's numbers were written as whole ones, which a range setting scales and no unit does. */
+export function isInCounts({ recording, layout }: Examination): boolean {
+  if (/\/[\d.]+$/.test(layout.gyroUnit ?? '')) return true;
+  const opening = recording.gyro.subarray(0, 3000);
+  return opening.every(Number.isInteger) && opening.some((count) => Math.abs(count) > 20);
+}
+
+export function reportUnknownCounts(examination: Examination, sign: string): void {
+  if (examination.findings.some(({ code }) => code === 'gyro-unit')) return;
+  examination.add({
+    code: 'gyro-unit',
+    level: 'fault',
+    evidence: `${sign} These are raw counts, and there is too little motion to show their size.`,
+    fix: 'Take the counts per °/s from the data sheet, and give them as --gyro-unit deg/s/COUNTS. Or record slow, wide tilts.',
+  });
+}
+
+/** Mends a gyro that is in degrees by `signOfDegrees`. For raw counts, their commonest size stands in. */
 export function mendBySigns(examination: Examination, rateHz: number): boolean {
-  const sign = signOfDegrees(examination.readings, rateHz);
+  const { readings, layout } = examination;
+  const sign = signOfDegrees(readings, rateHz);
   if (sign === undefined) return false;
-  const gyro = scaled(examination.readings.gyro, RADIANS_PER_DEGREE);
-  if (signOfDegrees({ ...examination.readings, gyro }, rateHz) === undefined)
+  const gyro = scaled(readings.gyro, RADIANS_PER_DEGREE);
+  if (!isInCounts(examination) && signOfDegrees({ ...readings, gyro }, rateHz) === undefined) {
     mendScale(examination, RADIANS_PER_DEGREE, 0.1, sign);
-  else
-    mendScale(
-      examination,
-      RADIANS_PER_DEGREE / 131,
-      0.1,
-      `${sign} These are raw counts, whose size the data sheet gives; the commonest is taken.`,
-    );
+    return true;
+  }
+  readings.gyro = scaled(gyro, 1 / 131);
+  layout.gyroUnit &&= unitText(((unitFactor(layout.gyroUnit, GYRO_UNITS) ?? 1) * RADIANS_PER_DEGREE) / 131, USUAL_GYRO_UNITS, GYRO_UNITS, 0.1);
+  reportUnknownCounts(examination, sign);
   return true;
 }

@@ -3,7 +3,7 @@ import { InputError } from '../../errors.js';
 import { significant } from '../../math/rounding.js';
 import { likelyTimeUnit } from '../../text/time-names.js';
 import { Clock } from '../../sensors/clock/clock.js';
-import { HIGHEST_RATE_HZ } from '../../sensors/clock/limits.js';
+import { HIGHEST_RATE_HZ, LONGEST_PERIOD_S } from '../../sensors/clock/limits.js';
 import { Notices } from '../../sensors/notice.js';
 import { Sample } from '../../sensors/sample.js';
 import { TIME_UNITS } from '../../sensors/units.js';
@@ -59,12 +59,15 @@ function stepsByClock(timesS: Float64Array, factor: number, rateHz: number): Flo
   return stepsS;
 }
 
-function unitCorrection({ recording: { timesS } }: Examination, step: number): Timing['correction'] {
+function unitCorrection({ recording: { timesS }, layout }: Examination, step: number): Timing['correction'] {
   const evidence = `The time stamps are ${significant(step)} s apart as read`;
   if (step < 1 / HIGHEST_RATE_HZ) {
     const factor = step * 1e3 > 1 / HIGHEST_RATE_HZ ? 1e3 : 1e6;
     return { factor, evidence: `${evidence}, closer than any sensor's.` };
   }
+  // A slow logger can be integrated, unless its stamps are plainly those of 1000 Hz in ms.
+  const isPlainlyMs = (layout.timeUnit ?? 's') === 's' && timesS.length > 1000;
+  if (step <= LONGEST_PERIOD_S && !isPlainlyMs) return undefined;
   const factor = TIME_UNITS[likelyTimeUnit([0, step, 2 * step].map((time) => time + (timesS[0] % 1)))];
   return factor === 1 ? undefined : { factor, evidence: `${evidence}, too far to integrate.` };
 }

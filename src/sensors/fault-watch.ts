@@ -42,7 +42,7 @@ export interface WatchSetup {
 }
 
 /** Warns once of data that is grossly wrong, and says nothing where it is in doubt. Only a warning allocates. */
-export class GrossWatch {
+export class FaultWatch {
   readonly #notices: Notices;
   readonly #layout: InputLayout;
   readonly #setup: WatchSetup;
