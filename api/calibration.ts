@@ -6,7 +6,7 @@ import type { NoiseResult } from '../src/analysis/noise.js';
 import { calibrationText, readCalibration } from '../src/config/calibration-file.js';
 import { isRegularFile } from '../src/config/config-file.js';
 import { InputError } from '../src/errors.js';
-import type { Input } from '../src/files/file-bytes.js';
+import { holdErrors, type Input } from '../src/files/file-bytes.js';
 import { checkDestination, writeText, type Destination } from '../src/files/output.js';
 import type { LiveSource } from '../src/live/live-source.js';
 import type { WithUnits } from '../src/pipeline/unit-names.js';
@@ -54,6 +54,7 @@ export async function calibrate<Unit extends string = string>(
   given?: WithUnits<CalibrateOptions, Unit>,
 ): Promise<CalibrationResult> {
   const { sensors, onGuidance, dashboard, onFiles, ...options }: CalibrateOptions = given ?? {};
+  holdErrors(input);
   const { fitCalibration } = await import('../src/analysis/calibration/calibrate.js');
   const { calibrationWatcher } = await import('../src/analysis/calibration/guide.js');
   let latest: CalibrationProgress | undefined;
@@ -112,6 +113,7 @@ export async function measureNoise<Unit extends string = string>(
   given?: WithUnits<NoiseOptions, Unit>,
 ): Promise<NoiseResult> {
   const { onReading, onFiles, onProgress, ...options }: NoiseOptions = given ?? {};
+  holdErrors(input);
   const { analyseNoise } = await import('../src/analysis/noise.js');
   const recording = await capture(input, options, {
     usualDurationS: USUAL_DURATIONS_S.noise,

@@ -2,7 +2,7 @@ import { mkdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { readRigFile, type RigFile } from '../src/config/rig-file.js';
 import { codeOf, fileError, InputError } from '../src/errors.js';
-import { nameOf, type Input } from '../src/files/file-bytes.js';
+import { holdErrors, nameOf, type Input } from '../src/files/file-bytes.js';
 import { writeText } from '../src/files/output.js';
 import { writeMotionCsv, writeSpectraCsv } from '../src/files/trajectory/motion-tables.js';
 import { readReadings, type ReadingsOptions } from '../src/files/trajectory/readings.js';
@@ -79,6 +79,7 @@ export async function reconstructFile<Unit extends string = string>(
   given?: WithUnits<ReconstructFileOptions, Unit>,
 ): Promise<Reconstruction> {
   const options: ReconstructFileOptions = given ?? {};
+  holdErrors(input, options.template);
   const notices: Notice[] = [];
   const onNotice = (notice: Notice): void => {
     notices.push(notice);

@@ -1,13 +1,15 @@
-// The errors of `reconstruct` on a simulated coning body, with and without each conditioning stage.
+// The errors of `reconstruct` on a simulated coning body, with and without each conditioning stage, and on walks.
 import { tableText } from '../cli/messages.js';
 import { rigErrors, type RigErrors } from '../firmware-sim/rig/errors.js';
 import { coningBody } from '../firmware-sim/rig/motion.js';
 import {
+  CENTRED_ACCELEROMETERS,
   OFFSET_ACCELEROMETERS,
   simulateRig,
   type RigSimulation,
   type SimulatedRig,
 } from '../firmware-sim/rig/rig.js';
+import { walkingFoot, type WalkOptions } from '../firmware-sim/rig/walk.js';
 import { significant } from '../src/math/rounding.js';
 import { mean } from '../src/math/statistics.js';
 import { reconstruct, type ReconstructOptions } from '../src/motion/reconstruct.js';
@@ -55,22 +57,59 @@ const simulate = (options: RigSimulation): SimulatedRig[] =>
 const noisy = simulate({ accelerometers: CLIPPING });
 const template = simulateRig({ motion: coningBody({ restS: 2.3, speed: 0 }), ...NOISE, seed: 99 }).recording;
 const centred = OFFSET_ACCELEROMETERS.map(({ axis }) => ({ axis, position: [0, 0, 0] }));
-const all = { zeroAtRest: true };
 
 console.log(
   tableText([
     [`mean of ${SEEDS.length} seeds`, 'attitude °', 'RMS m/s²', 'm by 4 s', 'by 6 s', 'by 10 s', 'coning °'],
     line('no noise, flying start', [simulateRig()], {}),
+    line('--no-rests', noisy, { rests: false }),
     line('defaults', noisy, {}),
-    line('--zero-at-rest', noisy, all),
-    line('  and --no-fill', noisy, { ...all, fill: false }),
-    line('  and --template', noisy, { ...all, template }),
-    line('  and --window 1', noisy, { ...all, window: 1 }),
-    line('  and --window 51', noisy, { ...all, window: 51 }),
-    line('  and --high-pass-hz 0.3', noisy, { ...all, highPassHz: 0.3 }),
-    line('  and --smooth', noisy, { ...all, smooth: true }),
-    line('  and sensors taken as at the centre', noisy, all, { accelerometers: centred }),
-    line('  and nothing clipped', simulate({}), all),
+    line('  and --no-fill', noisy, { fill: false }),
+    line('  and --template', noisy, { template }),
+    line('  and --window 1', noisy, { window: 1 }),
+    line('  and --window 51', noisy, { window: 51 }),
+    line('  and --high-pass-hz 0.3', noisy, { highPassHz: 0.3 }),
+    line('  and --smooth', noisy, { smooth: true }),
+    line('  and sensors taken as at the centre', noisy, {}, { accelerometers: centred }),
+    line('  and nothing clipped', simulate({}), {}),
     line('--rest-s 0', noisy, { restS: 0 }),
+  ]),
+);
+
+const WALK_SENSORS: RigSimulation[] = [
+  {
+    rateHz: 400,
+    gyroNoiseDps: 0.007,
+    gyroBiasDps: 0.2,
+    accelNoiseG: 1.5e-4,
+    accelBiasG: 0.002,
+    scaleError: 0.002,
+  },
+  { rateHz: 100, gyroNoiseDps: 0.02, gyroBiasDps: 2, accelNoiseG: 4e-4, accelBiasG: 0.03, scaleError: 0.015 },
+];
+const WALKS: Record<string, WalkOptions> = {
+  'usual, 28 m': {},
+  'usual, 112 m': { strides: 80 },
+  'slow, 12 m': { strideM: 0.6, strideS: 1.8, stanceShare: 0.45, pitchDeg: 25 },
+  'brisk, 36 m': { strideM: 1.8, strideS: 0.9, stanceShare: 0.2, pitchDeg: 75 },
+  'stairs, 12 m': { strideM: 0.6, strideS: 1.4, pitchDeg: 30, climbM: 0.34 },
+};
+
+function worstClosure(walk: WalkOptions, sensor: RigSimulation): string {
+  const percents = SEEDS.map((seed) => {
+    const { lengthM, ...foot } = walkingFoot({ ...walk, seed });
+    const { recording } = simulateRig({ ...foot, ...sensor, accelerometers: CENTRED_ACCELEROMETERS, seed });
+    return (100 * Math.hypot(...reconstruct(recording).positions.subarray(-3))) / lengthM;
+  });
+  return String(significant(Math.max(...percents), 2));
+}
+
+console.log(
+  tableText([
+    [`closure in %, worst of ${SEEDS.length} seeds`, 'calibrated', 'cheap'],
+    ...Object.entries(WALKS).map(([name, walk]) => [
+      name,
+      ...WALK_SENSORS.map((sensor) => worstClosure(walk, sensor)),
+    ]),
   ]),
 );

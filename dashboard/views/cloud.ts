@@ -100,6 +100,6 @@ export function cloudView({ title, points, radius }: CloudBlock): HTMLElement {
     turnBy(...KEY_TURNS[event.key]);
   });
   draw();
-  const caption = `The sphere has a radius of ${shortNumber(radius, 3)}. Green is within 2.5% of it, and red over 10% off. Drag to turn.`;
+  const caption = `Radius ${shortNumber(radius, 3)}: green is within 2.5% of it, and red over 10% off. Drag to turn.`;
   return element('figure', 'cloud', element('figcaption', '', title), canvas, element('p', 'muted', caption));
 }

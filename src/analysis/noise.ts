@@ -3,7 +3,7 @@ import type { EstimatorSettings } from '../estimator/settings.js';
 import { significant } from '../math/rounding.js';
 import { mean } from '../math/statistics.js';
 import { vectorLength } from '../math/vector.js';
-import type { NoticeSink } from '../sensors/notice.js';
+import { Notices, type NoticeSink } from '../sensors/notice.js';
 import { STANDARD_GRAVITY } from '../sensors/units.js';
 import { allanDeviation, clusterSizes, noiseTerms, type NoiseTerms } from './allan.js';
 import { rateOf, type Capture } from './capture.js';
@@ -57,21 +57,21 @@ export function analyseNoise(recording: Capture, { onNotice, onProgress }: Noise
         'Record it untouched on a firm surface: a minute gives the noise density, and an hour the bias. If it was still, check the units with plumbline doctor.',
     );
   }
-  const warn = (code: string, message: string): void => onNotice?.({ code, level: 'warning', message });
+  const notices = new Notices(onNotice);
   if (durationS < wholeS - 1)
-    warn(
+    notices.warn(
       'not-still',
       `The device moved, so only the ${significant(durationS)} s from ${significant(startS)} s on are used, of ${significant(wholeS)} s.`,
     );
   const { gaps = 0, missing = 0 } = recording.counts ?? {};
   if (gaps > 0 || missing > 0.01 * (end - start))
-    warn(
+    notices.warn(
       'noise-gaps',
       'Samples are missing, and the rest are taken as evenly spaced. The figures may be somewhat high.',
     );
   const force = recording.accel && vectorLength(blockOf(recording.accel, start, end).mean);
   if (force && Math.abs(force / STANDARD_GRAVITY - 1) > 0.3)
-    warn(
+    notices.warn(
       'noise-unit',
       `The accelerometer reads ${significant(force)} m/s² at rest, so its figures may be in another unit. Check --accel-unit.`,
     );
@@ -88,7 +88,7 @@ export function analyseNoise(recording: Capture, { onNotice, onProgress }: Noise
   const [gyro, accel] = [axesOf(recording.gyro), recording.accel && axesOf(recording.accel)];
   const isMuted = gyro.some(({ noiseDensity }) => noiseDensity === 0);
   if (isMuted)
-    warn(
+    notices.warn(
       'noise-muted',
       'A gyro axis shows no white noise, so the gyro gives no settings. Turn off any dead band or automatic zeroing in the device.',
     );

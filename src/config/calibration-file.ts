@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { checkVersion, InputError } from '../errors.js';
-import { determinant } from '../math/matrix.js';
+import { flattenedSensor, FLATTENS } from '../pipeline/option-checks.js';
 import { parseWith, readStructuredFile, strictKeys } from './config-file.js';
 import type { Calibration } from '../sensors/calibration.js';
 
@@ -41,11 +41,10 @@ export function parseCalibration(contents: unknown, path: string): Calibration {
   checkVersion(contents, VERSION, path);
   const { gyro, accel, mag } = parseWith(fileSchema, contents, path);
   const sensors = Object.entries({ gyro, accel, mag }).filter(([, sensor]) => sensor !== undefined);
-  for (const [name, sensor] of sensors) {
-    if (sensor?.matrix && determinant(sensor.matrix) === 0)
-      throw new InputError(`${path} at ${name}.matrix: it would flatten the readings. Calibrate again.`);
-  }
-  return Object.fromEntries(sensors);
+  const calibration: Calibration = Object.fromEntries(sensors);
+  const flattened = flattenedSensor(calibration);
+  if (flattened) throw new InputError(`${path} at ${flattened}.matrix: ${FLATTENS}`);
+  return calibration;
 }
 
 export function calibrationText(calibration: Calibration, quality: object): string {

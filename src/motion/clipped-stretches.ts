@@ -2,6 +2,7 @@ import type { Numbers } from '../math/vector.js';
 import { STATED_MARGIN } from '../sensors/clipping.js';
 import { matchTemplate } from './clip-template.js';
 import { PolynomialFit } from './polynomial-fit.js';
+import type { Stretch } from './still-stretches.js';
 import type { Channel } from './time-base.js';
 
 export interface FillOptions {
@@ -20,12 +21,6 @@ export interface FilledChannel {
   unfilled: number;
   /** A flat top that was left alone, because it may as well be steady motion. */
   doubtfulLevel?: number;
-}
-
-/** Rows from `start` up to but not including `end`. */
-interface Stretch {
-  start: number;
-  end: number;
 }
 
 const FLAT_SAMPLES = 3;

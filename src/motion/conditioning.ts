@@ -4,6 +4,7 @@ import { RADIANS_PER_DEGREE } from '../math/angles.js';
 import { BodyCorrection, type Calibration } from '../sensors/calibration.js';
 import { parseMounting } from '../sensors/mounting.js';
 import type { Notices } from '../sensors/notice.js';
+import { PLAUSIBLE_ACCEL, PLAUSIBLE_GYRO } from '../sensors/plausible.js';
 import { Sample } from '../sensors/sample.js';
 import { STANDARD_GRAVITY } from '../sensors/units.js';
 import { counted } from '../wording.js';
@@ -43,9 +44,21 @@ export interface Readings extends TimeBase {
   clipped: Uint8Array;
 }
 
-/** Common parts have the smallest range here, or that doubled a number of times. */
-const GYRO = { unit: RADIANS_PER_DEGREE, unitName: '°/s', smallestRange: 125, flag: '--gyro-range-dps' };
-const ACCELEROMETER = { unit: STANDARD_GRAVITY, unitName: 'g', smallestRange: 2, flag: '--accel-range-g' };
+/** Common parts have `usualRange`, or that doubled a number of times. */
+const GYRO = {
+  ...PLAUSIBLE_GYRO,
+  unit: RADIANS_PER_DEGREE,
+  unitName: '°/s',
+  usualRange: 125,
+  flag: '--gyro-range-dps',
+};
+const ACCELEROMETER = {
+  ...PLAUSIBLE_ACCEL,
+  unit: STANDARD_GRAVITY,
+  unitName: 'g',
+  usualRange: 2,
+  flag: '--accel-range-g',
+};
 const RANGE_TOLERANCE = 0.05;
 
 /** `isTriad` says that the accelerometers are the x, y and z of one part, to which mounting and calibration apply. */
@@ -66,8 +79,7 @@ export function conditionRecording(
   const clipped = new Uint8Array(base.timesS.length);
   const series = channels.map((channel, index) => {
     const sensor = index < 3 ? GYRO : ACCELEROMETER;
-    const smallestRange = (1 - RANGE_TOLERANCE) * sensor.smallestRange * sensor.unit;
-    const filled = fillClipped(channel, { template: templates[index], smallestRange });
+    const filled = fillClipped(channel, { template: templates[index], smallestRange: sensor.smallestRange });
     if (filled.doubtfulLevel) warnOfFlatTop(channel, filled.doubtfulLevel, sensor, notices);
     if (filled.stretches > 0) {
       interpolateChannel({ ...channel, values: filled.clipped }, base.timesS).forEach((share, row) => {
@@ -97,8 +109,13 @@ export function conditionRecording(
   return readings;
 }
 
-function warnOfFlatTop({ name }: Channel, level: number, sensor: typeof GYRO, notices: Notices): void {
-  const doublings = Math.log2(level / sensor.unit / sensor.smallestRange);
+function warnOfFlatTop(
+  { name }: Channel,
+  level: number,
+  sensor: typeof GYRO | typeof ACCELEROMETER,
+  notices: Notices,
+): void {
+  const doublings = Math.log2(level / sensor.unit / sensor.usualRange);
   if (Math.abs(2 ** (doublings - Math.round(doublings)) - 1) > RANGE_TOLERANCE) return;
   notices.warn(
     'flat-top',

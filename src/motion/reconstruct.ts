@@ -82,7 +82,8 @@ export interface ReconstructedMotion {
 export const DEFAULT_WINDOW = 9;
 export const DEFAULT_ORDER = 5;
 
-/** Drift is mentioned once the position's standard deviation passes this, in metres. */
+/** In a recording this long, drift is mentioned once the position's standard deviation passes so many metres. */
+const LONG_S = 10;
 const NOTABLE_SIGMA_M = 1;
 
 /**
@@ -230,7 +231,7 @@ function removeOffset(forces: Float64Array, offset: Vector3, isResting: boolean)
 
 function mentionDrift(positionSigmas: Float64Array, timesS: Float64Array, notices: Notices): void {
   const row = Math.floor(positionSigmas.findIndex((sigmaM) => sigmaM > NOTABLE_SIGMA_M) / 3);
-  if (row < 0) return;
+  if (row < 0 || timesS[timesS.length - 1] - timesS[0] <= LONG_S) return;
   notices.inform(
     'drift',
     `From ${timesS[row].toFixed(1)} s on, the position is uncertain by over ${NOTABLE_SIGMA_M} m; the report plots it. Let the body rest more often, keep a part with --from-s and --to-s, or give --high-pass-hz if it moves about one place.`,

@@ -94,7 +94,7 @@ function spectrumChart(
     ...spectra.map(({ density }) => density.reduce((most, value) => Math.max(most, value))),
   );
   // What lies more decades below the peak than this is rounding. A bin that holds nothing is left out.
-  const floor = Math.max(peak * 1e-16, 1e-30);
+  const floor = Math.max(peak * 1e-20, 1e-30);
   return {
     type: 'chart',
     title,

@@ -150,7 +150,7 @@ describeInBrowser('the pages of a calibration', () => {
     await until(() => output.stderr.includes('http://'));
     const page = await newPage();
     await page.goto(/http:\S+/.exec(output.stderr)![0]);
-    await page.getByText('each of these axes up: -z').waitFor();
+    await page.getByText('each of these axes up: −z').waitFor();
     expect(await page.locator('.face.seen').allTextContents()).toEqual(['✓ +z']);
     expect([await page.locator('.patch').count(), await page.locator('.patch.seen').count()]).toEqual([
       50, 0,

@@ -160,7 +160,7 @@ describe('reconstruct', () => {
     expect(error({ zeroAtRest: true }, 750)).toBeLessThan(error({ rests: false }, 750) / 10);
     expect(error({}, 750)).toBeLessThan(error({ rests: false }, 750) / 10);
     expect(error({ highPassHz: 0.4 })).toBeLessThan(error({ rests: false }) / 10);
-    expect(codesOf(run.recording, run.rig)).toEqual(['clipped-accelerometer-3', 'drift']);
+    expect(codesOf(run.recording, run.rig)).toEqual(['clipped-accelerometer-3']);
   });
 
   it('with the smoother holds the tilt against an unknown bias, from the heading of the rig', () => {

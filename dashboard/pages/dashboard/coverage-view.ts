@@ -45,11 +45,11 @@ export class CoverageView {
       ),
     );
     const faceMarks = faces?.map(({ name, isSeen }) =>
-      element('span', isSeen ? 'face seen' : 'face', `${isSeen ? '✓ ' : ''}${name}`),
+      element('span', isSeen ? 'face seen' : 'face', `${isSeen ? '✓ ' : ''}${name.replace('-', '−')}`),
     );
     this.element.replaceChildren(
       element('h2', '', 'Calibration'),
-      element('p', 'instruction', instruction.replace(/^\w+: /, '')),
+      element('p', 'instruction', instruction.replace(/^\w+: /, '').replace(/-(?=[xyz]\b)/g, '−')),
       element('ul', '', ...rows),
       ...(faceMarks ? [element('div', 'faces', ...faceMarks)] : []),
       ...(patches ? [element('div', 'hemispheres', hemisphere(patches, 1), hemisphere(patches, -1))] : []),

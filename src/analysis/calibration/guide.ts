@@ -13,8 +13,9 @@ const ASKING_ORDER = ['accel', 'gyro', 'mag'] as const;
 
 function statusOf(name: SensorName, { correction, poses, turns = 0, coverage }: SensorFit): string {
   if (name === 'gyro') return correction || turns > 0 ? counted(turns, 'turn') : 'waiting';
-  const covered = `${Math.round(100 * (coverage ?? 0))}% covered`;
-  return poses === undefined ? covered : `${counted(poses, 'pose')}, ${covered}`;
+  return poses === undefined
+    ? `${Math.round(100 * (coverage ?? 0))}% covered`
+    : `${counted(poses, 'pose')}, ${Math.round(6 * (coverage ?? 0))}/6 up`;
 }
 
 export function progressOf({ fits, evidence }: CalibrationResult): CalibrationProgress {

@@ -5,7 +5,7 @@ import { continuousQuaternions, interleave } from '../../motion/series.js';
 import { checkTimes, placeOf, type SeriesSource } from '../../motion/times.js';
 import { Notices } from '../../sensors/notice.js';
 import { counted } from '../../wording.js';
-import { nameOf, type Input } from '../file-bytes.js';
+import { holdErrors, nameOf, type Input } from '../file-bytes.js';
 import { readNamedColumns } from '../named-columns.js';
 import { findRosLog } from './ros-log.js';
 import { RATE_COLUMNS, TIME_COLUMN } from './table-layout.js';
@@ -20,6 +20,7 @@ import type { RawTrajectory, Trajectory, TrajectoryOptions } from './trajectory.
  * const { timesS, quaternions, positionsM } = await readTrajectory('groundtruth.txt');
  */
 export async function readTrajectory(input: Input, options: TrajectoryOptions = {}): Promise<Trajectory> {
+  holdErrors(input, options.times);
   const notices = new Notices(options.onNotice);
   const log = await findRosLog(input, notices);
   if (!log && options.topic !== undefined) notices.warn('topic-idle', '--topic has no effect on a table.');
@@ -34,6 +35,7 @@ export async function readTwists(
   input: Input,
   options: Pick<TrajectoryOptions, 'encoding' | 'onNotice'> = {},
 ): Promise<TwistTrack> {
+  holdErrors(input);
   const names = [...RATE_COLUMNS, 'body_vel_x', 'body_vel_y', 'body_vel_z'];
   const { columns, lineNumbers } = await readNamedColumns(
     input,

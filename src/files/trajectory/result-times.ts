@@ -3,7 +3,7 @@ import type { Numbers } from '../../math/vector.js';
 import { checkInside, evenTimes, isInside, placeOf, withoutDropouts } from '../../motion/times.js';
 import { Notices, type NoticeSink } from '../../sensors/notice.js';
 import { counted } from '../../wording.js';
-import type { Input } from '../file-bytes.js';
+import { holdErrors, type Input } from '../file-bytes.js';
 import { readTimes } from './table.js';
 
 /** At which times results are wanted. Give `rateHz` or `at`. */
@@ -48,6 +48,7 @@ async function timesAt(
 /** The times that the options ask for, all inside the rising `timesS` of a trajectory. */
 export async function resultTimes(timesS: Numbers, options: ResultTimeOptions): Promise<Float64Array> {
   const { rateHz, at, skipOutside, skipDropouts } = options;
+  holdErrors(at);
   const notices = new Notices(options.onNotice);
   if (skipOutside && at === undefined)
     notices.warn('flag-idle', '--skip-outside has no effect without --at.');

@@ -13,7 +13,7 @@ import { damagedFile, withSeekable } from '../containers/seekable.js';
 import { unpack } from '../containers/unpack.js';
 import { checkChunkSize } from '../limits.js';
 import { peek } from '../peek.js';
-import type { LogFile } from '../reader.js';
+import type { OpenLog } from '../reader.js';
 import type { RosLog } from './ros-log.js';
 import { NoTrajectoryError, type RawTrajectory, type TrajectoryOptions } from './trajectory.js';
 
@@ -123,10 +123,10 @@ class PoseTopics {
   }
 }
 
-async function readMcap(file: LogFile, poses: PoseTopics, notices: Notices): Promise<void> {
+async function readMcap({ file, chunks }: OpenLog, poses: PoseTopics, notices: Notices): Promise<void> {
   const schemas = new Map<number, Schema>();
   const channels = new Map<number, { topic: string; schema: Schema; reader?: Ros1Reader | Ros2Reader }>();
-  for await (const records of readMcapRecords(file.open(), {
+  for await (const records of readMcapRecords(chunks, {
     name: file.name,
     notices,
     damage: poses.damage,
@@ -151,12 +151,12 @@ async function readMcap(file: LogFile, poses: PoseTopics, notices: Notices): Pro
   }
 }
 
-async function readBag(file: LogFile, poses: PoseTopics): Promise<void> {
+async function readBag(log: OpenLog, poses: PoseTopics): Promise<void> {
+  const { file } = log;
   const unpacker = (compression: string) => (bytes: Uint8Array, size: number) => {
     checkChunkSize(file.name, size);
     return unpack(compression, bytes, size);
   };
-  const log = { file, ...(await peek(file.open())) };
   try {
     await withSeekable(log, async (seekable) => {
       const bag = new Bag(seekable, { decompress: { bz2: unpacker('bz2'), lz4: unpacker('lz4') } });
@@ -172,8 +172,6 @@ async function readBag(file: LogFile, poses: PoseTopics): Promise<void> {
     });
   } catch (error) {
     throw damagedFile(file.name, error, 'Mend it with "rosbag reindex".');
-  } finally {
-    await log.chunks.return(undefined);
   }
 }
 
@@ -198,27 +196,16 @@ function standardDefinition(type: string): string {
   ].join(`${'='.repeat(80)}\n`);
 }
 
-async function readSqlite({ name, path }: LogFile, poses: PoseTopics): Promise<void> {
-  if (!path)
-    throw new InputError(`${name} is an SQLite bag, which has to be a file on a disk. Save it first.`);
-  const { Database } = (await import('node-sqlite3-wasm')).default;
-  let database: InstanceType<typeof Database> | undefined;
-  try {
-    database = new Database(path, { readOnly: true });
-    for (const { id, name: topic, type } of database.all('SELECT id, name, type FROM topics')) {
-      if (!poses.addTopic(String(topic), String(type))) continue;
-      const reader = new Ros2Reader(parse(standardDefinition(String(type)), { ros2: true }));
-      for (const { timestamp, data } of database.all(
-        'SELECT timestamp, data FROM messages WHERE topic_id = ?',
-        [Number(id)],
-      ))
-        poses.add(String(topic), Number(timestamp) / 1e9, () => reader.readMessage(data as Uint8Array));
+async function readSqlite(log: OpenLog, poses: PoseTopics): Promise<void> {
+  const { withSqliteBag } = await import('../containers/ros-sqlite.js');
+  await withSqliteBag(log, async (bag) => {
+    for (const { id, name, type } of bag.topics) {
+      if (!poses.addTopic(name, type)) continue;
+      const reader = new Ros2Reader(parse(standardDefinition(type), { ros2: true }));
+      for (const { logTime, data } of bag.messages([id]))
+        poses.add(name, logTime.sec + (logTime.nsec ?? 0) / 1e9, () => reader.readMessage(data));
     }
-  } catch (error) {
-    throw damagedFile(name, error, 'Check it with "ros2 bag info".');
-  } finally {
-    database?.close();
-  }
+  });
 }
 
 export async function readRosPoses(
@@ -228,6 +215,9 @@ export async function readRosPoses(
 ): Promise<RawTrajectory> {
   const poses = new PoseTopics(topic);
   const read = { mcap: readMcap, bag: readBag, sqlite: readSqlite }[container];
-  for (const file of files) await read(file, poses, notices);
+  for (const file of files) {
+    const bytes = file.open();
+    await read({ file, ...(await peek(bytes)) }, poses, notices).finally(() => bytes.return(undefined));
+  }
   return poses.finish(name, notices);
 }

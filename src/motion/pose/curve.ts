@@ -78,8 +78,9 @@ export class PoseCurve {
     this.#hasPositions = keys.positionsM !== undefined;
     this.#positionsM = new Float64Array(3 * keys.timesS.length);
     this.#positionsM.set(keys.positionsM ?? []);
-    if (onNotice) this.#warnOfHalfTurns(onNotice);
-    warnOfDropouts('gap-bridged', this.#timesS, this.#source, new Notices(onNotice));
+    const notices = new Notices(onNotice);
+    if (onNotice) this.#warnOfHalfTurns(notices);
+    warnOfDropouts('gap-bridged', this.#timesS, this.#source, notices);
 
     this.method = method ?? (this.#hasPositions ? 'tr' : 'sclerp');
     this.#factors = this.method === 'sclerp' ? undefined : this.#fitFactors();
@@ -89,10 +90,10 @@ export class PoseCurve {
     if (method === undefined) {
       this.method = 'sclerp';
       this.#factors = undefined;
-      onNotice?.({ code: 'uneven-keys', level: 'info', message: `${fault}, so sclerp is used instead.` });
+      notices.inform('uneven-keys', `${fault}, so sclerp is used instead.`);
     } else {
       const message = `${fault}. Remove keys that nearly share a time, or use --method sclerp.`;
-      onNotice?.({ code: 'curve-overshoots', level: 'warning', message });
+      notices.warn('curve-overshoots', message);
     }
   }
 
@@ -157,15 +158,14 @@ export class PoseCurve {
     return factors?.rotation.firstOvershoot() ?? factors?.world.firstOvershoot();
   }
 
-  #warnOfHalfTurns(onNotice: NoticeSink): void {
+  #warnOfHalfTurns(notices: Notices): void {
     for (let key = 1; key < this.#timesS.length; key++) {
       const turnDeg = angleBetween(this.#key(from, key - 1), this.#key(to, key)) * DEGREES_PER_RADIAN;
       if (turnDeg < AMBIGUOUS_TURN_DEG) continue;
-      onNotice({
-        code: 'ambiguous-turn',
-        level: 'warning',
-        message: `${placeOf(this.#source, key)}: the body turns ${turnDeg.toFixed(0)}° from the key before. The curve takes the shorter way round; add a key between them to settle which way it went.`,
-      });
+      notices.warn(
+        'ambiguous-turn',
+        `${placeOf(this.#source, key)}: the body turns ${turnDeg.toFixed(0)}° from the key before. The curve takes the shorter way round; add a key between them to settle which way it went.`,
+      );
       return;
     }
   }
