@@ -24,7 +24,7 @@ import { removeDrift } from './rests/remove-drift.js';
 import { driftSetup, openingOf, type RestOptions } from './rests/setup.js';
 import { firstAttitude, isLikeGravity, layoutOf, statedAttitude, type Rig } from './rig.js';
 import { savitzkyGolay } from './savitzky-golay.js';
-import { interleave } from './series.js';
+import { addSeries, interleave } from './series.js';
 import { smoothedAttitudes } from './smoothed-attitude.js';
 import { meanOf } from './still-stretches.js';
 
@@ -116,9 +116,9 @@ export function reconstruct(
 
   const { rates, angularAccelerations, accelerometers } = smoothReadings(readings, window, options.order);
   const { forces, misfit } = layout.solve(accelerometers, rates, angularAccelerations);
-  const smoothedAway = layout
-    .solve(readings.accelerometers, raw.rates, angularAccelerations)
-    .forces.map((force, at) => force - forces[at]);
+  // What the smoothing took out is put back for the spectra.
+  const smoothedAway = layout.solve(readings.accelerometers, raw.rates, angularAccelerations).forces;
+  addSeries(smoothedAway, forces, -1);
 
   const firstForce = meanOf(forces, { start: 0, end: Math.max(1, openingRows - window) });
   // A falling body's readings are steady too.
@@ -156,7 +156,7 @@ export function reconstruct(
   for (const series of [coning.coningDeg, coning.moving]) series.fill(0, 0, restRows);
   const unfiltered = {
     rates: raw.rates,
-    accelerations: smoothedAway.map((value, at) => value + accelerations[at]),
+    accelerations: addSeries(smoothedAway, accelerations),
   };
   return {
     frame,

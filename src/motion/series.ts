@@ -23,6 +23,12 @@ export function interleave(columns: readonly Numbers[]): Float64Array {
   return series;
 }
 
+/** Adds `factor` times another series, in place. */
+export function addSeries(series: Float64Array, other: Numbers, factor = 1): Float64Array {
+  for (let at = 0; at < series.length; at++) series[at] += factor * other[at];
+  return series;
+}
+
 export function columnOf(series: Numbers, width: number, offset: number): Float64Array {
   const column = new Float64Array(series.length / width);
   for (let row = 0; row < column.length; row++) column[row] = series[row * width + offset];

@@ -269,6 +269,11 @@ describe('ROS logs', () => {
     }
   });
 
+  test("a real robot's bag gives its odometry", async (context) => {
+    const { timesS, positionsM, source } = await readPath(sharedFile(context, 'captures/ros-bag/jackal.bag'));
+    expect([source.name, timesS.length, positionsM!.length]).toEqual([expect.stringContaining('odom'), ROWS, 3 * ROWS]);
+  });
+
   test('a log without poses lists its topics', async () => {
     const bytes = await mcapOf(true, [{ ...TOPICS[1], type: 'robot/Goal' }]);
     await expect(read(bytes)).rejects.toThrow(/no pose.*\/mocap \(robot\/msg\/Goal\)/);

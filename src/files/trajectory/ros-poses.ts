@@ -166,9 +166,8 @@ async function readBag(log: OpenLog, poses: PoseTopics): Promise<void> {
         .filter(({ topic, type = '' }) => poses.addTopic(topic, type))
         .map(({ topic }) => topic);
       if (topics.length === 0) return;
-      await bag.readMessages({ topics }, ({ topic, timestamp, message }) =>
-        poses.add(topic, timestamp.sec + timestamp.nsec / 1e9, () => message),
-      );
+      for await (const { topic, timestamp, message } of bag.messageIterator({ topics }))
+        poses.add(topic, timestamp.sec + timestamp.nsec / 1e9, () => message);
     });
   } catch (error) {
     throw damagedFile(file.name, error, 'Mend it with "rosbag reindex".');
