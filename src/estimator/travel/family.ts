@@ -68,7 +68,7 @@ export class Family {
    * rest has shown it, there is one that sets off from standing, and one for which that rest was a smooth cruise.
    */
   start(parent: Hypothesis, upAxis: number, origin: Origin): void {
-    const { measured } = parent.rest.slowTurn;
+    const measured = parent.biasMeasured;
     const { biasSigmas, speedSigma } = this.model;
     this.count = !measured ? biasSigmas.length : speedSigma > 0 ? 2 : 1;
     for (let index = 0; index < this.count; index++) {
@@ -83,7 +83,8 @@ export class Family {
       this.#doubtAccelerometer(member);
       if (origin === 'alignment' || !measured) member.filter.noise[TILT] = member.filter.noise[TILT + 1] = MOVING_TILT_SIGMA ** 2;
       else if (origin === 'motion') this.#doubtParent(member);
-      travel.begin(measured && index === 1);
+      // Nothing says which way round a sensor lies that has been put in sideways.
+      travel.begin(measured ? (index === 1 ? 'standing' : 'unknown') : this.sideways ? 'unknown' : 'cruising');
     }
     this.support.restart();
     this.evidence = 0;
