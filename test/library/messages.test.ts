@@ -112,7 +112,7 @@ test('every flag in a message of the library has an option of that name, or a co
         typescript.isStringLiteral(node) || typescript.isTemplateLiteralToken(node) ? node.text : '';
       for (const [flag] of text.matchAll(/--[a-z][a-z-]+/g)) {
         const isReworded = forReader(text).split(flag).length < text.split(flag).length;
-        const option = /\w+(?=[`:]|$)/.exec(forReader(flag))![0];
+        const option = /\w+(?=[`:]|$)/.exec(forReader(flag))?.[0];
         if (isReworded && !(flag in COUNTERPARTS) && !options.has(option))
           unknown.add(`${flag} in src/${name}`);
       }

@@ -123,7 +123,7 @@ describe.concurrent('through a pseudo-terminal', () => {
     );
     await until(() => attitudes.length > 150);
     expectStillTruth(attitudes);
-    expect(notices).toContain('Reading at 57600 baud. --baud 57600 saves the search.');
+    expect(notices).toContain('Reading at 57600 baud. `baud: 57600` saves the search.');
     expect(Math.abs(source.status().rateHz - 100)).toBeLessThan(25);
   });
 
