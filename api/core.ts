@@ -9,6 +9,7 @@ export * from '../src/math/index.js';
 export type { Notice, Notices } from '../src/sensors/notice.js';
 export { Sample } from '../src/sensors/sample.js';
 export { STANDARD_GRAVITY } from '../src/sensors/units.js';
+export type { TravelKind } from '../src/estimator/travel/models.js';
 export type { Preset } from '../src/estimator/tuning.js';
 export * from './motion.js';
 export * from './pipeline.js';
