@@ -78,7 +78,9 @@ export async function readBundle(name: string, unsorted: readonly LogFile[], job
 
   // A ROS 2 bag is a folder with a description, and one file or several that follow one another.
   const isBagOf = (pattern: RegExp): boolean =>
-    named(/(^|\/)metadata\.yaml$/).length === 1 && containers.length > 0 && containers.length === named(pattern).length;
+    named(/(^|\/)metadata\.yaml$/).length === 1 &&
+    containers.length > 0 &&
+    containers.length === named(pattern).length;
   if (isBagOf(/\.mcap$/)) {
     claim(containers);
     return (await import('./containers/ros-mcap.js')).readRosMcapParts(name, containers, job);

@@ -93,7 +93,12 @@ function findColumns(
 }
 
 /** Leaves the row's values in `rows.values`, or says what is wrong with it. */
-function faultOf(rows: TableRow, columns: readonly Column[], width: number, isUnfinished: boolean): string | undefined {
+function faultOf(
+  rows: TableRow,
+  columns: readonly Column[],
+  width: number,
+  isUnfinished: boolean,
+): string | undefined {
   if (rows.isFilledFrom(width) || (isUnfinished && rows.count < width)) return WRONG_WIDTH;
   for (const { name, field, required, factor } of columns) {
     if (field >= rows.count) rows.values[field] = NaN;
@@ -135,7 +140,10 @@ export async function readNamedColumns(
     describeTable(table, notices);
 
     const damage = new Damage();
-    const row = new TableRow(table, columns.map(({ field }) => field));
+    const row = new TableRow(
+      table,
+      columns.map(({ field }) => field),
+    );
     const width = Math.max(1, table.names.length);
     const lists = columns.map((): number[] => []);
     const lineNumbers: number[] = [];

@@ -54,8 +54,12 @@ async function surveyFile(file: LogFile, stream: SampleStream): Promise<SensorFi
   try {
     const { lines = [] } = openingLines(head) ?? {};
     const survey = surveyText(lines, { ...setup, ended: true });
-    const isNamed = survey && (survey.kind === 'table' ? survey.isHeader(survey.opening.names) : survey.format !== 'numbers');
-    return isNamed && survey.opening.rows.length > 0 ? [{ file, survey, plan: findSensors(survey, setup) }] : [];
+    const isNamed =
+      survey &&
+      (survey.kind === 'table' ? survey.isHeader(survey.opening.names) : survey.format !== 'numbers');
+    return isNamed && survey.opening.rows.length > 0
+      ? [{ file, survey, plan: findSensors(survey, setup) }]
+      : [];
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     stream.notices.warn('file-passed-over', `${file.name} is passed over. ${error.message}`);
@@ -202,7 +206,11 @@ class PartReader {
         damage,
         sink: (sample) => void this.#waiting.push(new Sample().copyFrom(sample)),
         onLayout: ({ assumed = [], ...own }) =>
-          void Object.assign(layout, own, { columns: undefined, hasTopics: true, assumed: [...(layout.assumed ?? []), ...assumed] }),
+          void Object.assign(layout, own, {
+            columns: undefined,
+            hasTopics: true,
+            assumed: [...(layout.assumed ?? []), ...assumed],
+          }),
       },
       { file: { name: file.name, survey, part: { sensors: plan, origin } } },
     );

@@ -86,7 +86,9 @@ export class SampleStream {
       this.#correction = new BodyCorrection(parseMounting(options.mount), options.calibration);
     this.#sink = sink;
     const { notices, layout, damage } = this;
-    this.units = new UnitCheck({ layout, notices, rateHz: options.rateHz, live }, (sample) => this.#take(sample));
+    this.units = new UnitCheck({ layout, notices, rateHz: options.rateHz, live }, (sample) =>
+      this.#take(sample),
+    );
     const watch = new FaultWatch(notices, layout, {
       usesField: (options as { useMagnetometer?: boolean }).useMagnetometer !== false,
       mountsField: options.mount !== undefined,

@@ -72,8 +72,14 @@ export class ClippingDetector {
   readonly #accel: RangeWatch;
 
   constructor({ gyroRangeDps, accelRangeG }: SensorRanges = {}) {
-    this.#gyro = new RangeWatch(PLAUSIBLE_GYRO.smallestRange, gyroRangeDps && gyroRangeDps * RADIANS_PER_DEGREE);
-    this.#accel = new RangeWatch(PLAUSIBLE_ACCEL.smallestRange, accelRangeG && accelRangeG * STANDARD_GRAVITY);
+    this.#gyro = new RangeWatch(
+      PLAUSIBLE_GYRO.smallestRange,
+      gyroRangeDps && gyroRangeDps * RADIANS_PER_DEGREE,
+    );
+    this.#accel = new RangeWatch(
+      PLAUSIBLE_ACCEL.smallestRange,
+      accelRangeG && accelRangeG * STANDARD_GRAVITY,
+    );
   }
 
   mark(sample: Sample): void {
@@ -109,9 +115,14 @@ export interface Clipping {
 export function findClipping(triples: Numbers): Clipping {
   const quantum = quantumOf(triples);
   const areEqual = (row: number, other: number): boolean =>
-    triples[3 * row] === triples[3 * other] && triples[3 * row + 1] === triples[3 * other + 1] && triples[3 * row + 2] === triples[3 * other + 2];
+    triples[3 * row] === triples[3 * other] &&
+    triples[3 * row + 1] === triples[3 * other + 1] &&
+    triples[3 * row + 2] === triples[3 * other + 2];
   const clipping: Clipping = { ends: [], repeated: [] };
-  for (const [axis, sign] of [0, 1, 2].flatMap((axis) => [[axis, 1], [axis, -1]])) {
+  for (const [axis, sign] of [0, 1, 2].flatMap((axis) => [
+    [axis, 1],
+    [axis, -1],
+  ])) {
     const valueAt = (row: number): number => sign * triples[3 * Math.max(0, row) + axis];
     let limit = 0;
     for (let row = 0; 3 * row < triples.length; row++) limit = Math.max(limit, valueAt(row));
@@ -130,9 +141,15 @@ export function findClipping(triples: Numbers): Clipping {
     if (rows.length < FEWEST_CLIPPED || rows.length <= near || far <= 0.1 * rows.length) continue;
     const isCorner = [0, 1, 2].every((other) => Math.abs(triples[3 * rows[0] + other]) > 0.95 * limit);
     const isAbrupt = rows.some((row) => limit - valueAt(row - 1) > CREEPING_QUANTA * quantum);
-    if (!isCorner && rows.every((row) => areEqual(row, rows[0]))) clipping.repeated = limit > 2 * valueAt(rows[0] - 1) ? rows : clipping.repeated;
+    if (!isCorner && rows.every((row) => areEqual(row, rows[0])))
+      clipping.repeated = limit > 2 * valueAt(rows[0] - 1) ? rows : clipping.repeated;
     else if (isAbrupt) clipping.ends.push({ axis, rows });
   }
   const repeated = new Set(clipping.repeated);
-  return { ...clipping, ends: clipping.ends.filter(({ rows }) => rows.filter((row) => !repeated.has(row)).length >= FEWEST_CLIPPED) };
+  return {
+    ...clipping,
+    ends: clipping.ends.filter(
+      ({ rows }) => rows.filter((row) => !repeated.has(row)).length >= FEWEST_CLIPPED,
+    ),
+  };
 }

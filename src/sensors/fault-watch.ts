@@ -231,7 +231,8 @@ export class FaultWatch {
   #warn(code: keyof typeof MESSAGES): void {
     const notices = this.#notices;
     if (!notices.isNew(code)) return;
-    if (code !== 'accel-unit' && code !== 'accel-scale' && code !== 'gyro-unit') return notices.warn(code, MESSAGES[code]);
+    if (code !== 'accel-unit' && code !== 'accel-scale' && code !== 'gyro-unit')
+      return notices.warn(code, MESSAGES[code]);
     // One warning has named all the flags.
     if (notices.isNew('unit-doubtful') && !this.#advised.has(code)) this.#warnOfUnits(code);
   }
@@ -252,14 +253,22 @@ export class FaultWatch {
       layout,
     );
     const { unit = '', certainty } = verdicts.gyro ?? {};
-    const isGyroOff = certainty === 'counts' || (unit !== (layout.gyroUnit ?? 'rad/s') && certainty !== 'open');
+    const isGyroOff =
+      certainty === 'counts' || (unit !== (layout.gyroUnit ?? 'rad/s') && certainty !== 'open');
     if (isGyroOff) this.#advised.add('gyro-unit');
     if (code === 'gyro-unit' && isGyroOff && certainty === 'shown' && layout.assumed?.includes('gyroUnit')) {
-      this.#notices.warn(code, `The motion now shows that the gyro is in ${unit}, and it is read so from here on. The attitudes until now were wrong: add --gyro-unit ${unit}.`);
+      this.#notices.warn(
+        code,
+        `The motion now shows that the gyro is in ${unit}, and it is read so from here on. The attitudes until now were wrong: add --gyro-unit ${unit}.`,
+      );
       return this.#setup.onGyroUnit(unit);
     }
-    if (verdicts.accel?.unit !== (layout.accelUnit ?? 'm/s2')) this.#advised.add('accel-unit').add('accel-scale');
-    const advice = layout.gyroUnit === undefined ? 'This format fixes its units, so check the device.' : unitAdvice(verdicts, layout);
+    if (verdicts.accel?.unit !== (layout.accelUnit ?? 'm/s2'))
+      this.#advised.add('accel-unit').add('accel-scale');
+    const advice =
+      layout.gyroUnit === undefined
+        ? 'This format fixes its units, so check the device.'
+        : unitAdvice(verdicts, layout);
     this.#notices.warn(code, `${MESSAGES[code]} ${advice || `No usual unit explains that. ${ASK_DOCTOR}`}`);
   }
 }

@@ -41,7 +41,9 @@ export class FieldAxesWatch {
     const latest = this.#latest;
     if (this.#isOpen) {
       for (let i = 0; i < 9; i++) {
-        const field = sample.hasMag ? 0.5 * (sample.mag[(i / 3) | 0] + latest[(i / 3) | 0]) : latest[(i / 3) | 0];
+        const field = sample.hasMag
+          ? 0.5 * (sample.mag[(i / 3) | 0] + latest[(i / 3) | 0])
+          : latest[(i / 3) | 0];
         this.#products[i] += field * sample.gyro[i % 3] * sample.stepS;
       }
       this.#spanS += sample.stepS;
@@ -76,14 +78,17 @@ export class FieldAxesWatch {
         let error = 0;
         for (let i = 0; i < 3; i++) {
           error += MATRICES[m + 3 * axis + i] * (latest[i] - first[i]);
-          error -= MATRICES[m + 3 * next + i] * products[3 * i + last] - MATRICES[m + 3 * last + i] * products[3 * i + next];
+          error -=
+            MATRICES[m + 3 * next + i] * products[3 * i + last] -
+            MATRICES[m + 3 * last + i] * products[3 * i + next];
         }
         miss += error * error;
       }
       // A magnet that passes spoils a window for every candidate, and must not outweigh the rest.
       this.#misses[candidate] += Math.min(miss / change, 2);
     }
-    if (sample.hasAccel) for (let i = 0; i < 9; i++) this.#withForce[i] += sample.accel[(i / 3) | 0] * latest[i % 3];
+    if (sample.hasAccel)
+      for (let i = 0; i < 9; i++) this.#withForce[i] += sample.accel[(i / 3) | 0] * latest[i % 3];
     if (++this.#windows >= ENOUGH_WINDOWS) this.#judge();
     return true;
   }
@@ -92,9 +97,15 @@ export class FieldAxesWatch {
     const misses = this.#misses;
     let best = 0;
     for (let i = 1; i < misses.length; i++) if (misses[i] < misses[best]) best = i;
-    if (misses[best] > 0.25 * this.#windows || misses[0] < 0.6 * this.#windows || misses[0] < 5 * misses[best]) return;
+    if (
+      misses[best] > 0.25 * this.#windows ||
+      misses[0] < 0.6 * this.#windows ||
+      misses[0] < 5 * misses[best]
+    )
+      return;
     let rivals = 0;
-    for (let i = 0; i < misses.length; i++) if (i !== best && misses[i] < 3 * misses[best] + 0.02 * this.#windows) rivals++;
+    for (let i = 0; i < misses.length; i++)
+      if (i !== best && misses[i] < 3 * misses[best] + 0.02 * this.#windows) rivals++;
     if (rivals > 0 && this.#windows < PLENTY_OF_WINDOWS) return;
     this.#windows = 100 * PLENTY_OF_WINDOWS;
     const upward = CANDIDATES[best].matrix.reduce((sum, value, i) => sum + value * this.#withForce[i], 0);
@@ -103,6 +114,9 @@ export class FieldAxesWatch {
       rivals > 0 || this.#isMounted
         ? 'Turn the device about each axis for plumbline doctor, which then gives the flag, or add --no-mag.'
         : `With --mount mag=${axes.text} it turns as the gyro says. In the southern hemisphere, reverse all three signs.`;
-    this.#notices.warn('mag-axes-differ', `The magnetometer has other axes than the gyro, so the heading is wrong. ${advice}`);
+    this.#notices.warn(
+      'mag-axes-differ',
+      `The magnetometer has other axes than the gyro, so the heading is wrong. ${advice}`,
+    );
   }
 }

@@ -5,7 +5,15 @@ import type { Vector3 } from '../math/vector.js';
 import type { Notices } from './notice.js';
 import type { InputLayout } from './reading.js';
 import { Sample, type SampleSink } from './sample.js';
-import { areWhole, BY_TURN, fitTurn, judgeAccel, judgeGyro, type Rows, type UnitVerdict } from './unit-evidence.js';
+import {
+  areWhole,
+  BY_TURN,
+  fitTurn,
+  judgeAccel,
+  judgeGyro,
+  type Rows,
+  type UnitVerdict,
+} from './unit-evidence.js';
 import { ACCEL_UNITS, GYRO_UNITS, unitFactor } from './units.js';
 
 /** The samples wait until so many are there, and then twice as many, up to the most. */
@@ -28,11 +36,19 @@ const signed = (count: number): number => (count >= COUNT_SPAN / 2 ? count - COU
 export type Verdicts = Partial<Record<Sensor, UnitVerdict>>;
 
 /** Judges both sensors, from numbers as they were written in the units of `layout`. */
-export function judgeUnits(gyro: Rows, accel: Rows | undefined, stepS: number, layout: InputLayout): Verdicts {
+export function judgeUnits(
+  gyro: Rows,
+  accel: Rows | undefined,
+  stepS: number,
+  layout: InputLayout,
+): Verdicts {
   const force = accel && judgeAccel(accel, stepS, layout.accelUnit ?? SI.accel);
   const hasGravity = force !== undefined && force.certainty !== 'open';
   const gyroCase = { gyro, accel: hasGravity ? accel : undefined, accelUnit: force?.unit ?? SI.accel, stepS };
-  return { accel: force, gyro: judgeGyro(gyroCase, layout.gyroUnit ?? SI.gyro) };
+  const rate = judgeGyro(gyroCase, layout.gyroUnit ?? SI.gyro);
+  // What turns as the gyro says is gravity, however hard it is shaken.
+  if (force?.certainty === 'likely' && rate.evidence === BY_TURN) force.certainty = 'shown';
+  return { accel: force, gyro: rate };
 }
 
 /** The flags for the verdicts that differ from the units in use, all in one sentence. Empty if there are none. */
@@ -42,7 +58,9 @@ export function unitAdvice(verdicts: Verdicts, layout: InputLayout): string {
     const differs = unit !== (layout[`${sensor}Unit`] ?? SI[sensor]);
     return differs && (certainty === 'shown' || certainty === 'likely') ? { sensor, unit, evidence } : [];
   });
-  const reasons = changed.map(({ sensor, unit, evidence }) => `The ${WORDS[sensor]} seems to be in ${unit}: ${evidence}.`);
+  const reasons = changed.map(
+    ({ sensor, unit, evidence }) => `The ${WORDS[sensor]} seems to be in ${unit}: ${evidence}.`,
+  );
   const flags = changed.map(({ sensor, unit }) => `--${sensor}-unit ${unit}`).join(' ');
   const counts =
     verdicts.gyro?.certainty === 'counts'
@@ -118,7 +136,10 @@ export class UnitCheck {
   #hold(sample: Sample): void {
     const held = this.#held;
     held.push(new Sample().copyFrom(sample));
-    const isLate = this.#setup.live && held.length >= FEWEST_SAMPLES && sample.arrivalS - held[0].arrivalS > LONGEST_WAIT_S;
+    const isLate =
+      this.#setup.live &&
+      held.length >= FEWEST_SAMPLES &&
+      sample.arrivalS - held[0].arrivalS > LONGEST_WAIT_S;
     if (!isLate && held.length < this.#nextLook) return;
     this.#nextLook *= 2;
     this.#look(isLate || held.length >= MOST_HELD[this.kind]);
@@ -180,7 +201,8 @@ export class UnitCheck {
     const stepS = this.#stepS();
     const verdicts = gyro.length > 0 ? judgeUnits(gyro, accel, stepS, layout) : {};
     const settled = this.kind === 'link' ? /shown|quiet/ : /shown/;
-    const isSettled = (sensor: Sensor): boolean => !this.#isAssumed(sensor) || settled.test(verdicts[sensor]?.certainty ?? 'shown');
+    const isSettled = (sensor: Sensor): boolean =>
+      !this.#isAssumed(sensor) || settled.test(verdicts[sensor]?.certainty ?? 'shown');
     if (!isLast && !(gyro.length >= FEWEST_SAMPLES && SENSORS.every(isSettled))) return;
 
     this.#conclude(verdicts);
@@ -212,10 +234,14 @@ export class UnitCheck {
       const { unit, certainty, evidence } = verdict;
       if (certainty === 'likely' || certainty === 'counts') doubts[sensor] = verdict;
       // Counts are never rad/s, so their likeliest size stands in until the user gives it.
-      const standsIn = certainty === 'counts' || (certainty === 'likely' && sensor === 'gyro' && isCounts(unit) && !isCounts(layout.gyroUnit));
+      const standsIn =
+        certainty === 'counts' ||
+        (certainty === 'likely' && sensor === 'gyro' && isCounts(unit) && !isCounts(layout.gyroUnit));
       if (standsIn) verdict.certainty = 'counts';
       if (certainty === 'shown' || standsIn) this.#apply(sensor, unit);
-      notes.push(`the ${WORDS[sensor]} is read in ${layout[`${sensor}Unit`]}${certainty === 'shown' ? ` (${evidence})` : ''}`);
+      notes.push(
+        `the ${WORDS[sensor]} is read in ${layout[`${sensor}Unit`]}${certainty === 'shown' ? ` (${evidence})` : ''}`,
+      );
     }
     if (notes.length === 0) return;
     layout.gyroScaleUnknown = doubts.gyro?.certainty === 'counts';

@@ -20,7 +20,12 @@ export function describeUnknownText(allLines: readonly string[], options: ReadOp
   };
   const lines = allLines.slice(-TRIED_LINES);
   // From well after any banner.
-  const line = lines.filter(Boolean).slice(-RECENT_LINES).toSorted((a, b) => countOf(a) - countOf(b)).at(-1) ?? '';
+  const line =
+    lines
+      .filter(Boolean)
+      .slice(-RECENT_LINES)
+      .toSorted((a, b) => countOf(a) - countOf(b))
+      .at(-1) ?? '';
   const [shown, count] = [`It is text, such as "${printable(line)}".`, countOf(line)];
   const given = options.columns?.length;
   if (given !== undefined && given !== count)

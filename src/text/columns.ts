@@ -80,7 +80,9 @@ function fieldCalled(name: string, header: readonly string[]): number {
 function unknownColumn(entry: string, header: readonly string[]): InputError {
   const choices = [...COLUMN_NAMES, ...header.filter(Boolean).map((name) => printable(name))];
   const advice = header.length > 0 ? 'Pick a field by its name as in gx=NAME' : 'Write _ to skip a field';
-  return new InputError(`--columns has no column "${printable(entry)}". ${suggest(entry, choices)} ${advice}.`);
+  return new InputError(
+    `--columns has no column "${printable(entry)}". ${suggest(entry, choices)} ${advice}.`,
+  );
 }
 
 /**
@@ -93,9 +95,12 @@ export function assignColumns(
   columnOf: (field: number) => string | undefined,
 ): string[] {
   const own = (entry: string): string => COLUMN_NAMES[findColumn(entry)] ?? '_';
-  const picksAll = entries.length < header.length && entries.every((entry) => fieldCalled(entry, header) >= 0);
+  const picksAll =
+    entries.length < header.length && entries.every((entry) => fieldCalled(entry, header) >= 0);
   if (isPositional(entries) && !picksAll)
-    return Array.from({ length: Math.max(entries.length, header.length) }, (_, field) => own(entries[field] ?? ''));
+    return Array.from({ length: Math.max(entries.length, header.length) }, (_, field) =>
+      own(entries[field] ?? ''),
+    );
 
   const columns = header.map(() => '_');
   for (const [place, entry] of entries.entries()) {
@@ -106,8 +111,15 @@ export function assignColumns(
     const field = /^#\d+$/.test(name) ? Number(name.slice(1)) - 1 : fieldCalled(name, header);
     if (role !== undefined && findColumn(role) < 0) throw unknownColumn(role, []);
     if (header[field] === undefined)
-      throw unknownColumn(role ? name : (entries.find((other) => !isPositional([other]) && fieldCalled(other, header) < 0) ?? name), header);
-    columns[field] = role ? own(role) : (columnOf(field) ?? PLAIN_LAYOUTS.get(entries.length)?.[place] ?? '_');
+      throw unknownColumn(
+        role
+          ? name
+          : (entries.find((other) => !isPositional([other]) && fieldCalled(other, header) < 0) ?? name),
+        header,
+      );
+    columns[field] = role
+      ? own(role)
+      : (columnOf(field) ?? PLAIN_LAYOUTS.get(entries.length)?.[place] ?? '_');
   }
   return columns;
 }

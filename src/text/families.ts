@@ -63,7 +63,9 @@ function setting(above: string, key: string): number {
 /** The unit of counts that are each worth `size` of `unit`. */
 function countsOf(unit: string, size: number): string | undefined {
   const counts = Number((1 / size).toPrecision(15));
-  return size > 0 ? `${unit}/${counts.toLocaleString('en', { useGrouping: false, maximumFractionDigits: 20 })}` : undefined;
+  return size > 0
+    ? `${unit}/${counts.toLocaleString('en', { useGrouping: false, maximumFractionDigits: 20 })}`
+    : undefined;
 }
 
 function tickOf({ headings, rows }: Evidence): number {
@@ -88,17 +90,25 @@ function settleDot(evidence: Evidence): Partial<Family> | false {
 function settleXsens({ above, headings }: Evidence): Partial<Family> | false {
   const has = (pattern: RegExp): boolean => headings.some(({ bare }) => pattern.test(bare));
   if (!has(/^sampletimefine$/) && !/^\/\//m.test(above)) return false;
-  const stated = /coordinate system:\s*(enu|ned|nwu)/i.exec(above)?.[1].toLowerCase() as WorldFrame | undefined;
+  const stated = /coordinate system:\s*(enu|ned|nwu)/i.exec(above)?.[1].toLowerCase() as
+    WorldFrame | undefined;
   const rateHz = Number(/(?:sample|update) rate:\s*([\d.,]+)\s*hz/i.exec(above)?.[1].replace(',', '.'));
   const counted = rateHz > 0 && { packetcounter: `s/${rateHz}`, counter: `s/${rateHz}` };
-  return { frame: stated ?? (has(/^counter$/) ? 'nwu' : 'enu'), times: { sampletimefine: 's/10000', ...counted } };
+  return {
+    frame: stated ?? (has(/^counter$/) ? 'nwu' : 'enu'),
+    times: { sampletimefine: 's/10000', ...counted },
+  };
 }
 
 function settleGyroflow({ above }: Evidence): Partial<Family> | false {
-  const scale = (key: string, unit: string): string | undefined => countsOf(unit, setting(above, `${key}scale`));
+  const scale = (key: string, unit: string): string | undefined =>
+    countsOf(unit, setting(above, `${key}scale`));
   const [time, gyroUnit] = [scale('t', 's'), scale('g', 'rad/s')];
   if (!gyroUnit && !/IMU LOG/.test(above)) return false;
-  return { times: time ? { t: time } : {}, units: { gyroUnit, accelUnit: scale('a', 'g'), magUnit: scale('m', 'gauss') } };
+  return {
+    times: time ? { t: time } : {},
+    units: { gyroUnit, accelUnit: scale('a', 'g'), magUnit: scale('m', 'gauss') },
+  };
 }
 
 const FAMILIES: readonly FamilyRow[] = [
@@ -138,7 +148,8 @@ const FAMILIES: readonly FamilyRow[] = [
     name: 'rostopic',
     header: /\bheaderstamp\b|\bangularvelocitycovariance|\bangularvelocityx\b.*\blinearaccelerationx\b/,
     // Other programs use the names of ROS with units of their own.
-    settle: ({ headings }) => (headings.some(({ bare }) => /^headerstamp|covariance/.test(bare)) ? {} : { units: {} }),
+    settle: ({ headings }) =>
+      headings.some(({ bare }) => /^headerstamp|covariance/.test(bare)) ? {} : { units: {} },
     times: { headerstamp: 'ns' },
     units: { ...SI, magUnit: 'T' },
     quantityOf: ({ quantity }) => (quantity === 'linear' ? 'accel' : undefined),
@@ -151,7 +162,9 @@ const FAMILIES: readonly FamilyRow[] = [
     units: { ...SI, magUnit: 'gauss' },
     frame: 'ned',
     quantityOf: ({ quantity, stem }, fileName) =>
-      (quantity === 'quaternion' && !/vehicle_attitude_\d/.test(fileName)) || stem === 'angle' ? null : undefined,
+      (quantity === 'quaternion' && !/vehicle_attitude_\d/.test(fileName)) || stem === 'angle'
+        ? null
+        : undefined,
   },
   {
     name: 'movella-dot',
@@ -191,7 +204,12 @@ const FAMILIES: readonly FamilyRow[] = [
   },
   { name: 'shimmer', header: /\bshimmer.*gyro/ },
   { name: 'apdm', header: /orientationscalar\b/, frame: 'nwu' },
-  { name: 'lpms', header: /\beulerx\b.*\blinaccx\b/, reversesAccel: 'in g', quantityOf: ({ quantity }) => (quantity === 'quaternion' ? null : undefined) },
+  {
+    name: 'lpms',
+    header: /\beulerx\b.*\blinaccx\b/,
+    reversesAccel: 'in g',
+    quantityOf: ({ quantity }) => (quantity === 'quaternion' ? null : undefined),
+  },
   {
     name: 'core-motion',
     header: /useracceleration|timeintervalsince1970|timestampsincereboot|accelerometeracceleration/,

@@ -23,8 +23,10 @@ export interface Group {
 }
 
 /** What a header says of a column that holds counts, or has been through a filter. It is no unit. */
-const NO_UNIT = /^(lsb|raw|counts?|cnts?|adc|digits?|bits?|int\d*|no[ _]?units?|(un)?cal(ibrated)?|filtered|none|-|float)$/;
-const SECOND_BEST = /^(raw|uncal(ibrated)?|adc|counts?|smooth(ed)?|filt(ered)?|lpf|avg|mean|kalman|norm(alized)?|high)$/;
+const NO_UNIT =
+  /^(lsb|raw|counts?|cnts?|adc|digits?|bits?|int\d*|no[ _]?units?|(un)?cal(ibrated)?|filtered|none|-|float)$/;
+const SECOND_BEST =
+  /^(raw|uncal(ibrated)?|adc|counts?|smooth(ed)?|filt(ered)?|lpf|avg|mean|kalman|norm(alized)?|high)$/;
 /** Units within a name that only the sensor makes plain, as in gyro_rad[0]. */
 const SHORT_UNITS: Record<string, string> = { rad: 'rad/s', deg: 'deg/s' };
 
@@ -63,8 +65,10 @@ function takeUnit(rest: string[], sensor: Quantity): Pick<Heading, 'unit' | 'mea
 export function addUnit(group: Group, { unit, measures, written }: Omit<Heading, 'words' | 'bare'>): void {
   const sensor = sensorOf(group.quantity);
   // Letter case is gone by now, so the sensor tells gauss from g.
-  const asField = sensor === 'mag' && measures === 'accel' ? { g: 'gauss', mg: 'mgauss' }[unit ?? ''] : undefined;
-  const found = asField ?? (measures === sensor ? unit : sensor === 'accel' && written === 'gs' ? 'g' : undefined);
+  const asField =
+    sensor === 'mag' && measures === 'accel' ? { g: 'gauss', mg: 'mgauss' }[unit ?? ''] : undefined;
+  const found =
+    asField ?? (measures === sensor ? unit : sensor === 'accel' && written === 'gs' ? 'g' : undefined);
   if (found && group.unit && found !== group.unit) group.strangeUnit = `${group.unit} and ${found}`;
   group.isCounts ||= /^(lsb|counts?|cnts?|adc|digits?|bits?)$/.test(written ?? '');
   if (found) group.unit = found;
@@ -101,7 +105,10 @@ function placeAxes(group: Group, axes: ReadonlyMap<string, number>): Group {
   const letters = group.quantity === 'quaternion' ? 'wxyz' : 'xyz';
   const first = letters.length === 3 && !axes.has('0') && group.stem.length > 2 ? 1 : 0;
   const isLonger = letters.length === 3 && axes.has('0') && axes.has('3');
-  group.fields = Array.from(letters, (letter, at) => axes.get(letter) ?? (isLonger ? undefined : axes.get(`${first + at}`)));
+  group.fields = Array.from(
+    letters,
+    (letter, at) => axes.get(letter) ?? (isLonger ? undefined : axes.get(`${first + at}`)),
+  );
   return group;
 }
 
@@ -126,7 +133,10 @@ export function findGroups(names: readonly string[], fileName = ''): Group[] {
     if (own) own.group.strangeUnit ??= group.strangeUnit;
   }
   const rank = (group: Group): number =>
-    8 * lackOf(group) + (group.doubt === 2 ? 4 : 0) + (isSecondBest(group) ? 2 : 0) + (group.strangeUnit ? 1 : 0);
+    8 * lackOf(group) +
+    (group.doubt === 2 ? 4 : 0) +
+    (isSecondBest(group) ? 2 : 0) +
+    (group.strangeUnit ? 1 : 0);
   return (
     found
       .map(({ group, axes }) => placeAxes(group, axes))
@@ -152,7 +162,8 @@ export function isSecondBest({ set }: Group): boolean {
 /** A header names a sensor's axes. In a folder, a file may hold just an attitude. */
 export function namesSensor(names: readonly string[], fileName = '', attitudeServes = false): boolean {
   return findGroups(names, fileName).some(
-    (group) => group.quantity !== 'euler' && (group.quantity !== 'quaternion' || attitudeServes) && sizeOf(group) >= 2,
+    (group) =>
+      group.quantity !== 'euler' && (group.quantity !== 'quaternion' || attitudeServes) && sizeOf(group) >= 2,
   );
 }
 
@@ -177,11 +188,17 @@ export function groupOfTopic(rivals: readonly Group[], topic: string): Group | u
 }
 
 /** Of the groups of another sensor, the one that is named most like the gyro. Undefined if all belong to other gyros. */
-export function companionOf(gyro: Group, gyros: readonly Group[], rivals: readonly Group[]): Group | undefined {
+export function companionOf(
+  gyro: Group,
+  gyros: readonly Group[],
+  rivals: readonly Group[],
+): Group | undefined {
   const likeness = (a: Group, b: Group): number =>
     a.set.filter((word) => b.set.includes(word) && !SECOND_BEST.test(word)).length;
   const variant = (group: Group): number => (group.set.join() === gyro.set.join() ? 0.5 : 0);
-  const own = rivals.filter((group) => gyros.every((other) => likeness(group, other) <= likeness(group, gyro)));
+  const own = rivals.filter((group) =>
+    gyros.every((other) => likeness(group, other) <= likeness(group, gyro)),
+  );
   const twins = gyros.filter(({ set, stem }) => set.join() === gyro.set.join() && stem === gyro.stem);
   // A raw gyro goes with the raw accelerometer only where it was chosen over a better one.
   const score = (group: Group): number => likeness(group, gyro) + (gyros.length > 1 ? variant(group) : 0);

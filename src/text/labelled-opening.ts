@@ -56,7 +56,8 @@ export class LineKinds<Kind> {
     this.#lastKey = key;
     const kind = this.#kinds.get(key) ?? this.#add(key, line, false);
     if (kind !== 'leans') return kind;
-    const leaningKey = -1 - ((key + 4 * 4099 * (this.#headingWording & 0x7fff) + this.#ordinal * 1021) & 0x1fffffff);
+    const leaningKey =
+      -1 - ((key + 4 * 4099 * (this.#headingWording & 0x7fff) + this.#ordinal * 1021) & 0x1fffffff);
     return (this.#kinds.get(leaningKey) ?? this.#add(leaningKey, line, true)) as Kind;
   }
 
@@ -81,10 +82,13 @@ export class LineKinds<Kind> {
   #givenNames(line: Uint8Array): string[] | undefined {
     const { sketch, bareCount } = this.#rules;
     const { count } = this.numbers;
-    if (bareCount !== undefined) return count === bareCount ? Array.from({ length: count }, (_, at) => `#${at + 1}`) : [];
+    if (bareCount !== undefined)
+      return count === bareCount ? Array.from({ length: count }, (_, at) => `#${at + 1}`) : [];
     if (!sketch?.labels) return undefined;
     const text = String.fromCharCode(...line.subarray(this.start, this.start + 16));
-    const names = Object.entries(sketch.labels).find(([start]) => text.startsWith(start))?.[1].split(',');
+    const names = Object.entries(sketch.labels)
+      .find(([start]) => text.startsWith(start))?.[1]
+      .split(',');
     return names?.length === count ? names : (names?.slice(0, 1) ?? []);
   }
 }
@@ -111,8 +115,11 @@ export interface LabelledOpening extends Fields {
 export function openLabelled(texts: readonly string[], rules: LineRules): LabelledOpening {
   const labels: string[] = [];
   const columns: string[][] = [];
-  const fieldOf = (name: string): number => (labels.includes(name) ? labels.indexOf(name) : labels.push(name) - 1);
-  const kinds = new LineKinds(rules, (names) => (labels.length + names.length > MOST_COLUMNS ? [] : names.map(fieldOf)));
+  const fieldOf = (name: string): number =>
+    labels.includes(name) ? labels.indexOf(name) : labels.push(name) - 1;
+  const kinds = new LineKinds(rules, (names) =>
+    labels.length + names.length > MOST_COLUMNS ? [] : names.map(fieldOf),
+  );
   const { numbers, wrapper } = kinds;
   const decoder = new TextDecoder();
   const lines = texts.map((text): SeenLine => {
@@ -137,12 +144,20 @@ export function openLabelled(texts: readonly string[], rules: LineRules): Labell
     counts,
     lines,
     // What came only once, beside what repeats, is part of a banner.
-    names: rules.bareCount === undefined ? labels.map((label, field) => (counts[field] > 1 || most < 3 ? label : '')) : [],
+    names:
+      rules.bareCount === undefined
+        ? labels.map((label, field) => (counts[field] > 1 || most < 3 ? label : ''))
+        : [],
     rows: Array.from({ length: most }, (_, row) => labels.map((_, field) => columns[field][row] ?? '')),
     dialect: DIALECT,
     preamble: [],
-    prefixTimes: stamps.length > most / 2 ? { cells: stamps, isInMs: stamps.every((stamp) => /^\d+$/.test(stamp)) } : undefined,
-    startsInLine: masked.some((other) => masked[0] !== '' && other !== masked[0] && other.endsWith(masked[0])),
+    prefixTimes:
+      stamps.length > most / 2
+        ? { cells: stamps, isInMs: stamps.every((stamp) => /^\d+$/.test(stamp)) }
+        : undefined,
+    startsInLine: masked.some(
+      (other) => masked[0] !== '' && other !== masked[0] && other.endsWith(masked[0]),
+    ),
   };
 }
 
@@ -157,7 +172,11 @@ export interface Cycle {
  * Finds where a record repeats. It starts with the first reading after a banner, or else after the clearest break
  * between the lines, or else where the text does. `usualStart` is for a known sketch, and a text that was joined within a line.
  */
-export function findCycle(opening: LabelledOpening, leaderOf: (fields: number[]) => number | undefined, usualStart: number): Cycle {
+export function findCycle(
+  opening: LabelledOpening,
+  leaderOf: (fields: number[]) => number | undefined,
+  usualStart: number,
+): Cycle {
   const seen: { leader: number; breaks: number; isNewTime: boolean }[] = [];
   let [breaks, stamp, hasBanner] = [0, '', false];
   for (const [at, line] of opening.lines.entries()) {
@@ -174,7 +193,9 @@ export function findCycle(opening: LabelledOpening, leaderOf: (fields: number[])
   const leaders = [...new Set(seen.map(({ leader }) => leader))];
   const occurrences = leaders.map((leader) => seen.slice(1).filter((line) => line.leader === leader));
   const most = Math.max(...occurrences.map(({ length }) => length));
-  const usual = leaders.filter((_, at) => occurrences[at].length >= Math.min(0.7 * most, most - 1) && occurrences[at].length > 0);
+  const usual = leaders.filter(
+    (_, at) => occurrences[at].length >= Math.min(0.7 * most, most - 1) && occurrences[at].length > 0,
+  );
   const clearest = (weight: (line: (typeof seen)[number]) => number): number | undefined => {
     const means = usual.map((leader) => {
       const own = occurrences[leaders.indexOf(leader)];
@@ -183,14 +204,18 @@ export function findCycle(opening: LabelledOpening, leaderOf: (fields: number[])
     const [best, second = 0] = means.toSorted((a, b) => b - a);
     return best > second + 0.6 ? usual[means.indexOf(best)] : undefined;
   };
-  const byBreak = hasBanner ? undefined : (clearest((line) => Number(line.isNewTime)) ?? clearest((line) => line.breaks));
-  const isUsual = (opening.rules.sketch || (opening.startsInLine && byBreak === undefined)) && leaders.includes(usualStart);
+  const byBreak = hasBanner
+    ? undefined
+    : (clearest((line) => Number(line.isNewTime)) ?? clearest((line) => line.breaks));
+  const isUsual =
+    (opening.rules.sketch || (opening.startsInLine && byBreak === undefined)) && leaders.includes(usualStart);
   const start = isUsual ? usualStart : (byBreak ?? leaders[0]);
   const from = seen.findIndex(({ leader }) => leader === start);
   // A line that comes only now and then takes its place after the line that it first follows.
   const order: number[] = [];
   for (const [at, { leader }] of seen.entries())
-    if (at >= from && !order.includes(leader)) order.splice(order.indexOf(seen[at - 1]?.leader) + 1, 0, leader);
+    if (at >= from && !order.includes(leader))
+      order.splice(order.indexOf(seen[at - 1]?.leader) + 1, 0, leader);
   const last = order.findLastIndex((leader) => usual.includes(leader));
   return { leaders: order, last: last < 0 || most < 2 ? order.length - 1 : last };
 }

@@ -60,7 +60,9 @@ export class LabelledRecords extends TextRecord {
     this.#leaders = leaders;
     this.#last = last;
     const gyroCount = opening.counts[used.gyro[0]];
-    this.#usualLines = leaders.filter((field) => opening.counts[field] >= Math.min(gyroCount - 1, 0.9 * gyroCount)).length;
+    this.#usualLines = leaders.filter(
+      (field) => opening.counts[field] >= Math.min(gyroCount - 1, 0.9 * gyroCount),
+    ).length;
     this.#all = Int32Array.from([...used.readings, ...used.shared]);
     this.count = opening.labels.length;
     this.bytes = new Uint8Array(SLOT_BYTES * used.shared.length);
@@ -77,7 +79,8 @@ export class LabelledRecords extends TextRecord {
     const kind = this.#kinds.read(line, length);
     if (!kind) return;
     const { numbers } = this.#kinds;
-    if (kind.isBroken) return this.#listener.onDamage('it has other labels, or the wrong number of values', true);
+    if (kind.isBroken)
+      return this.#listener.onDamage('it has other labels, or the wrong number of values', true);
     if (kind.take) kind.take(numbers.values, numbers.count);
     if (kind.place < 0) return;
     if (kind.place <= this.#place) this.finish();
@@ -134,7 +137,9 @@ export class LabelledRecords extends TextRecord {
     if (own.length > 0) return Math.min(...own);
     const { lines } = this.#opening;
     const standsAlone = (field: number): boolean =>
-      !lines.some((line) => line.fields.includes(field) && line.fields.some((other) => readings.includes(other)));
+      !lines.some(
+        (line) => line.fields.includes(field) && line.fields.some((other) => readings.includes(other)),
+      );
     return fields.find((field) => shared.includes(field) && standsAlone(field));
   }
 
@@ -143,15 +148,26 @@ export class LabelledRecords extends TextRecord {
     const known = names.slice(0, MOST_NUMBERS).map((name) => labels.indexOf(name));
     const leader = this.#leaderOf(known);
     const used = known.map((field) => (this.#all.includes(field) ? field : -1));
-    const readingsIn = (fields: readonly number[]): number => fields.filter((field) => this.#used.readings.includes(field)).length;
-    const alike = lines.slice(0, 200).filter(({ fields }) => leader !== undefined && this.#leaderOf(fields) === leader);
+    const readingsIn = (fields: readonly number[]): number =>
+      fields.filter((field) => this.#used.readings.includes(field)).length;
+    const alike = lines
+      .slice(0, 200)
+      .filter(({ fields }) => leader !== undefined && this.#leaderOf(fields) === leader);
     const fullest = Math.max(0, ...alike.map(({ fields }) => readingsIn(fields)));
     const isNew = known.includes(-1);
-    const groups = isNew && leader === undefined ? findGroups(names).filter(({ quantity }) => /gyro|accel|mag/.test(quantity)) : [];
+    const groups =
+      isNew && leader === undefined
+        ? findGroups(names).filter(({ quantity }) => /gyro|accel|mag/.test(quantity))
+        : [];
     const take = groups.some(isWhole) ? this.#listener.onNewSensor(names) : undefined;
-    const holdsWholeSensors = used.filter((field) => this.#used.gyro.includes(field) || this.#used.accel.includes(field)).length === 6;
-    const isCut = readingsIn(known) > 0 && (!this.#leaders.includes(leader ?? -1) || (readingsIn(known) < fullest && !holdsWholeSensors));
-    const isStray = rules.bareCount !== undefined && names.length === 0 && this.#kinds.numbers.count > rules.bareCount / 2;
+    const holdsWholeSensors =
+      used.filter((field) => this.#used.gyro.includes(field) || this.#used.accel.includes(field)).length ===
+      6;
+    const isCut =
+      readingsIn(known) > 0 &&
+      (!this.#leaders.includes(leader ?? -1) || (readingsIn(known) < fullest && !holdsWholeSensors));
+    const isStray =
+      rules.bareCount !== undefined && names.length === 0 && this.#kinds.numbers.count > rules.bareCount / 2;
     return {
       fields: Int32Array.from(used),
       place: leader === undefined ? -1 : this.#leaders.indexOf(leader),

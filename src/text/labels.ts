@@ -17,6 +17,9 @@ const WORD_VALUE = /(\w+)(?:["']\s*:\s*(?:"[^"]*"|'[^']*'|true|false)|=[a-z]\w*(
 /** Unless it names the sensor. */
 const NAMING_KEY = /sensor|device|^id$|name|type|imu|source|topic|location/i;
 
+const DEVICE_NAME =
+  /^\W*((?:imu|mpu|sensor|node|dev(?:ice)?)_?[\dA-D]|left|right)[\]>]?[\s:,]+(?=[a-z]+\s*[:=])/i;
+
 /** A label with the numbers that follow it. */
 interface Run {
   label: string;
@@ -31,7 +34,9 @@ function meaningOfLabel(label: string): Meaning {
 }
 
 function tidy(text: string): string {
-  const plain = text.replace(/^.*\[\s*\{/, '').replace(WORD_VALUE, (pair, key: string) => (NAMING_KEY.test(key) ? pair : ' '));
+  const plain = text
+    .replace(/^.*\[\s*\{/, '')
+    .replace(WORD_VALUE, (pair, key: string) => (NAMING_KEY.test(key) ? pair : ' '));
   const label = plain.replace(/["'{}]/g, ' ').replace(PUNCTUATION, '');
   return label.replace(/\s+/g, ' ');
 }
@@ -42,7 +47,8 @@ function splitGap(gap: string, isRunWhole: boolean): { unit?: string; label: str
   const label = tidy(gap.slice(all.length));
   const isGlued = before === undefined || before === '§';
   // A g may be the unit of what came before, or the gyro's name.
-  const isLabel = !isGlued && (colon !== undefined || (isRunWhole && /^[xX]?$/.test(label) && /^g$/i.test(word)));
+  const isLabel =
+    !isGlued && (colon !== undefined || (isRunWhole && /^[xX]?$/.test(label) && /^g$/i.test(word)));
   return unitOf(word) && !isLabel ? { unit: word, label } : { label: tidy(gap) };
 }
 
@@ -51,7 +57,8 @@ function runsOf(gaps: readonly string[]): Run[] {
   for (const [place, gap] of gaps.entries()) {
     const last = runs.at(-1);
     const isEnd = place === gaps.length - 1;
-    const isRunWhole = !isEnd && last !== undefined && (last.places.length % 3 === 0 || last.meaning.axis === 'z');
+    const isRunWhole =
+      !isEnd && last !== undefined && (last.places.length % 3 === 0 || last.meaning.axis === 'z');
     const { unit, label } = last ? splitGap(gap, isRunWhole) : { label: tidy(gap), unit: undefined };
     if (last) last.unit ??= unit;
     if (last && label === '' && !isEnd) last.places.push(place);
@@ -68,10 +75,16 @@ function nameRun(label: string, { quantity, axis }: Meaning, texts: readonly str
   const axesOf = (name: string): string[] => Array.from('xyz', (letter) => `${name} ${letter}`);
   // "ax,ay,az:", "Gyro (x, y, z):" and "accel/gyro:".
   const listed = /[\s([]*\b[xX]\W*[yY]\W*[zZ]\b[)\]]?/;
-  if (listed.test(label)) return nameRun(label.replace(listed, ' ').trim(), { quantity, stem: '', rest: [], isLoose: false }, texts);
+  if (listed.test(label))
+    return nameRun(
+      label.replace(listed, ' ').trim(),
+      { quantity, stem: '', rest: [], isLoose: false },
+      texts,
+    );
   if (others.length > 0 && parts.length === texts.length && meaningOfLabel(head).axis) return parts;
   if (others.length > 0 && 3 * parts.length === texts.length) return parts.flatMap((part) => axesOf(part));
-  if (axis && !/\d/.test(axis)) return texts.length === 2 ? ['time (ms)', label] : [label, ...numbered.slice(1)];
+  if (axis && !/\d/.test(axis))
+    return texts.length === 2 ? ['time (ms)', label] : [label, ...numbered.slice(1)];
   // Nothing says where a quaternion has its scalar.
   if (!quantity || quantity === 'quaternion') return numbered;
   if (texts.length === 3) return axesOf(label);
@@ -92,18 +105,34 @@ export interface LineNames {
 }
 
 /** `heading` is the last line without numbers, and `ordinal` counts the lines like this one just before it. */
-export function nameNumbers(line: Uint8Array, start: number, numbers: NumberList, heading = '', ordinal = 0): LineNames {
+export function nameNumbers(
+  line: Uint8Array,
+  start: number,
+  numbers: NumberList,
+  heading = '',
+  ordinal = 0,
+): LineNames {
   const count = Math.min(numbers.count, MOST_NUMBERS);
   const textOf = (from: number, to: number): string => decodeText(line.subarray(from, to));
   const gaps = Array.from({ length: count + 1 }, (_, place) =>
-    textOf(place === 0 ? start : numbers.ends[place - 1], place === count ? line.indexOf(0x0a, start) : numbers.starts[place]),
+    textOf(
+      place === 0 ? start : numbers.ends[place - 1],
+      place === count ? line.indexOf(0x0a, start) : numbers.starts[place],
+    ),
   );
-  const runs = runsOf(gaps);
+  // The name of a device may open the line, before a label that is no sensor's.
+  const [opener = '', device = ''] = DEVICE_NAME.exec(gaps[0]) ?? [];
+  const runs = runsOf(gaps.with(0, gaps[0].slice(opener.length)));
   const named = runs.filter(({ meaning }) => meaning.quantity && meaning.quantity !== 'euler');
   const leansOnHeading = named.length === 0 && runs.every(({ label }) => /^[wxyz]?(.?axis)?$/i.test(label));
   // The words that open a line, such as "IMU2" or "Raw", hold for all of it.
-  const lead = runs[0] === named[0] && !(runs[0].meaning.axis && runs[0].places.length > 2) ? runs[0].meaning.rest.filter((word) => !/^time(stamp)?$|^t$/.test(word)).join(' ') : '';
-  let subject = leansOnHeading ? tidy(heading) : (named.find(({ meaning }) => !meaning.axis)?.label ?? '');
+  const lead =
+    runs[0] === named[0] && !(runs[0].meaning.axis && runs[0].places.length > 2)
+      ? runs[0].meaning.rest.filter((word) => !/^time(stamp)?$|^t$/.test(word)).join(' ')
+      : '';
+  let subject = leansOnHeading
+    ? tidy(heading)
+    : `${device} ${named.find(({ meaning }) => !meaning.axis)?.label ?? ''}`;
   let subjectAxes: number[] = [];
 
   const names: string[] = [];
@@ -112,12 +141,14 @@ export function nameNumbers(line: Uint8Array, start: number, numbers: NumberList
     const { label, meaning, places, unit } = run;
     const isAxisAlone = !meaning.quantity && meaning.axis !== undefined && meaning.rest.length === 0;
     const texts = places.map((place) => textOf(numbers.starts[place], numbers.ends[place]));
-    const own = run === runs[0] || !meaning.quantity ? label : `${lead} ${label}`.trim();
+    const own = meaning.quantity ? `${device} ${run === runs[0] ? '' : lead} ${label}`.trim() : label;
     let runNames = [own];
     if (isAxisAlone) runNames = [`${subject} ${meaning.axis}${label.replace(/^[^([]*/, ' ')}`];
-    else if (label === '' && leansOnHeading && count === 1) runNames = [`${subject} ${'xyz'[ordinal] ?? 'item'}`];
+    else if (label === '' && leansOnHeading && count === 1)
+      runNames = [`${subject} ${'xyz'[ordinal] ?? 'item'}`];
     else if (label === '' && !leansOnHeading) runNames = [FIRST_NUMBER];
-    else if (places.length > 1) runNames = nameRun(own || subject, own ? meaning : meaningOfLabel(subject), texts);
+    else if (places.length > 1)
+      runNames = nameRun(own || subject, own ? meaning : meaningOfLabel(subject), texts);
     if (!isAxisAlone && label !== '' && (meaning.quantity || meaning.axis || subjectAxes.length > 0)) {
       subject = own.replace(AXIS_LETTER, ' ');
       subjectAxes = [];
@@ -129,6 +160,9 @@ export function nameNumbers(line: Uint8Array, start: number, numbers: NumberList
     for (const place of unit ? sharers : []) units[place] ??= unit;
   }
   // A lone T is as likely to be a temperature as a time.
-  const spelled = names.map((name, place) => `${name === 'T' ? 'temperature' : name.trim()}${units[place] ? ` (${units[place]})` : ''}`);
+  const spelled = names.map(
+    (name, place) =>
+      `${name === 'T' ? 'temperature' : name.trim()}${units[place] ? ` (${units[place]})` : ''}`,
+  );
   return { names: spelled, leansOnHeading };
 }

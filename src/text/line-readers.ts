@@ -59,12 +59,15 @@ export class TableReader implements LineReader {
     this.#parts = parts;
     this.#survey = survey;
     const isNumeric = (field: number): boolean => field !== time?.field || !/clock|long/.test(time.form);
-    const numeric = writer.sharedFields.filter((field) => field !== plan.deviceField && field !== PREFIX_FIELD && isNumeric(field));
+    const numeric = writer.sharedFields.filter(
+      (field) => field !== plan.deviceField && field !== PREFIX_FIELD && isNumeric(field),
+    );
     this.#row = new TableRow(opening, [...writer.maker.fields, ...numeric]);
     this.#wrapper = survey.isWrapped ? new Unwrapper() : undefined;
     this.#width = columns.length;
     this.#shortWidth = 1 + columns.findLastIndex((name) => findColumn(name) >= 0 && findColumn(name) < MAG);
-    this.#sawShortRow = opening.rows.slice(1, 4).some((row) => row.length === this.#shortWidth) && opening.names.length === 0;
+    this.#sawShortRow =
+      opening.rows.slice(1, 4).some((row) => row.length === this.#shortWidth) && opening.names.length === 0;
     this.#lastOpeningLine = firstLine + opening.dataLine - 1;
     this.#earlyRows = rowsAboveHeader(opening).map((line) => firstLine + line - 1);
   }
@@ -104,8 +107,19 @@ export class TableReader implements LineReader {
     const isRow = this.#earlyRows.includes(line.lineNumber);
     if (isRow && names.length > 0 && names.every((name, field) => findColumn(name) === field)) return true;
     const isAbove = line.lineNumber <= this.#lastOpeningLine - headerRows.length;
-    const isBanner = isAbove && !this.#parts.isFile && /^(?!\s*[#%/]).*[^\s,;]/s.test(String.fromCharCode(...line.line.subarray(0, line.length)));
-    if (isRow || isBanner) this.#skip(!isRow ? 'it is not a line of numbers' : names.length > 0 ? 'it comes before the header' : 'the line starts in the middle of its time stamp', line);
+    const isBanner =
+      isAbove &&
+      !this.#parts.isFile &&
+      /^(?!\s*[#%/]).*[^\s,;]/s.test(String.fromCharCode(...line.line.subarray(0, line.length)));
+    if (isRow || isBanner)
+      this.#skip(
+        !isRow
+          ? 'it is not a line of numbers'
+          : names.length > 0
+            ? 'it comes before the header'
+            : 'the line starts in the middle of its time stamp',
+        line,
+      );
     return false;
   }
 
@@ -126,7 +140,9 @@ export class TableReader implements LineReader {
     const row = this.#row;
     const { columns } = this.#parts.plan;
     const isBad = (field: number, first: number): boolean =>
-      findColumn(columns[field]) >= first && findColumn(columns[field]) < MAG && !Number.isFinite(row.values[field]);
+      findColumn(columns[field]) >= first &&
+      findColumn(columns[field]) < MAG &&
+      !Number.isFinite(row.values[field]);
     const readings = [...columns.keys()].filter((field) => isBad(field, GYRO));
     const bad = readings.length > 0 ? readings : [...columns.keys()].filter((field) => isBad(field, 0));
     const field = bad.find((candidate) => row.cell(candidate) !== '') ?? bad.at(0);
@@ -148,7 +164,8 @@ export class LabelledReader implements LineReader {
 
   constructor(opening: LabelledOpening, parts: ReaderParts) {
     const { groups } = parts.plan;
-    const fieldsOf = (fields: readonly (number | undefined)[] = []): number[] => fields.flatMap((field) => field ?? []);
+    const fieldsOf = (fields: readonly (number | undefined)[] = []): number[] =>
+      fields.flatMap((field) => field ?? []);
     const used = {
       gyro: fieldsOf(groups.gyro?.fields),
       accel: fieldsOf(accelGroup(groups)?.fields),
@@ -177,7 +194,8 @@ export class LabelledReader implements LineReader {
   #take(isWholeRecord: boolean): void {
     const { writer } = this.#parts;
     const outcome = writer.read(this.#records, this.#records.count);
-    if (!isWholeRecord && (this.#isStrict || outcome === 'spoilt')) return this.#skip('a line of the sample is missing', true);
+    if (!isWholeRecord && (this.#isStrict || outcome === 'spoilt'))
+      return this.#skip('a line of the sample is missing', true);
     if (outcome === 'spoilt') return this.#skip(NOT_A_NUMBER, true);
     if (outcome === 'foreign') return;
     if (writer.sample.hasGyro) this.misfits = 0;
@@ -194,10 +212,21 @@ export class LabelledReader implements LineReader {
     const { plan, context } = this.#parts;
     const groups = findGroups(names).filter(isWhole);
     const mag = groups.find(({ quantity }) => quantity === 'mag');
-    if (!mag || plan.groups.mag || context.options.columns || groups.some(({ quantity }) => quantity === 'gyro')) return undefined;
-    const columns = names.map((_, field) => (mag.fields.includes(field) ? `mag_${'xyz'[mag.fields.indexOf(field)]}` : '_'));
+    if (
+      !mag ||
+      plan.groups.mag ||
+      context.options.columns ||
+      groups.some(({ quantity }) => quantity === 'gyro')
+    )
+      return undefined;
+    const columns = names.map((_, field) =>
+      mag.fields.includes(field) ? `mag_${'xyz'[mag.fields.indexOf(field)]}` : '_',
+    );
     const layout = { magUnit: context.options.magUnit ?? mag.unit };
-    const maker = new SampleMaker({ columns, groups: { mag }, family: PLAIN_TABLE, layout, accelSign: 1 }, context.notices);
+    const maker = new SampleMaker(
+      { columns, groups: { mag }, family: PLAIN_TABLE, layout, accelSign: 1 },
+      context.notices,
+    );
     return (values, count) => (maker.fill(values, count) ? context.sink(maker.sample) : undefined);
   }
 }

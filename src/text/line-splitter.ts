@@ -1,6 +1,14 @@
 import { InputError } from '../errors.js';
 import type { Damage } from '../sensors/reading.js';
-import { CARRIAGE_RETURN, CLOSE_BRACE, COMMA, decodeText, LINE_FEED, OPEN_BRACE, SPACE } from './characters.js';
+import {
+  CARRIAGE_RETURN,
+  CLOSE_BRACE,
+  COMMA,
+  decodeText,
+  LINE_FEED,
+  OPEN_BRACE,
+  SPACE,
+} from './characters.js';
 
 /** On a link. */
 export const MAXIMUM_LINE_BYTES = 4096;

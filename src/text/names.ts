@@ -76,7 +76,8 @@ const STEMS: [RegExp, Quantity, 'plain' | 'letter' | 'loose'][] = [
   [/^(angles?|euler|角度)$/, 'euler', 'loose'],
 ];
 /** Words that are split off even within lower-case text. */
-const LONG_WORDS = /accelerometer|acceleration|gyroscope|magnetometer|^(imu|raw|mpu|lin(?!ear)|linear|user|free|total)/g;
+const LONG_WORDS =
+  /accelerometer|acceleration|gyroscope|magnetometer|^(imu|raw|mpu|lin(?!ear)|linear|user|free|total)/g;
 /** Beside a sensor's name, these show that the numbers are not its readings. */
 const DERIVED =
   /^(bias(es)?|offsets?|off|drift|std(dev)?|stdev|sigma|var(iance)?|cov(ariance)?|err(ors?)?|world|earth|global|setpoint|target|desired|cmd|angles?|angular|ang|range|min|max|scale|noise|rms|jerk|delta|integral|accuracy|status|temp(erature)?|fft|freq|b|bw|ba)$/;
@@ -161,14 +162,21 @@ export function meaningOf(words: readonly string[], lettersServe = false): Meani
   const kindOf = ({ rank }: Match): number => ['plain', 'letter', 'loose'].indexOf(STEMS[rank][2]);
   const distance = ({ axis, start, end }: Match): number =>
     axis || axisAt < 0 ? 0 : Math.min(Math.abs(axisAt - end) + 1, Math.abs(start - axisAt));
-  const isIndexed = ({ end, stem }: Match): boolean => /^[agwq]$/.test(stem) && /^[0-3]$/.test(words[end] ?? '');
+  const isIndexed = ({ end, stem }: Match): boolean =>
+    /^[agwq]$/.test(stem) && /^[0-3]$/.test(words[end] ?? '');
   const usable = (match: Match): boolean =>
     kindOf(match) !== 1 ||
     match.axis !== undefined ||
     (axisAt < 0 ? isIndexed(match) || (lettersServe && /^[agm]$/.test(match.stem)) : false);
   const [best] = matchesIn(words)
-    .filter((match) => usable(match) && (match.axis !== 'w' || STEMS[match.rank][1] === 'quaternion' || kindOf(match) === 2))
-    .sort((a, b) => kindOf(a) - kindOf(b) || distance(a) - distance(b) || b.stem.length - a.stem.length || b.end - a.end);
+    .filter(
+      (match) =>
+        usable(match) && (match.axis !== 'w' || STEMS[match.rank][1] === 'quaternion' || kindOf(match) === 2),
+    )
+    .sort(
+      (a, b) =>
+        kindOf(a) - kindOf(b) || distance(a) - distance(b) || b.stem.length - a.stem.length || b.end - a.end,
+    );
 
   const rest = words.filter((word, at) => word !== 'axis' && (!best || at < best.start || at >= best.end));
   const take = (pattern: RegExp): string | undefined => {
@@ -188,12 +196,16 @@ export function meaningOf(words: readonly string[], lettersServe = false): Meani
   if (quantity === 'gravity' && take(/^(including|with|incl)$/)) quantity = 'accel';
   else if (quantity === 'gravity' && take(WITHOUT_GRAVITY)) quantity = 'linear';
   else if (quantity === 'accel' && take(WITHOUT_GRAVITY)) quantity = 'linear';
-  else if (quantity === 'accel' && take(/^grav(ity)?$/) && !take(/^(including|with|incl)$/)) quantity = 'gravity';
+  else if (quantity === 'accel' && take(/^grav(ity)?$/) && !take(/^(including|with|incl)$/))
+    quantity = 'gravity';
   const isLoose = !best || kindOf(best) === 2;
   return { quantity, stem: best?.stem ?? (angle ? 'angle' : ''), axis, rest, isLoose };
 }
 
 /** A low-noise or wide-range sensor is a sensor all the same. */
 export function isDerived({ quantity, rest }: Meaning): boolean {
-  return quantity !== 'euler' && rest.some((word, at) => DERIVED.test(word) && !/^(low|wide)$/.test(rest[at - 1] ?? ''));
+  return (
+    quantity !== 'euler' &&
+    rest.some((word, at) => DERIVED.test(word) && !/^(low|wide)$/.test(rest[at - 1] ?? ''))
+  );
 }

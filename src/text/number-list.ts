@@ -55,7 +55,7 @@ export class NumberList {
     let count = 0;
     let wording = 0;
     this.hasLetters = false;
-    for (let i = start; line[i] !== LINE_FEED; ) {
+    for (let i = start; line[i] !== LINE_FEED;) {
       if (IS_DELIMITER[line[i]] === 1) {
         i++;
         continue;
@@ -96,7 +96,8 @@ export class NumberList {
     if (end === start) return start;
     this.values[place] = this.#scanner.value;
     if (line[end] === MINUS && line[end - 1] === POINT) return this.#readSplitSign(line, end, place);
-    if (!this.readsStamps || end - start > 8 || line[end - 1] === POINT || !isDigit(line[end + 1])) return end;
+    if (!this.readsStamps || end - start > 8 || line[end - 1] === POINT || !isDigit(line[end + 1]))
+      return end;
     const stampEnd = this.#stamps.scan(line, start, false);
     return stampEnd > end ? stampEnd : end;
   }

@@ -7,9 +7,27 @@ import type { InputLayout, ReadOptions } from '../sensors/reading.js';
 import type { Units } from '../sensors/units.js';
 import { unknownTopic, warnOfOtherTopics } from '../sensors/topics.js';
 import { printable } from '../wording.js';
-import { assignColumns, COLUMN_NAMES, findColumn, GYRO, isPositional, PLAIN_LAYOUTS, REFERENCE } from './columns.js';
+import {
+  assignColumns,
+  COLUMN_NAMES,
+  findColumn,
+  GYRO,
+  isPositional,
+  PLAIN_LAYOUTS,
+  REFERENCE,
+} from './columns.js';
 import { findFamily, PLAIN_TABLE, type Family } from './families.js';
-import { addUnit, checkUnit, companionOf, findGroups, groupOfTopic, isSecondBest, isWhole, topicOf, type Group } from './groups.js';
+import {
+  addUnit,
+  checkUnit,
+  companionOf,
+  findGroups,
+  groupOfTopic,
+  isSecondBest,
+  isWhole,
+  topicOf,
+  type Group,
+} from './groups.js';
 import { readHeading, type Heading, type Quantity } from './names.js';
 import type { Fields } from './record.js';
 import type { Survey } from './survey.js';
@@ -63,13 +81,20 @@ export function unitOfRosField(size: number, notices: Notices): string {
 }
 
 /** Takes the first gyro, or the one that --topic names, with the other sensors that are named most like it. */
-function chooseGroups(all: readonly Group[], names: readonly string[], { options, notices }: PlanSetup): Pick<Sensors, 'groups' | 'hasTopics'> {
+function chooseGroups(
+  all: readonly Group[],
+  names: readonly string[],
+  { options, notices }: PlanSetup,
+): Pick<Sensors, 'groups' | 'hasTopics'> {
   const rivalsOf = (quantity: Quantity): Group[] => {
     const own = all.filter((group) => group.quantity === quantity);
-    return own.filter((group) => group === own[0] || (isWhole(group) && (group.doubt < 2 || own[0].doubt === 2)));
+    return own.filter(
+      (group) => group === own[0] || (isWhole(group) && (group.doubt < 2 || own[0].doubt === 2)),
+    );
   };
   const { topic } = options;
-  const asked = (rivals: Group[]): Group | undefined => (topic && rivals.length > 1 ? groupOfTopic(rivals, topic) : undefined);
+  const asked = (rivals: Group[]): Group | undefined =>
+    topic && rivals.length > 1 ? groupOfTopic(rivals, topic) : undefined;
   const gyros = rivalsOf('gyro');
   const groups: Groups = { gyro: asked(gyros) ?? gyros.at(0) };
   for (const quantity of QUANTITIES) {
@@ -83,7 +108,8 @@ function chooseGroups(all: readonly Group[], names: readonly string[], { options
   const topics = rivals.map((group) => topicOf(group, rivals));
   if (topic !== undefined && !asked(gyros) && !asked(rivalsOf('accel'))) throw unknownTopic(topic, topics);
   if (topic !== undefined) return { groups, hasTopics: true };
-  if (gyros.filter((group) => !isSecondBest(group)).length > 1) warnOfOtherTopics(topicOf(chosen, rivals), topics, notices);
+  if (gyros.filter((group) => !isSecondBest(group)).length > 1)
+    warnOfOtherTopics(topicOf(chosen, rivals), topics, notices);
   else {
     const others = topics.filter((_, at) => rivals[at] !== chosen).map((other) => printable(other));
     notices.inform(
@@ -95,11 +121,20 @@ function chooseGroups(all: readonly Group[], names: readonly string[], { options
 }
 
 /** The groups that these names of sample CSV make. They keep the units that the header states. */
-function groupsOfColumns(columns: readonly string[], named: readonly Group[], headings: readonly Heading[]): Groups {
+function groupsOfColumns(
+  columns: readonly string[],
+  named: readonly Group[],
+  headings: readonly Heading[],
+): Groups {
   const groups: Groups = {};
   for (const [field, column] of columns.entries())
-    if (findColumn(column) >= 0 && columns.findIndex((other) => findColumn(other) === findColumn(column)) < field)
-      throw new InputError(`The column ${COLUMN_NAMES[findColumn(column)]} is named twice. Remove or rename one.`);
+    if (
+      findColumn(column) >= 0 &&
+      columns.findIndex((other) => findColumn(other) === findColumn(column)) < field
+    )
+      throw new InputError(
+        `The column ${COLUMN_NAMES[findColumn(column)]} is named twice. Remove or rename one.`,
+      );
   for (const group of findGroups(columns.map((column) => (findColumn(column) < REFERENCE ? column : '_')))) {
     const first = group.fields[0] ?? -1;
     const twin = named.find(({ fields }) => fields[0] === first);
@@ -115,13 +150,21 @@ export function assumedColumnsText(names: readonly string[]): string {
 }
 
 /** Names the fields by their values, or refuses with the flag that has been seen to give plausible samples. */
-function guessedColumns({ opening, kind }: Survey, { options, notices, fileName }: PlanSetup): { columns: string[]; isGuessed: boolean } {
+function guessedColumns(
+  { opening, kind }: Survey,
+  { options, notices, fileName }: PlanSetup,
+): { columns: string[]; isGuessed: boolean } {
   const { columns, isSure, isPlain, evidence } = guessColumns(opening, options);
   const hasHeader = opening.names.length > 0;
-  const cause = hasHeader ? `The header "${printable(opening.names.join(', '), 200)}" names no gyro axes` : 'There is no header';
+  const cause = hasHeader
+    ? `The header "${printable(opening.names.join(', '), 200)}" names no gyro axes`
+    : 'There is no header';
   if (columns && isPlain) notices.inform('columns-assumed', assumedColumnsText(columns));
   else if (columns && isSure)
-    notices.inform('columns-assumed', `${cause}, but ${evidence}. They are read as --columns ${columns.join(',')}.`);
+    notices.inform(
+      'columns-assumed',
+      `${cause}, but ${evidence}. They are read as --columns ${columns.join(',')}.`,
+    );
   // Rows of sample CSV may gain a magnetometer at any time.
   if (columns && isPlain && kind === 'table' && columns.length < 9) columns.push('mag_x', 'mag_y', 'mag_z');
   if (columns && isSure) return { columns, isGuessed: false };
@@ -134,7 +177,8 @@ function guessedColumns({ opening, kind }: Survey, { options, notices, fileName 
   const plain = kind === 'table' && !hasHeader ? PLAIN_LAYOUTS.get(usualWidth(opening)) : undefined;
   const standIn = options.asSent ? (columns ?? plain) : fileName === undefined ? plain : undefined;
   if (!standIn) throw new InputError(doubt);
-  if (!options.asSent) notices.warn('columns-doubtful', `The fields are taken as ${standIn.join(',')}. ${doubt}`);
+  if (!options.asSent)
+    notices.warn('columns-doubtful', `The fields are taken as ${standIn.join(',')}. ${doubt}`);
   return { columns: [...standIn], isGuessed: true };
 }
 
@@ -145,23 +189,36 @@ export function findSensors(survey: Survey, setup: PlanSetup): Sensors {
   const names = opening.names.map((name) => family.rename?.(name) ?? name);
   const headings = (names.length > 0 ? names : Array<string>(usualWidth(opening)).fill('')).map(readHeading);
   const named = findGroups(names, fileName).flatMap((group) => {
-    const quantity = group.quantity === 'euler' && !family.hasAngles ? null : family.quantityOf?.(group, fileName);
+    const quantity =
+      group.quantity === 'euler' && !family.hasAngles ? null : family.quantityOf?.(group, fileName);
     return quantity === null ? [] : { ...group, quantity: quantity ?? group.quantity };
   });
   if (!options.columns && (setup.attitudeServes || named.some(({ quantity }) => quantity !== 'quaternion')))
     return { family, headings, isGuessed: false, ...chooseGroups(named, names, setup) };
 
   const columnOf = (field: number): string | undefined => {
-    const group = named.find(({ fields, quantity }) => fields.includes(field) && !/quaternion|euler/.test(quantity));
-    const stem = group && (group.quantity === 'gyro' || group.quantity === 'mag' ? STEMS[group.quantity] : STEMS.accel);
-    return group ? `${stem}_${'xyz'[group.fields.indexOf(field)]}` : COLUMN_NAMES[findColumn(names[field] ?? '')];
+    const group = named.find(
+      ({ fields, quantity }) => fields.includes(field) && !/quaternion|euler/.test(quantity),
+    );
+    const stem =
+      group && (group.quantity === 'gyro' || group.quantity === 'mag' ? STEMS[group.quantity] : STEMS.accel);
+    return group
+      ? `${stem}_${'xyz'[group.fields.indexOf(field)]}`
+      : COLUMN_NAMES[findColumn(names[field] ?? '')];
   };
   const header = names.length > 0 || isPositional(options.columns ?? []) ? names : headings.map(() => '');
   const { columns, isGuessed } = options.columns
     ? { columns: assignColumns(options.columns, header, columnOf), isGuessed: false }
     : guessedColumns(survey, setup);
   while (headings.length < columns.length) headings.push(readHeading(''));
-  return { family, headings, columns, isGuessed, hasTopics: false, groups: groupsOfColumns(columns, named, headings) };
+  return {
+    family,
+    headings,
+    columns,
+    isGuessed,
+    hasTopics: false,
+    groups: groupsOfColumns(columns, named, headings),
+  };
 }
 
 /** All that is needed to turn a record into a sample. */
@@ -180,18 +237,32 @@ export function triplesOf(fields: Fields, group: Group | undefined): number[][] 
 }
 
 /** Each sensor's unit: by its flag, else its name, else the family. What is left is assumed, until the readings tell. */
-function chooseUnits({ family, groups, columns }: Sensors, fields: Fields, { options, notices }: PlanSetup): InputLayout {
+function chooseUnits(
+  { family, groups, columns }: Sensors,
+  fields: Fields,
+  { options, notices }: PlanSetup,
+): InputLayout {
   const layout: InputLayout = { assumed: [] };
   // The full names of sample CSV say SI themselves, unless other names show another writer.
-  const isSampleCsv = !columns && fields.names.includes('gyr_x') && (fields.names.includes('time_s') || fields.names.every((name) => COLUMN_NAMES.includes(name as never)));
-  const sensors = { gyro: [groups.gyro, 'rad/s'], accel: [accelGroup(groups), 'm/s2'], mag: [groups.mag, 'uT'] } as const;
+  const isSampleCsv =
+    !columns &&
+    fields.names.includes('gyr_x') &&
+    (fields.names.includes('time_s') || fields.names.every((name) => COLUMN_NAMES.includes(name as never)));
+  const sensors = {
+    gyro: [groups.gyro, 'rad/s'],
+    accel: [accelGroup(groups), 'm/s2'],
+    mag: [groups.mag, 'uT'],
+  } as const;
   for (const sensor of ['gyro', 'accel', 'mag'] as const) {
     const [group, si] = sensors[sensor];
     const key: keyof Units = `${sensor}Unit`;
     const flag = options[key];
     if (!group) continue;
     if (flag && group.unit && flag.toLowerCase() !== group.unit.toLowerCase())
-      notices.inform(`${sensor}-unit-overridden`, `--${sensor}-unit ${printable(flag)} overrides the header's ${group.unit}.`);
+      notices.inform(
+        `${sensor}-unit-overridden`,
+        `--${sensor}-unit ${printable(flag)} overrides the header's ${group.unit}.`,
+      );
     if (!flag) checkUnit(sensor, group);
     const stated = flag ?? group.unit ?? family.units?.[key] ?? (isSampleCsv ? si : undefined);
     layout[key] = stated ?? family.usualUnits?.[key] ?? si;
@@ -199,7 +270,10 @@ function chooseUnits({ family, groups, columns }: Sensors, fields: Fields, { opt
     if (!stated && sensor === 'gyro') layout.gyroScaleUnknown = group.isCounts;
   }
   if (layout.magUnit === 'T' && !options.magUnit)
-    layout.magUnit = unitOfRosField(median(triplesOf(fields, groups.mag).map((row) => Math.hypot(...row))), notices);
+    layout.magUnit = unitOfRosField(
+      median(triplesOf(fields, groups.mag).map((row) => Math.hypot(...row))),
+      notices,
+    );
   return layout;
 }
 
@@ -210,7 +284,13 @@ function accelSignOf({ family, groups }: Sensors, fields: Fields, { options, not
   const forces = triplesOf(fields, groups.accel ?? groups.gravity);
   const size = median(forces.map((row) => Math.hypot(...row)));
   // The log's own angles say which way is up.
-  const angles = family.name === 'lpms' ? triplesOf(fields, findGroups(fields.names).find(({ quantity }) => quantity === 'euler')) : [];
+  const angles =
+    family.name === 'lpms'
+      ? triplesOf(
+          fields,
+          findGroups(fields.names).find(({ quantity }) => quantity === 'euler'),
+        )
+      : [];
   const upward = angles.map(([roll, pitch], row) => {
     const [r, p] = [roll * RADIANS_PER_DEGREE, pitch * RADIANS_PER_DEGREE];
     const [x, y, z] = forces[row];
@@ -228,9 +308,17 @@ function accelSignOf({ family, groups }: Sensors, fields: Fields, { options, not
 function findDeviceField({ family, headings }: Sensors, { rows }: Fields): number {
   return headings.findIndex(({ bare }, field) => {
     if (family.device) return family.device.test(bare);
-    if (!/^(id|imu|sensor|device|node|unit|mac|addr(ess)?|instance|i|(imu|sensor|device|node|unit)(id|name|no|num(ber)?|index|idx|addr(ess)?))$/.test(bare)) return false;
+    if (
+      !/^(id|imu|sensor|device|node|unit|mac|addr(ess)?|instance|i|(imu|sensor|device|node|unit)(id|name|no|num(ber)?|index|idx|addr(ess)?))$/.test(
+        bare,
+      )
+    )
+      return false;
     const cells = rows.flatMap((row) => row[field] || []);
-    const [kinds, changes] = [new Set(cells).size, cells.filter((cell, row) => row > 0 && cell !== cells[row - 1]).length];
+    const [kinds, changes] = [
+      new Set(cells).size,
+      cells.filter((cell, row) => row > 0 && cell !== cells[row - 1]).length,
+    ];
     return kinds > 1 && kinds <= 32 && changes >= kinds + 1;
   });
 }
@@ -243,21 +331,49 @@ export function planText(survey: Survey, sensors: Sensors, setup: PlanSetup, has
     const column = findColumn((sensors.columns ?? opening.names)[field] ?? '');
     return column >= REFERENCE ? COLUMN_NAMES[column] : '_';
   });
-  for (const [stem, group] of [[STEMS.gyro, groups.gyro], [STEMS.accel, accelGroup(groups)], [STEMS.mag, groups.mag]] as const)
-    group?.fields.forEach((field, axis) => field !== undefined && (columns[field] = `${stem}_${'xyz'[axis]}`));
+  for (const [stem, group] of [
+    [STEMS.gyro, groups.gyro],
+    [STEMS.accel, accelGroup(groups)],
+    [STEMS.mag, groups.mag],
+  ] as const)
+    group?.fields.forEach(
+      (field, axis) => field !== undefined && (columns[field] = `${stem}_${'xyz'[axis]}`),
+    );
   const taken = columns.flatMap((column, field) => (findColumn(column) >= GYRO ? field : []));
   const givenAt = sensors.columns?.findIndex((column) => findColumn(column) === 0) ?? -1;
   // A header still gives the time, unless --columns has named or skipped every field.
-  const goesByName = !sensors.columns || (opening.names.length > 0 && (options.columns ? options.columns.length < headings.length && givenAt < 0 && !options.columns.includes('_') && !options.columns.some((entry) => /=_$/.test(entry)) : true));
+  const goesByName =
+    !sensors.columns ||
+    (opening.names.length > 0 &&
+      (options.columns
+        ? options.columns.length < headings.length &&
+          givenAt < 0 &&
+          !options.columns.includes('_') &&
+          !options.columns.some((entry) => /=_$/.test(entry))
+        : true));
   const given = goesByName ? undefined : givenAt < 0 ? null : givenAt;
   const gyroWords = groups.gyro ? [groups.gyro.stem, ...groups.gyro.set] : [];
   const isFile = fileName !== undefined;
-  const time = planTime({ fields: opening, headings, gyroWords, taken, given, family, options, notices, isFile, hasOrigin });
+  const time = planTime({
+    fields: opening,
+    headings,
+    gyroWords,
+    taken,
+    given,
+    family,
+    options,
+    notices,
+    isFile,
+    hasOrigin,
+  });
   if (time && time.field < columns.length) columns[time.field] = 'time_s';
   const deviceField = findDeviceField(sensors, opening);
   const layout = {
     ...chooseUnits(sensors, opening, setup),
-    ...(groups.gyro && { timeUnit: time?.unit, columns: survey.kind === 'table' || options.columns || sensors.columns ? columns : undefined }),
+    ...(groups.gyro && {
+      timeUnit: time?.unit,
+      columns: survey.kind === 'table' || options.columns || sensors.columns ? columns : undefined,
+    }),
     guessed: sensors.isGuessed,
     hasTopics: sensors.hasTopics || deviceField >= 0,
   };

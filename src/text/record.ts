@@ -35,8 +35,6 @@ export class TextRecord {
   /** Without its quotes and blanks. This allocates. */
   cell(field: number): string {
     if (field >= this.count && field !== PREFIX_FIELD) return '';
-    return decodeText(this.bytes.subarray(this.starts[field], this.ends[field]))
-      .replaceAll('"', '')
-      .trim();
+    return decodeText(this.bytes.subarray(this.starts[field], this.ends[field])).replaceAll('"', '').trim();
   }
 }

@@ -23,7 +23,8 @@ function isZero(vector: Vector3): boolean {
   return vector[0] === 0 && vector[1] === 0 && vector[2] === 0;
 }
 
-const fieldsOf = (fields: readonly (number | undefined)[] = []): Int32Array => Int32Array.from(fields, (field) => field ?? -1);
+const fieldsOf = (fields: readonly (number | undefined)[] = []): Int32Array =>
+  Int32Array.from(fields, (field) => field ?? -1);
 
 /** Fills the readings of a sample from the values of a record. No allocation. */
 export class SampleMaker {
@@ -43,15 +44,28 @@ export class SampleMaker {
 
   constructor({ columns, groups, family, layout, accelSign }: SamplePlan, notices: Notices) {
     const { gyro, accel, mag } = unitFactors({ ...layout, timeUnit: undefined });
-    this.#factors.fill(gyro, GYRO, ACCEL).fill(accelSign * accel, ACCEL, MAG).fill(mag, MAG, REFERENCE);
-    for (const [field, name] of columns.entries()) if (findColumn(name) >= GYRO) this.#fieldOf[findColumn(name)] = field;
-    for (const [first, end] of [[GYRO, ACCEL], [ACCEL, MAG], [MAG, REFERENCE], [REFERENCE, MOVEMENT]]) {
+    this.#factors
+      .fill(gyro, GYRO, ACCEL)
+      .fill(accelSign * accel, ACCEL, MAG)
+      .fill(mag, MAG, REFERENCE);
+    for (const [field, name] of columns.entries())
+      if (findColumn(name) >= GYRO) this.#fieldOf[findColumn(name)] = field;
+    for (const [first, end] of [
+      [GYRO, ACCEL],
+      [ACCEL, MAG],
+      [MAG, REFERENCE],
+      [REFERENCE, MOVEMENT],
+    ]) {
       const absent = COLUMN_NAMES.slice(first, end).filter((_, i) => this.#fieldOf[first + i] < 0);
       if (absent.length > 0 && absent.length < end - first)
-        throw new InputError(`The columns lack ${absent.join(', ')}. Add them to the header, or name the fields with --columns.`);
+        throw new InputError(
+          `The columns lack ${absent.join(', ')}. Add them to the header, or name the fields with --columns.`,
+        );
     }
     this.#gravity = fieldsOf(!groups.accel && groups.linear ? groups.gravity?.fields : []);
-    this.#attitude = fieldsOf(this.#fieldOf[REFERENCE] < 0 ? (groups.quaternion ?? groups.euler)?.fields : []);
+    this.#attitude = fieldsOf(
+      this.#fieldOf[REFERENCE] < 0 ? (groups.quaternion ?? groups.euler)?.fields : [],
+    );
     this.#loggedAttitude = new LoggedAttitude(family.frame, notices);
     this.#startsWithZeros = family.startsWithZeros ?? false;
     this.fields = [...this.#fieldOf, ...this.#gravity, ...this.#attitude].filter((field) => field >= 0);
@@ -73,7 +87,8 @@ export class SampleMaker {
     const movement = this.#fieldOf[MOVEMENT];
     sample.scored = movement < 0 || (movement < count && values[movement] > 0);
     if (this.#attitude.length > 0) this.#readAttitude(values, count);
-    const holdsAny = sample.hasGyro || sample.hasAccel || sample.hasMag || (sample.hasReference && this.#fieldOf[GYRO] < 0);
+    const holdsAny =
+      sample.hasGyro || sample.hasAccel || sample.hasMag || (sample.hasReference && this.#fieldOf[GYRO] < 0);
     if (this.#startsWithZeros) {
       sample.hasAccel &&= !isZero(sample.accel);
       sample.hasMag &&= !isZero(sample.mag);

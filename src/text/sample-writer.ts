@@ -29,7 +29,8 @@ class DeviceChoice {
   admits(record: TextRecord): boolean {
     let hash = 0;
     for (let i = record.starts[this.#field]; i < record.ends[this.#field]; i++)
-      if (record.bytes[i] !== SPACE && record.bytes[i] !== QUOTE) hash = (hash * 31 + record.bytes[i]) & 0x1ffffff;
+      if (record.bytes[i] !== SPACE && record.bytes[i] !== QUOTE)
+        hash = (hash * 31 + record.bytes[i]) & 0x1ffffff;
     const name = this.#names.get(hash) ?? record.cell(this.#field);
     if (this.#names.size < MOST_DEVICES) this.#names.set(hash, name);
     return name === (this.#chosen ??= name);
@@ -40,7 +41,8 @@ class DeviceChoice {
     const { options, notices } = this.#context;
     const all = [...new Set([...this.#names.values(), ...names])];
     if (options.topic === undefined) warnOfOtherTopics(this.#chosen ?? all[0], all, notices);
-    else if (isComplete && all.length > 0 && !all.includes(options.topic)) throw unknownTopic(options.topic, all);
+    else if (isComplete && all.length > 0 && !all.includes(options.topic))
+      throw unknownTopic(options.topic, all);
   }
 }
 
@@ -72,8 +74,14 @@ export class SampleWriter {
     this.#wrapS = time?.wrapS ?? 0;
     this.#spreader = time?.isShared ? new SecondSpreader(context.sink, isFile) : undefined;
     this.#devices = deviceField >= 0 ? new DeviceChoice(deviceField, context) : undefined;
-    if (!isFile) this.#devices?.report(fields.rows.flatMap((row) => row[deviceField] || []), false);
-    this.sharedFields = [this.#timeField, time?.fractionField ?? -1, deviceField].filter((field) => field >= 0);
+    if (!isFile)
+      this.#devices?.report(
+        fields.rows.flatMap((row) => row[deviceField] || []),
+        false,
+      );
+    this.sharedFields = [this.#timeField, time?.fractionField ?? -1, deviceField].filter(
+      (field) => field >= 0,
+    );
     this.#awaitsTime = fields.rows.some((row) => row[this.#timeField]);
     this.#rateHz = time || options.rateHz ? 0 : (family.usualRateHz ?? 0);
     if (this.#rateHz > 0)

@@ -128,7 +128,9 @@ export function findSketch(lines: readonly string[], ended: boolean): Sketch | u
   return SKETCHES.find(({ lines: patterns, fewestLines = 1, confirm = () => true }) =>
     patterns.every((pattern) => {
       const found = short.filter((line) => pattern.test(line));
-      return found.length >= (ended && lines.length <= fewestLines + 1 ? 1 : fewestLines) && found.some(confirm);
+      return (
+        found.length >= (ended && lines.length <= fewestLines + 1 ? 1 : fewestLines) && found.some(confirm)
+      );
     }),
   );
 }

@@ -135,7 +135,8 @@ export class StampScanner {
     this.#month = this.#number;
     this.#mayBeMonthFirst = mark !== POINT && firstEnd - i <= 2;
     // Android's log gives no year.
-    if (bytes[secondEnd] !== mark) return mark === MINUS && bytes[secondEnd + 3] === COLON ? secondEnd : start;
+    if (bytes[secondEnd] !== mark)
+      return mark === MINUS && bytes[secondEnd + 3] === COLON ? secondEnd : start;
     const end = this.#readDigits(bytes, secondEnd + 1, 4);
     this.#year = firstEnd - i > 2 ? first : this.#number;
     if (firstEnd - i > 2) this.#day = this.#number;
@@ -154,7 +155,8 @@ export class StampScanner {
     const hours = this.#number;
     const mark = bytes[hoursEnd];
     const width = this.#isCompact && isDigit(mark) ? 0 : 1;
-    const isMark = mark === COLON || (this.#hasDate && (mark === MINUS || mark === UNDERSCORE || mark === POINT));
+    const isMark =
+      mark === COLON || (this.#hasDate && (mark === MINUS || mark === UNDERSCORE || mark === POINT));
     if (hoursEnd === start || (width === 1 && !isMark)) return start;
     const minutesEnd = this.#readDigits(bytes, hoursEnd + width, 2);
     const minutes = this.#number;
@@ -190,7 +192,12 @@ export class StampScanner {
     if (end === first) return start;
     while (isDigit(bytes[end])) end++;
     // Zephyr puts the microseconds after a comma.
-    if (digits === 3 && bytes[end] === COMMA && (bytes[end + 4] === CLOSE_BRACKET || (isWholeCell && bytes[end + 4] === LINE_FEED && mark === POINT && isDigit(bytes[end + 3])))) {
+    if (
+      digits === 3 &&
+      bytes[end] === COMMA &&
+      (bytes[end + 4] === CLOSE_BRACKET ||
+        (isWholeCell && bytes[end + 4] === LINE_FEED && mark === POINT && isDigit(bytes[end + 3])))
+    ) {
       end = this.#readDigits(bytes, end + 1, 3);
       this.fractionS += this.#number / 1e6;
     }
@@ -222,7 +229,8 @@ export class StampScanner {
     // After a blank, only +0100 is a zone: -1.5 is the next number.
     const zoneEnd = sign === PLUS || sign === MINUS ? this.#readDigits(bytes, i + 1, 4) : i;
     if (zoneEnd > i + 1 && (i === end || (zoneEnd === i + 5 && bytes[i + 1] <= ZERO + 1 && this.#hasDate))) {
-      let minutes = zoneEnd === i + 5 ? 60 * ((this.#number / 100) | 0) + (this.#number % 100) : 60 * this.#number;
+      let minutes =
+        zoneEnd === i + 5 ? 60 * ((this.#number / 100) | 0) + (this.#number % 100) : 60 * this.#number;
       end = zoneEnd;
       if (bytes[end] === COLON) {
         end = this.#readDigits(bytes, end + 1, 2);
@@ -230,13 +238,15 @@ export class StampScanner {
       }
       this.#seconds -= (sign === MINUS ? -60 : 60) * minutes;
     }
-    return this.#year === 2000 && this.#hasDate && bytes[end] === SPACE ? this.#readLateYear(bytes, end) : end;
+    return this.#year === 2000 && this.#hasDate && bytes[end] === SPACE
+      ? this.#readLateYear(bytes, end)
+      : end;
   }
 
   #readLateYear(bytes: Uint8Array, start: number): number {
     let i = start;
     // The name of a zone may stand before it.
-    if (isLetter(bytes[i + 1])) for (i++; isLetter(bytes[i]); ) i++;
+    if (isLetter(bytes[i + 1])) for (i++; isLetter(bytes[i]);) i++;
     const end = this.#readDigits(bytes, i + 1, 4);
     const isYear = end === i + 5 && this.#number >= 1970 && this.#number < 2100 && bytes[end] !== POINT;
     if (isYear) this.#year = this.#number;
@@ -252,5 +262,8 @@ export function stampOfClock(text: string, paddedDigits = 0): Stamp | undefined 
   const end = scanner.scan(bytes, 0, true);
   // What is left can only be the name of a zone.
   if (end === 0 || !/^( [A-Z]{2,5}|])?$/.test(text.slice(end))) return undefined;
-  return { wholeS: scanner.wholeS.find((wholeS) => !Number.isNaN(wholeS)) ?? 0, fractionS: scanner.fractionS };
+  return {
+    wholeS: scanner.wholeS.find((wholeS) => !Number.isNaN(wholeS)) ?? 0,
+    fractionS: scanner.fractionS,
+  };
 }

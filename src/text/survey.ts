@@ -7,7 +7,14 @@ import { findGroups, isWhole, namesSensor } from './groups.js';
 import { openLabelled, type LabelledOpening, type LineRules } from './labelled-opening.js';
 import { NumberList } from './number-list.js';
 import { findSketch, type Sketch } from './sketches.js';
-import { dropCutRow, nameLoneDate, openTable, usualWidth, type HeaderTest, type TableOpening } from './table-opening.js';
+import {
+  dropCutRow,
+  nameLoneDate,
+  openTable,
+  usualWidth,
+  type HeaderTest,
+  type TableOpening,
+} from './table-opening.js';
 import { guessColumns } from './unnamed.js';
 import { Unwrapper } from './wrapping.js';
 
@@ -52,7 +59,11 @@ function unwrapAll(lines: readonly string[], dropsTag: boolean): Unwrapped[] {
     const line = encodeLine(text);
     const start = wrapper.unwrap(line, dropsTag);
     const stamp = decodeText(line.subarray(wrapper.stampStart, wrapper.stampEnd));
-    return { message: start === 0 ? text : decodeText(line.subarray(start, -1)), stamp, isMarked: wrapper.isMarked };
+    return {
+      message: start === 0 ? text : decodeText(line.subarray(start, -1)),
+      stamp,
+      isMarked: wrapper.isMarked,
+    };
   });
 }
 
@@ -66,58 +77,97 @@ function mendCutHeader(opening: TableOpening, lines: readonly string[]): TableOp
   const { names } = opening;
   if (names.length === 0 || !names.slice(1).every((name) => findColumn(name) >= 0)) return opening;
   if (usualWidth(opening) > names.length && opening.dataLine === 1) return openTable(lines, () => false);
-  const isCut = names[0] !== '' && 'time_s'.endsWith(names[0]) && !names.some((name) => findColumn(name) === 0);
+  const isCut =
+    names[0] !== '' && 'time_s'.endsWith(names[0]) && !names.some((name) => findColumn(name) === 0);
   return isCut ? { ...opening, names: names.with(0, 'time_s') } : opening;
 }
 
-function surveyTable(lines: readonly string[], unwraps: boolean, setup: SurveySetup): Survey & { kind: 'table' } {
+function surveyTable(
+  lines: readonly string[],
+  unwraps: boolean,
+  setup: SurveySetup,
+): Survey & { kind: 'table' } {
   const { options, fileName, attitudeServes, ended } = setup;
   const parts = unwraps ? unwrapAll(lines, true) : [];
   const filled = parts.filter(({ message }) => /\d/.test(message)).slice(-24);
   const isWrapped = filled.filter(({ isMarked }) => isMarked).length > filled.length / 2;
   const texts = isWrapped ? parts.map(({ message }) => message) : lines;
-  const picks = options.columns?.flatMap((entry) => entry.split('=')).filter((name) => !isPositional([name])) ?? [];
+  const picks =
+    options.columns?.flatMap((entry) => entry.split('=')).filter((name) => !isPositional([name])) ?? [];
   const isHeader: HeaderTest = (names) =>
-    namesSensor(names, fileName, attitudeServes) || (names.length > 2 && picks.some((pick) => names.includes(pick)));
+    namesSensor(names, fileName, attitudeServes) ||
+    (names.length > 2 && picks.some((pick) => names.includes(pick)));
   let opening = mendCutHeader(openTable(texts, isHeader), texts);
   // Names that say nothing of a sensor may still name the time, or be picked by --columns.
-  const above = opening.names.length === 0 ? opening.preamble.findLast((line) => line.trim() !== '') : undefined;
+  const above =
+    opening.names.length === 0 ? opening.preamble.findLast((line) => line.trim() !== '') : undefined;
   if (above !== undefined) {
     const width = usualWidth(opening);
-    const named = openTable(texts, (names) => width > 2 && names.length === width && !names.some(looksNumeric));
-    if (named.dataLine <= opening.dataLine && !named.names.every((name) => findColumn(name) >= 0)) opening = named;
+    const named = openTable(
+      texts,
+      (names) => width > 2 && names.length === width && !names.some(looksNumeric),
+    );
+    if (named.dataLine <= opening.dataLine && !named.names.every((name) => findColumn(name) >= 0))
+      opening = named;
   }
   nameLoneDate(opening);
-  const startsWithTime = options.columns ? findColumn(options.columns[0]) === 0 : PLAIN_LAYOUTS.get(usualWidth(opening))?.[0] === 'time_s';
+  const startsWithTime = options.columns
+    ? findColumn(options.columns[0]) === 0
+    : PLAIN_LAYOUTS.get(usualWidth(opening))?.[0] === 'time_s';
   if (startsWithTime) dropCutRow(opening, texts[0]);
   const stamps = parts.slice(opening.dataLine).flatMap(({ stamp }) => (isWrapped && stamp) || []);
-  if (stamps.length > 0) opening.prefixTimes = { cells: stamps, isInMs: stamps.every((stamp) => /^\d+$/.test(stamp)) };
+  if (stamps.length > 0)
+    opening.prefixTimes = { cells: stamps, isInMs: stamps.every((stamp) => /^\d+$/.test(stamp)) };
 
   const hasHeader = opening.names.length > 0;
-  const format = opening.dialect.separator !== ' ' ? 'csv' : hasHeader ? 'plotter' : options.columns ? 'numbers' : 'csv';
+  const format =
+    opening.dialect.separator !== ' ' ? 'csv' : hasHeader ? 'plotter' : options.columns ? 'numbers' : 'csv';
   // Sample CSV says all in its header. Other times need a few rows to show their unit.
-  const isPlain = hasHeader && opening.names.every((name) => findColumn(name) >= 0) && opening.names.includes('time_s');
+  const isPlain =
+    hasHeader && opening.names.every((name) => findColumn(name) >= 0) && opening.names.includes('time_s');
   const isReady = ended || opening.rows.length >= (isPlain ? 1 : TELLING_RECORDS);
   return { kind: 'table', format, opening, isWrapped, isHeader, isReady };
 }
 
-function surveyLabelled(lines: readonly string[], sketch: Sketch | undefined, { ended, options }: SurveySetup): Survey | undefined {
+function surveyLabelled(
+  lines: readonly string[],
+  sketch: Sketch | undefined,
+  { ended, options }: SurveySetup,
+): Survey | undefined {
   const opening = openLabelled(lines, { sketch });
   const groups = findGroups(opening.names).filter(isWhole);
   const countOf = (pattern: RegExp): number =>
-    Math.max(0, ...groups.filter(({ quantity }) => pattern.test(quantity)).map(({ fields }) => Math.min(...fields.map((field) => opening.counts[field ?? 0]))));
+    Math.max(
+      0,
+      ...groups
+        .filter(({ quantity }) => pattern.test(quantity))
+        .map(({ fields }) => Math.min(...fields.map((field) => opening.counts[field ?? 0]))),
+    );
   const isPicked = options.columns !== undefined && !isPositional(options.columns);
-  const [gyros, accels] = isPicked ? [opening.rows.length, opening.rows.length] : [countOf(/gyro/), countOf(/accel|linear|gravity/)];
+  const [gyros, accels] = isPicked
+    ? [opening.rows.length, opening.rows.length]
+    : [countOf(/gyro/), countOf(/accel|linear|gravity/)];
   const isReady = gyros > 0 && (ended || gyros >= (accels > 0 ? TELLING_RECORDS : 3 * TELLING_RECORDS));
   if (!sketch && !isReady && !(ended && accels > 1)) return undefined;
   const gyroFields = groups.find(({ quantity }) => quantity === 'gyro')?.fields ?? [];
   const gyroLine = opening.lines.findLast(({ fields }) => fields.includes(gyroFields[0] ?? -1));
-  const isOneLine = (gyroLine?.fields.length ?? 0) >= 6 && !/ y( \(|$)/.test(opening.names[gyroFields[1] ?? 0]);
-  return { kind: 'labelled', format: sketch?.name ?? (isOneLine ? 'plotter' : 'labelled'), sketch, opening, isReady: isReady || (ended && !sketch) };
+  const isOneLine =
+    (gyroLine?.fields.length ?? 0) >= 6 && !/ y( \(|$)/.test(opening.names[gyroFields[1] ?? 0]);
+  return {
+    kind: 'labelled',
+    format: sketch?.name ?? (isOneLine ? 'plotter' : 'labelled'),
+    sketch,
+    opening,
+    isReady: isReady || (ended && !sketch),
+  };
 }
 
 /** Lines that have so many numbers, whatever words stand between them. */
-function surveyNumbers(lines: readonly string[], rules: LineRules, { ended }: SurveySetup): Survey | undefined {
+function surveyNumbers(
+  lines: readonly string[],
+  rules: LineRules,
+  { ended }: SurveySetup,
+): Survey | undefined {
   const opening = openLabelled(lines, rules);
   const isReady = opening.rows.length >= (ended ? 1 : TELLING_RECORDS);
   return isReady ? { kind: 'labelled', format: 'numbers', opening, isReady } : undefined;
@@ -126,45 +176,80 @@ function surveyNumbers(lines: readonly string[], rules: LineRules, { ended }: Su
 /** The count of numbers that the most lines have, of those with enough for a sample. */
 export function usualCount(lines: readonly string[]): number | undefined {
   const numbers = new NumberList();
-  const counts = unwrapAll(lines, false).map(({ message }) => (numbers.read(encodeLine(message)), numbers.count));
+  const counts = unwrapAll(lines, false).map(
+    ({ message }) => (numbers.read(encodeLine(message)), numbers.count),
+  );
   const times = (count: number): number => counts.filter((other) => other === count).length;
-  return [...new Set(counts)].filter((count) => count >= FEWEST_BARE_FIELDS).sort((a, b) => times(b) - times(a))[0];
+  return [...new Set(counts)]
+    .filter((count) => count >= FEWEST_BARE_FIELDS)
+    .sort((a, b) => times(b) - times(a))[0];
 }
 
-function surveyWithColumns(lines: readonly string[], table: Survey & { kind: 'table' }, setup: SurveySetup): Survey | undefined {
+function surveyWithColumns(
+  lines: readonly string[],
+  table: Survey & { kind: 'table' },
+  setup: SurveySetup,
+): Survey | undefined {
   const { columns = [] } = setup.options;
   const fits = ({ opening }: Survey & { kind: 'table' }): boolean =>
-    opening.rows.filter((row) => Math.abs(row.length - columns.length) <= 1 && withoutTrailingBlanks(row).length <= columns.length && row.length >= columns.length)
-      .filter((row) => columns.every((name, field) => findColumn(name) < 1 || row[field] === '' || looksNumeric(row[field]))).length >= Math.max(1, opening.rows.length / 4);
-  if (table.opening.names.length > 0 && (!table.isWrapped || table.opening.names.length >= columns.length)) return table;
-  if (!isPositional(columns)) return surveyLabelled(lines, undefined, setup) ?? (table.opening.rows.length > 0 && table.isReady ? table : undefined);
+    opening.rows
+      .filter(
+        (row) =>
+          Math.abs(row.length - columns.length) <= 1 &&
+          withoutTrailingBlanks(row).length <= columns.length &&
+          row.length >= columns.length,
+      )
+      .filter((row) =>
+        columns.every((name, field) => findColumn(name) < 1 || row[field] === '' || looksNumeric(row[field])),
+      ).length >= Math.max(1, opening.rows.length / 4);
+  if (table.opening.names.length > 0 && (!table.isWrapped || table.opening.names.length >= columns.length))
+    return table;
+  if (!isPositional(columns))
+    return (
+      surveyLabelled(lines, undefined, setup) ??
+      (table.opening.rows.length > 0 && table.isReady ? table : undefined)
+    );
   if (fits(table)) return table;
   // The names may also count the parts of a prefix.
   const raw = table.isWrapped ? surveyTable(lines, false, setup) : undefined;
   if (raw && fits(raw)) return raw;
   const bareCount = columns.length;
-  const numbers = surveyNumbers(lines, { bareCount }, setup) ?? surveyNumbers(lines, { bareCount, isRaw: true }, setup);
+  const numbers =
+    surveyNumbers(lines, { bareCount }, setup) ?? surveyNumbers(lines, { bareCount, isRaw: true }, setup);
   if (numbers) return numbers;
   // Or they pick labels.
   const labelled = surveyLabelled(lines, undefined, setup);
-  const isPicked = columns.every((name) => labelled?.opening.names.some((label) => findColumn(label) === findColumn(name) && findColumn(name) >= 0));
+  const isPicked = columns.every((name) =>
+    labelled?.opening.names.some((label) => findColumn(label) === findColumn(name) && findColumn(name) >= 0),
+  );
   return isPicked ? labelled : undefined;
 }
 
 /** Numbers that nothing names are read once their values show what they are. */
-function surveyUnnamed(lines: readonly string[], table: Survey & { kind: 'table' }, setup: SurveySetup): Survey | undefined {
+function surveyUnnamed(
+  lines: readonly string[],
+  table: Survey & { kind: 'table' },
+  setup: SurveySetup,
+): Survey | undefined {
   const { ended, options } = setup;
   const [row = []] = table.opening.rows.slice(-2);
   // A checksum clings to the last cell.
-  const isTable = row.filter(looksNumeric).length >= FEWEST_BARE_FIELDS && !/\*\w\w$/.test(row[row.length - 1]);
+  const isTable =
+    row.filter(looksNumeric).length >= FEWEST_BARE_FIELDS && !/\*\w\w$/.test(row[row.length - 1]);
   const bareCount = isTable ? undefined : usualCount(lines.slice(-100));
   const survey = isTable ? table : bareCount ? surveyNumbers(lines, { bareCount }, setup) : undefined;
   if (!survey || ended) return survey && { ...survey, isReady: true };
   const { rows } = survey.opening;
   if (rows.length < 3) return undefined;
-  const isPlainWidth = isTable && PLAIN_LAYOUTS.has(usualWidth(survey.opening)) && rows[rows.length - 1].every((cell) => cell === '' || looksNumeric(cell));
+  const isPlainWidth =
+    isTable &&
+    PLAIN_LAYOUTS.has(usualWidth(survey.opening)) &&
+    rows[rows.length - 1].every((cell) => cell === '' || looksNumeric(cell));
   const { isSure, isPlain } = guessColumns(survey.opening, options);
-  const isReady = (isPlain && isPlainWidth) || (isSure && rows.length >= JUDGED_ROWS / 2) || (isPlainWidth && rows.length >= JUDGED_ROWS);
+  const isReady =
+    (isPlain && isPlainWidth) ||
+    (isSure && rows.length >= JUDGED_ROWS / 2) ||
+    (isPlainWidth && rows.length >= JUDGED_ROWS);
   return isReady || isPlainWidth ? { ...survey, isReady } : undefined;
 }
 
@@ -182,12 +267,19 @@ export function surveyText(allLines: readonly string[], setup: SurveySetup): Sur
   const { opening } = table;
   if (sketch?.columns) {
     const names = namesSensor(opening.names) ? opening.names : sketch.columns.split(',');
-    const isReady = opening.rows.some((row) => withoutTrailingBlanks(row).length === names.length) && table.isReady;
+    const isReady =
+      opening.rows.some((row) => withoutTrailingBlanks(row).length === names.length) && table.isReady;
     return { ...table, format: sketch.name, sketch, opening: { ...opening, names }, isReady };
   }
   if (options.columns) return surveyWithColumns(lines, table, setup);
-  const isNamed = opening.names.length > 0 && table.isHeader(opening.names) && (opening.rows.length > 0 || ended);
-  if (isNamed && findGroups(opening.names, setup.fileName).some(({ quantity }) => quantity === 'gyro') && opening.rows.length > 0) return table;
+  const isNamed =
+    opening.names.length > 0 && table.isHeader(opening.names) && (opening.rows.length > 0 || ended);
+  if (
+    isNamed &&
+    findGroups(opening.names, setup.fileName).some(({ quantity }) => quantity === 'gyro') &&
+    opening.rows.length > 0
+  )
+    return table;
   const labelled = setup.attitudeServes && isNamed ? undefined : surveyLabelled(lines, undefined, setup);
   return labelled ?? (isNamed ? table : surveyUnnamed(lines, table, setup));
 }

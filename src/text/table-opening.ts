@@ -92,7 +92,8 @@ export function openTable(lines: readonly string[], isHeader: HeaderTest): Table
         `Line ${first + 1} has ${length} columns, and the limit is ${MOST_COLUMNS}. Save only those you need, with one sample a row.`,
       );
     if (isData(first)) dataRows++;
-    else opening.names = namingsOf(lines[first], lines[first - 1] ?? '', dialect.separator).find(isHeader) ?? [];
+    else
+      opening.names = namingsOf(lines[first], lines[first - 1] ?? '', dialect.separator).find(isHeader) ?? [];
     if (opening.names.length > 0) break;
   }
 
@@ -109,7 +110,8 @@ export function openTable(lines: readonly string[], isHeader: HeaderTest): Table
     );
   }
   opening.preamble = lines.slice(0, first);
-  for (let line = opening.dataLine; line < lines.length; line++) if (isData(line)) opening.rows.push(cellsOf(line));
+  for (let line = opening.dataLine; line < lines.length; line++)
+    if (isData(line)) opening.rows.push(cellsOf(line));
   return opening;
 }
 
@@ -124,8 +126,15 @@ export function usualWidth({ rows }: Fields): number {
 
 /** A stream joined within its first field looks whole, but its first time does not lead up to the next two. */
 export function dropCutRow(opening: TableOpening, firstLine: string): void {
-  const [first, second, third] = opening.rows.slice(0, 3).map((row) => Number(numberText(row[0], opening.dialect)));
-  if (opening.dataLine > 0 || !(third > second) || (second >= first && second - first < Math.max(0.5, 50 * (third - second)))) return;
+  const [first, second, third] = opening.rows
+    .slice(0, 3)
+    .map((row) => Number(numberText(row[0], opening.dialect)));
+  if (
+    opening.dataLine > 0 ||
+    !(third > second) ||
+    (second >= first && second - first < Math.max(0.5, 50 * (third - second)))
+  )
+    return;
   Object.assign(opening, { rows: opening.rows.slice(1), preamble: [firstLine], dataLine: 1 });
 }
 
@@ -140,13 +149,19 @@ export function nameLoneDate(opening: TableOpening): void {
 export function rowsAboveHeader({ preamble, dialect }: TableOpening): number[] {
   return preamble.flatMap((line, index) => {
     const cells = splitCells(line, dialect.separator);
-    return cells.filter(looksNumeric).length >= 6 && !COMMENT.test(line) && isDataRow(cells) ? [index + 1] : [];
+    return cells.filter(looksNumeric).length >= 6 && !COMMENT.test(line) && isDataRow(cells)
+      ? [index + 1]
+      : [];
   });
 }
 
 /** Tells what was assumed about a table's shape, where that is not plain. */
 export function describeTable({ dialect, preamble }: TableOpening, notices: Notices): void {
-  if (dialect.decimalComma) notices.inform('decimal-comma', 'Commas within numbers are read as decimal signs.');
+  if (dialect.decimalComma)
+    notices.inform('decimal-comma', 'Commas within numbers are read as decimal signs.');
   if (preamble.some((line) => /[^\s,;"]/.test(line) && !COMMENT.test(line)))
-    notices.inform('title-rows', `The table starts at line ${preamble.length + 1}. The text above it is passed over.`);
+    notices.inform(
+      'title-rows',
+      `The table starts at line ${preamble.length + 1}. The text above it is passed over.`,
+    );
 }

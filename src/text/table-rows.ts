@@ -41,13 +41,17 @@ function mayBeNumber(bytes: Uint8Array, start: number, end: number): boolean {
 
 /** A header that was cut, or printed into a data line, still has its names in order and one new word at most. */
 function isDamagedCopy(cells: readonly string[], header: readonly string[]): boolean {
-  const places = cells.filter((cell) => cell !== '' && !looksNumeric(cell)).map((cell) => header.indexOf(cell));
+  const places = cells
+    .filter((cell) => cell !== '' && !looksNumeric(cell))
+    .map((cell) => header.indexOf(cell));
   const known = places.filter((place) => place >= 0);
   return places.length - known.length <= 1 && known.every((place, i) => i === 0 || place > known[i - 1]);
 }
 
 export function otherTable(lineNumber: number): InputError {
-  return new InputError(`Line ${lineNumber} starts a table with other columns. Save each table in a file of its own.`);
+  return new InputError(
+    `Line ${lineNumber} starts a table with other columns. Save each table in a file of its own.`,
+  );
 }
 
 /** Reads the lines of a table as records. Plain numbers are read where they lie, with no allocation. */
@@ -109,7 +113,12 @@ export class TableRow extends TextRecord {
     let numbers = 0;
     for (let i = start; i < end; i++) {
       if (isLetter(bytes[i])) letters++;
-      else if (isDigit(bytes[i]) && !isDigit(bytes[i - 1]) && bytes[i - 1] !== POINT && !isLetter(bytes[i - 1]))
+      else if (
+        isDigit(bytes[i]) &&
+        !isDigit(bytes[i - 1]) &&
+        bytes[i - 1] !== POINT &&
+        !isLetter(bytes[i - 1])
+      )
         numbers++;
     }
     if (letters < 3) return 'damage';
@@ -185,7 +194,8 @@ export class TableRow extends TextRecord {
     let start = this.starts[column];
     let end = this.ends[column];
     while (start < end && (bytes[start] === SPACE || bytes[start] === TAB || bytes[start] === QUOTE)) start++;
-    while (end > start && (bytes[end - 1] === SPACE || bytes[end - 1] === TAB || bytes[end - 1] === QUOTE)) end--;
+    while (end > start && (bytes[end - 1] === SPACE || bytes[end - 1] === TAB || bytes[end - 1] === QUOTE))
+      end--;
     if (start === end) {
       values[column] = NaN;
       return;
@@ -194,11 +204,13 @@ export class TableRow extends TextRecord {
     while (sign < end && bytes[sign] !== COMMA && bytes[sign] !== POINT) sign++;
     const swap = this.#decimalComma && sign < end && bytes[sign] === COMMA;
     if (swap) bytes[sign] = POINT;
-    const isPlain = this.#scanner.scan(bytes, start) === end && (swap || sign === end || !dialect.groupingPoints);
+    const isPlain =
+      this.#scanner.scan(bytes, start) === end && (swap || sign === end || !dialect.groupingPoints);
     if (swap) bytes[sign] = COMMA;
     // Neither a word such as nan nor noise is worth the slow way.
     if (isPlain) values[column] = this.#scanner.value;
-    else if (!mayBeNumber(bytes, start, end) || isNoise(bytes, this.#start, this.#end)) values[column] = Infinity;
+    else if (!mayBeNumber(bytes, start, end) || isNoise(bytes, this.#start, this.#end))
+      values[column] = Infinity;
     else values[column] = Number(numberText(this.cell(column), dialect) ?? Infinity);
   }
 }

@@ -52,7 +52,12 @@ export function warnOfMissingGravity(what: string, notices: ReadContext['notices
   );
 }
 
-function checkSensors({ groups }: Sensors, { opening }: Survey, name: string | undefined, { notices }: ReadContext): void {
+function checkSensors(
+  { groups }: Sensors,
+  { opening }: Survey,
+  name: string | undefined,
+  { notices }: ReadContext,
+): void {
   const together = name ? ' If each sensor has a file of its own, name their folder or zip instead.' : '';
   const names = printable(opening.names.filter(Boolean).join(', '), 200);
   if (!groups.gyro)
@@ -61,10 +66,18 @@ function checkSensors({ groups }: Sensors, { opening }: Survey, name: string | u
     );
   const { linear, accel, gravity } = groups;
   // ROS gives the name "linear" to an acceleration that has gravity, and others follow it.
-  if (linear && !accel && !gravity && judgeAccel(triplesOf(opening, linear), NaN, 'm/s2').certainty !== 'shown')
+  if (
+    linear &&
+    !accel &&
+    !gravity &&
+    judgeAccel(triplesOf(opening, linear), NaN, 'm/s2').certainty !== 'shown'
+  )
     warnOfMissingGravity(name ?? 'The input', notices);
   if (!accelGroup(groups))
-    notices.warn('accel-absent', `${name ?? 'The input'} has no accelerometer columns, so tilt is unknown.${together}`);
+    notices.warn(
+      'accel-absent',
+      `${name ?? 'The input'} has no accelerometer columns, so tilt is unknown.${together}`,
+    );
 }
 
 /** Bytes of text to samples. Any chunking gives the same samples, and once the opening is understood no line allocates. */
@@ -123,7 +136,8 @@ export class TextReader {
     reader.read(lines);
     if (reader.misfits < MOST_MISFITS) return;
     const { file } = this.#setup;
-    if (file && reader.misfits >= OTHER_HEADER && file.survey.opening.names.length > 0) throw otherTable(lines.lineNumber);
+    if (file && reader.misfits >= OTHER_HEADER && file.survey.opening.names.length > 0)
+      throw otherTable(lines.lineNumber);
     if (file && reader.misfits < OTHER_HEADER) return;
     this.#writer?.end();
     this.#reader = undefined;
@@ -134,10 +148,12 @@ export class TextReader {
   #watchIdleLines({ idle, request }: Sketch): void {
     const { line } = this.#lines;
     let isIdle = idle !== undefined;
-    for (let i = 0; idle && isIdle && i < idle.start.length; i++) isIdle = line[i] === idle.start.charCodeAt(i);
+    for (let i = 0; idle && isIdle && i < idle.start.length; i++)
+      isIdle = line[i] === idle.start.charCodeAt(i);
     if (isIdle) this.#watch.note(this.#reader !== undefined);
     if (!isIdle) this.#idleLines = 0;
-    else if (request && this.#idleLines < IDLE_LINES && ++this.#idleLines === IDLE_LINES) this.#context.onPeer?.({});
+    else if (request && this.#idleLines < IDLE_LINES && ++this.#idleLines === IDLE_LINES)
+      this.#context.onPeer?.({});
   }
 
   #hold(): void {
@@ -145,7 +161,13 @@ export class TextReader {
     const text = isNoise(line, 0, length) ? '\0' : decodeText(line.subarray(0, length));
     // The survey counts lines by their place, so one that was dropped leaves a comment.
     for (let next = (this.#held.at(-1)?.lineNumber ?? lineNumber) + 1; next < lineNumber; next++)
-      this.#held.push({ line: Uint8Array.of(0x0a), length: 0, lineNumber: next, unfinished: false, text: '# dropped' });
+      this.#held.push({
+        line: Uint8Array.of(0x0a),
+        length: 0,
+        lineNumber: next,
+        unfinished: false,
+        text: '# dropped',
+      });
     this.#held.push({ line: line.slice(0, length + 1), length, lineNumber, unfinished, text });
     if (this.#held.length < this.#nextLook) return;
     this.#nextLook = this.#held.length + (this.#held.length < EAGER_LINES ? 1 : EAGER_LINES / 2);
@@ -164,7 +186,8 @@ export class TextReader {
       this.#watch.end();
       this.#drop(held.length);
     } else if (held.length >= MOST_HELD_LINES) {
-      if (!this.plan && notices.isNew('no-gyro')) notices.warn('format-unknown', describeUnknownText(texts, options));
+      if (!this.plan && notices.isNew('no-gyro'))
+        notices.warn('format-unknown', describeUnknownText(texts, options));
       this.#drop(MOST_HELD_LINES / 2);
       this.#nextLook = MOST_HELD_LINES;
     }
@@ -172,7 +195,8 @@ export class TextReader {
 
   #drop(count: number): void {
     for (const { text, lineNumber } of this.#held.splice(0, count))
-      if (/[\d\0]/.test(text) && this.#context.notices.isNew('no-gyro')) this.#context.damage.add('it is not a line of readings', 'line', lineNumber);
+      if (/[\d\0]/.test(text) && this.#context.notices.isNew('no-gyro'))
+        this.#context.damage.add('it is not a line of readings', 'line', lineNumber);
   }
 
   #adopt(survey: Survey, firstLine: number): LineReader {
@@ -183,10 +207,17 @@ export class TextReader {
     const sensors = file?.part?.sensors ?? findSensors(survey, setup);
     if (!file?.part) checkSensors(sensors, survey, file?.name, context);
     const plan = (this.plan = planText(survey, sensors, setup, this.#origin.stamp !== undefined));
-    const writer = (this.#writer = new SampleWriter(plan, survey.opening, context, this.#origin, file !== undefined));
+    const writer = (this.#writer = new SampleWriter(
+      plan,
+      survey.opening,
+      context,
+      this.#origin,
+      file !== undefined,
+    ));
     context.onLayout?.(plan.layout);
     this.#watch.note(true);
     const parts = { plan, writer, context, firstLine, isFile: file !== undefined };
-    return (this.#reader = survey.kind === 'table' ? new TableReader(survey, parts) : new LabelledReader(survey.opening, parts));
+    return (this.#reader =
+      survey.kind === 'table' ? new TableReader(survey, parts) : new LabelledReader(survey.opening, parts));
   }
 }

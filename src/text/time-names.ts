@@ -11,9 +11,11 @@ const TIME_NAMES = [
   /^(ts|(sample|sensor|device|elapsed|relative|unix|utc|rtc|up|date)time(stamp)?|time(elapsed|utc)|elapsed|stamp|epoch|clock|zeit|temps|tiempo|tempo|waktu|czas|время|时间|时间戳|時間|시간)$/,
   /^date$/,
 ];
-const TIME_WORD = /^(t|ts|\w*time(stamps?)?|stamp|ticks?|epoch|elapsed|clock|secs?|seconds|millis|micros|zeit(stempel)?|时间戳?)$/;
+const TIME_WORD =
+  /^(t|ts|\w*time(stamps?)?|stamp|ticks?|epoch|elapsed|clock|secs?|seconds|millis|micros|zeit(stempel)?|时间戳?)$/;
 /** Beside a word for time, these name a length of it. */
-const SPAN_WORD = /^(delta|d|dt|diff(erence)?|step|duration|period|offset|zone|integral|loop|cycle|latency|delay|out)$/;
+const SPAN_WORD =
+  /^(delta|d|dt|diff(erence)?|step|duration|period|offset|zone|integral|loop|cycle|latency|delay|out)$/;
 
 /** How good a name is for a time: lower is better. Up to `SURE_RANK` it can mean nothing else. */
 export function timeRankOf({ bare, words, written = '' }: Heading): number {

@@ -39,15 +39,20 @@ function stepsOf(times: readonly number[]): number[] {
 }
 
 export function timeColumnAt({ rows, dialect, prefixTimes }: Fields, field: number): TimeColumn {
-  const written = field === PREFIX_FIELD ? (prefixTimes?.cells ?? []) : rows.flatMap((row) => row[field] || []);
+  const written =
+    field === PREFIX_FIELD ? (prefixTimes?.cells ?? []) : rows.flatMap((row) => row[field] || []);
   const numbers = written.flatMap((cell) => numberText(cell, dialect) ?? []);
   const isClock = numbers.length < written.length / 2;
   const cells = isClock ? written.filter((cell) => stampOfClock(cell)) : numbers;
   const clockTimes = (digits: number): number[] =>
-    cells.flatMap((cell) => stampOfClock(cell, digits) ?? []).map(({ wholeS, fractionS }) => wholeS + fractionS);
+    cells
+      .flatMap((cell) => stampOfClock(cell, digits) ?? [])
+      .map(({ wholeS, fractionS }) => wholeS + fractionS);
   const falls = (times: number[]): number => shareWhere(stepsOf(times), (step) => step < 0);
   // A fraction that was printed as a whole number lacks its leading zeros, and the times then seem to run back.
-  const paddedDigits = isClock ? [0, 3, 6].reduce((a, b) => (falls(clockTimes(b)) < falls(clockTimes(a)) ? b : a)) : 0;
+  const paddedDigits = isClock
+    ? [0, 3, 6].reduce((a, b) => (falls(clockTimes(b)) < falls(clockTimes(a)) ? b : a))
+    : 0;
   const times = isClock ? clockTimes(paddedDigits) : cells.map(Number);
   const rising = shareWhere(stepsOf(times), (step) => step > 0);
   return { field, cells, times, isClock, paddedDigits, rising, falling: falls(times) };
@@ -97,7 +102,8 @@ function findFraction({ fields, headings }: TimeSetting, seconds: TimeColumn): T
     const { times } = timeColumnAt(fields, field);
     const steps = stepsOf(seconds.times.map((wholeS, row) => wholeS + times[row] * factor));
     // Otherwise it is a clock of its own, which does not start again with each second.
-    const fits = times.every((part) => part >= 0 && part * factor < 1) && median(steps) > 0 && median(steps) < 2;
+    const fits =
+      times.every((part) => part >= 0 && part * factor < 1) && median(steps) > 0 && median(steps) < 2;
     if (fits && (seconds.rising > 0 || factor < 1e-3 || seconds.times[0] > EPOCH_S))
       return { field: seconds.field, form: 'parts', factor, fractionField: field, wrapS: 0 };
   }
@@ -106,7 +112,9 @@ function findFraction({ fields, headings }: TimeSetting, seconds: TimeColumn): T
 
 function chooseColumn(setting: TimeSetting): TimeColumn | undefined {
   const { fields, headings, family, gyroWords, taken, given, options } = setting;
-  const prefix = [timeColumnAt(fields, PREFIX_FIELD)].find(({ times }) => times.length > 0 && !options.rateHz);
+  const prefix = [timeColumnAt(fields, PREFIX_FIELD)].find(
+    ({ times }) => times.length > 0 && !options.rateHz,
+  );
   if (given !== undefined) return given === null ? prefix : timeColumnAt(fields, given);
   const familyNames = Object.keys(family.times ?? {});
   const rankOf = (heading: Heading, field: number): number => {
@@ -122,10 +130,15 @@ function chooseColumn(setting: TimeSetting): TimeColumn | undefined {
     .filter((field) => ranks[field] < Infinity || isClockText(field) || fields.names[field] === FIRST_NUMBER)
     .sort((a, b) => Math.min(ranks[a], 100) - Math.min(ranks[b], 100))
     .map((field) => timeColumnAt(fields, field))
-    .filter((column) => fields.names[column.field] !== FIRST_NUMBER || (!isRowCount(column) && !options.rateHz));
+    .filter(
+      (column) => fields.names[column.field] !== FIRST_NUMBER || (!isRowCount(column) && !options.rateHz),
+    );
   const isFine = (column: TimeColumn): boolean =>
-    findFraction(setting, column) !== undefined || (rises(column) && (ranks[column.field] < 0 || !isShared(column, 1)));
-  const named = candidates.filter(({ field, cells }) => ranks[field] <= SURE_RANK && (cells.length > 0 || ranks[field] < -50));
+    findFraction(setting, column) !== undefined ||
+    (rises(column) && (ranks[column.field] < 0 || !isShared(column, 1)));
+  const named = candidates.filter(
+    ({ field, cells }) => ranks[field] <= SURE_RANK && (cells.length > 0 || ranks[field] < -50),
+  );
   const seconds = candidates.find((column) => findFraction(setting, column));
   const fine = candidates.find(isFine);
   return (
@@ -135,16 +148,23 @@ function chooseColumn(setting: TimeSetting): TimeColumn | undefined {
     prefix ??
     // A clock that is stuck or runs back is reported as such. A lone t that does so is a temperature.
     candidates.find(({ isClock, times }) => isClock && times.length > 0) ??
-    named.find(({ field, falling, times }) => headings[field].bare !== 't' || falling === 0 || times.length < 3)
+    named.find(
+      ({ field, falling, times }) => headings[field].bare !== 't' || falling === 0 || times.length < 3,
+    )
   );
 }
 
-function unitOfColumn({ fields, headings, family, options, notices }: TimeSetting, { field, times }: TimeColumn): string {
+function unitOfColumn(
+  { fields, headings, family, options, notices }: TimeSetting,
+  { field, times }: TimeColumn,
+): string {
   if (options.timeUnit) return options.timeUnit;
   if (field === PREFIX_FIELD) return fields.prefixTimes?.isInMs ? 'ms' : 's';
   const heading = headings[field];
   const stated =
-    (heading.measures === 'time' ? heading.unit : undefined) ?? family.times?.[heading.bare] ?? statedTimeUnit(heading);
+    (heading.measures === 'time' ? heading.unit : undefined) ??
+    family.times?.[heading.bare] ??
+    statedTimeUnit(heading);
   // No clock in seconds reads this much, whatever its name says.
   if (times.length === 0 || (stated && !(stated === 's' && median(times) > 1e11))) return stated ?? 's';
   const likely = likelyTimeUnit(times);
@@ -160,11 +180,19 @@ function unitOfColumn({ fields, headings, family, options, notices }: TimeSettin
 function planColumn(setting: TimeSetting, column: TimeColumn): TimePlan {
   const { fields, family, options, notices, isFile, hasOrigin } = setting;
   const { field, cells, times, paddedDigits } = column;
-  const announce = (first: string): void => notices.inform('time-origin', `Times count from the first, ${printable(first)}.`);
+  const announce = (first: string): void =>
+    notices.inform('time-origin', `Times count from the first, ${printable(first)}.`);
   if (column.isClock) {
     if (!family.keepsTimeOfDay) announce(cells[0]);
     const wrapS = family.keepsTimeOfDay ? DAY_S : 0;
-    return { field, form: 'clock', factor: 1, paddedDigits, wrapS, isShared: !/:\d+[.,:_]\d+$|\d[.,]\d/.test(cells[0].slice(-14)) && isShared(column, 1) };
+    return {
+      field,
+      form: 'clock',
+      factor: 1,
+      paddedDigits,
+      wrapS,
+      isShared: !/:\d+[.,:_]\d+$|\d[.,]\d/.test(cells[0].slice(-14)) && isShared(column, 1),
+    };
   }
   const parts = options.timeUnit ? undefined : findFraction(setting, column);
   if (parts) {
@@ -200,7 +228,8 @@ export function planTime(setting: TimeSetting): TimePlan | undefined {
   const { options, notices } = setting;
   const column = chooseColumn(setting);
   const plan = column && planColumn(setting, column);
-  if (plan?.field === PREFIX_FIELD) notices.inform('time-from-prefix', 'The time is taken from the start of each line.');
+  if (plan?.field === PREFIX_FIELD)
+    notices.inform('time-from-prefix', 'The time is taken from the start of each line.');
   if (!plan?.isShared) return plan;
   const remedy = options.rateHz ? '--rate-hz takes their place' : 'they are spread evenly over it';
   notices.inform('time-spread', `Several rows share each second of the stamps, so ${remedy}.`);

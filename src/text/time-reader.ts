@@ -68,7 +68,8 @@ export class TimeReader {
     else if (form === 'long') this.#readLong(record, start);
     else {
       // The prefix of a line comes as text alone.
-      if (field === PREFIX_FIELD && this.#scanner.scan(bytes, start) > start) values[field] = this.#scanner.value;
+      if (field === PREFIX_FIELD && this.#scanner.scan(bytes, start) > start)
+        values[field] = this.#scanner.value;
       if (!Number.isFinite(values[field])) return;
       if (form === 'number') this.#readNumber(values);
       else this.#readParts(values);
@@ -110,13 +111,18 @@ export class TimeReader {
     }
     const from = (origin.stamp ??= { wholeS: this.#wholeS, fractionS: this.#fractionS });
     // Rounded to what stamps can hold, so that the result is the double that its digits would give.
-    values[field] = Math.round((this.#wholeS - from.wholeS) * 1e9 + (this.#fractionS - from.fractionS) * 1e9) / 1e9;
+    values[field] =
+      Math.round((this.#wholeS - from.wholeS) * 1e9 + (this.#fractionS - from.fractionS) * 1e9) / 1e9;
   }
 
   #readLong(record: TextRecord, start: number): void {
     const { field } = this.#plan;
     const end = this.#split(record.bytes, start);
-    if (end < record.ends[field] && record.bytes[end] !== QUOTE && (record.bytes[end] !== SPACE || isDigit(record.bytes[end + 1]))) {
+    if (
+      end < record.ends[field] &&
+      record.bytes[end] !== QUOTE &&
+      (record.bytes[end] !== SPACE || isDigit(record.bytes[end + 1]))
+    ) {
       const text = numberText(record.cell(field), this.#dialect);
       if (text) this.#split(encodeLine(text), 0);
       else this.#wholeS = Infinity;
@@ -131,7 +137,7 @@ export class TimeReader {
     let end = first;
     while (isDigit(bytes[end])) end++;
     let power = end - first - 1 + this.#exponent;
-    if (bytes[end] === POINT) for (end++; isDigit(bytes[end]); ) end++;
+    if (bytes[end] === POINT) for (end++; isDigit(bytes[end]);) end++;
     const digitsEnd = end;
     if ((bytes[end] | 0x20) === 0x65 && end > first) {
       end = this.#scanner.scan(bytes, end + 1);
@@ -160,14 +166,15 @@ export class TimeReader {
     // Whether day or month comes first matters only when the date changes, and then one order gives the smaller step.
     const dayFirstS = stamps.wholeS[0] - startsS[0];
     const monthFirstS = stamps.wholeS[1] - startsS[1];
-    const isMonthFirst = Number.isNaN(dayFirstS) || Math.abs(monthFirstS - this.#last) < Math.abs(dayFirstS - this.#last);
+    const isMonthFirst =
+      Number.isNaN(dayFirstS) || Math.abs(monthFirstS - this.#last) < Math.abs(dayFirstS - this.#last);
     const elapsedS = stamps.wholeS[isMonthFirst ? 1 : 0] - startsS[isMonthFirst ? 1 : 0];
     if (Number.isNaN(elapsedS)) return;
-    if (this.#origin && stamps.wrapS > 0 && this.#last - elapsedS > 0.9 * stamps.wrapS) this.#wrapped += stamps.wrapS;
+    if (this.#origin && stamps.wrapS > 0 && this.#last - elapsedS > 0.9 * stamps.wrapS)
+      this.#wrapped += stamps.wrapS;
     this.#last = elapsedS;
     this.#wholeS = startsS[Number.isNaN(startsS[0]) ? 1 : 0] + elapsedS + this.#wrapped;
     this.#fractionS = stamps.fractionS;
     this.#countFromOrigin(values);
   }
 }
-

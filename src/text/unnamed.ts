@@ -49,15 +49,26 @@ const placeOf = ({ first }: Triple): string => `fields ${first + 1} to ${first +
 const overlap = (a: Triple, b: Triple): boolean => Math.abs(a.first - b.first) < 3;
 
 /** The layout of sample CSV, if the values can be that. */
-function plainColumns(numbers: Rows, width: number, isTimed: boolean, { accelUnit = 'm/s2' }: ReadOptions): string[] | undefined {
+function plainColumns(
+  numbers: Rows,
+  width: number,
+  isTimed: boolean,
+  { accelUnit = 'm/s2' }: ReadOptions,
+): string[] | undefined {
   const plain = PLAIN_LAYOUTS.get(width);
-  if (!plain || (plain[0] === 'time_s' ? !isTimed : isTimed && numbers.length >= FEWEST_ROWS)) return undefined;
+  if (!plain || (plain[0] === 'time_s' ? !isTimed : isTimed && numbers.length >= FEWEST_ROWS))
+    return undefined;
   const factor = (unitFactor(accelUnit, ACCEL_UNITS) ?? 1) / STANDARD_GRAVITY;
-  const [gyro, accel] = ['gyr_x', 'acc_x'].map((name) => numbers.map((row) => row.slice(plain.indexOf(name)).slice(0, 3)));
-  const off = (rows: Rows): number => median(rows.map((row) => Math.abs(Math.log(Math.hypot(...row) * factor + 1e-9))));
+  const [gyro, accel] = ['gyr_x', 'acc_x'].map((name) =>
+    numbers.map((row) => row.slice(plain.indexOf(name)).slice(0, 3)),
+  );
+  const off = (rows: Rows): number =>
+    median(rows.map((row) => Math.abs(Math.log(Math.hypot(...row) * factor + 1e-9))));
   // Hard motion adds to gravity. A fast gyro can be as large, but it is not as steady.
   const offInG = off(gyro.map((row) => row.map((value) => value / factor)));
-  const isGravityFirst = (off(gyro) < 0.25 && off(gyro) < off(accel) && off(accel) > 0.05) || (offInG < 0.15 && off(accel) > Math.max(0.05, 2 * offInG));
+  const isGravityFirst =
+    (off(gyro) < 0.25 && off(gyro) < off(accel) && off(accel) > 0.05) ||
+    (offInG < 0.15 && off(accel) > Math.max(0.05, 2 * offInG));
   return off(accel) < 0.7 && !isGravityFirst ? [...plain] : undefined;
 }
 
@@ -71,7 +82,8 @@ function restsLikeGyro({ rows }: Triple): boolean {
 /** Triples side by side before those that would cut across them. */
 function triplesOf(numbers: Rows, fields: readonly number[], names: readonly string[]): Triple[] {
   const starts = fields.filter((field) => fields.includes(field + 1) && fields.includes(field + 2));
-  const hasAxis = (field: number): boolean => [0, 1, 2].every((axis) => names[field + axis]?.toLowerCase().includes('xyz'[axis]));
+  const hasAxis = (field: number): boolean =>
+    [0, 1, 2].every((axis) => names[field + axis]?.toLowerCase().includes('xyz'[axis]));
   const rows = numbers.filter((row) => fields.every((field) => Number.isFinite(row[field])));
   return (starts.some(hasAxis) ? starts.filter(hasAxis) : starts).map((first) => ({
     first,
@@ -103,7 +115,15 @@ function pairsOf(triples: readonly Triple[], stepS: number, options: ReadOptions
       .map((gyro) => {
         const fit = fitTurn(gyro.rows, accel.rows, stepS);
         const { correlation, turns } = fit;
-        return { accel, gyro, accelUnit: unit, correlation, turnsAlike: isTelling(fit), isStill: turns < 4, isSteady };
+        return {
+          accel,
+          gyro,
+          accelUnit: unit,
+          correlation,
+          turnsAlike: isTelling(fit),
+          isStill: turns < 4,
+          isSteady,
+        };
       });
   });
 }
@@ -115,16 +135,26 @@ function choosePair(pairs: readonly Pair[], fields: readonly number[]): { pair?:
   if (best) {
     // A magnetic field of unit length turns with the gyro too, and even more cleanly than gravity in g would.
     const rivals = byTurn.filter(
-      ({ accel, gyro, correlation }) => gyro === best.gyro && (accel === best.accel || (!overlap(accel, best.accel) && correlation > 0.1)),
+      ({ accel, gyro, correlation }) =>
+        gyro === best.gyro && (accel === best.accel || (!overlap(accel, best.accel) && correlation > 0.1)),
     );
     const inSi = rivals.filter(({ accelUnit, isSteady }) => accelUnit === 'm/s2' && isSteady);
     const [pair, ...others] = inSi.length > 0 ? inSi : rivals;
-    return { pair: { ...pair, turnsAlike: true }, isSure: pair.isSteady && others.every(({ accel }) => overlap(accel, pair.accel)) };
+    return {
+      pair: { ...pair, turnsAlike: true },
+      isSure: pair.isSteady && others.every(({ accel }) => overlap(accel, pair.accel)),
+    };
   }
   const isWide = fields.length > 12;
-  const aligned = byTurn.filter(({ accel, gyro, isSteady }) => isSteady && (isWide || Math.abs(accel.first - gyro.first) === 3));
-  const resting = aligned.filter(({ accel, gyro, isStill }) => isStill && restsLikeGyro(gyro) && !restsLikeGyro(accel));
-  const whole = resting.filter(({ accel, gyro }) => isWide || (Math.min(accel.first, gyro.first) - fields[0]) % 3 === 0);
+  const aligned = byTurn.filter(
+    ({ accel, gyro, isSteady }) => isSteady && (isWide || Math.abs(accel.first - gyro.first) === 3),
+  );
+  const resting = aligned.filter(
+    ({ accel, gyro, isStill }) => isStill && restsLikeGyro(gyro) && !restsLikeGyro(accel),
+  );
+  const whole = resting.filter(
+    ({ accel, gyro }) => isWide || (Math.min(accel.first, gyro.first) - fields[0]) % 3 === 0,
+  );
   const [pair, ...others] = whole.length > 0 ? whole : resting;
   if (pair) return { pair, isSure: others.length === 0 && whole.length > 0 };
   return { pair: aligned.find(({ correlation }) => correlation > 0.3 || fields.length === 6), isSure: false };
@@ -135,43 +165,72 @@ export function guessColumns(opening: Fields, options: ReadOptions, knownTime?: 
   const width = Math.min(usualWidth(opening), MOST_FIELDS);
   const numbers = numbersOf(opening);
   const columns = Array.from({ length: width }, (_, field) => timeColumnAt(opening, field));
-  const counters = columns.filter((column) => rises(column) && (column.isClock || column.rising > 0.5 || column.field === 0));
+  const counters = columns.filter(
+    (column) => rises(column) && (column.isClock || column.rising > 0.5 || column.field === 0),
+  );
   // A reading can rise for a while too, so only the first fields and the last are taken for a time.
-  const outer = counters.filter(({ field, isClock }, at) => isClock || field === at || (field === width - 1 && width % 3 === 1));
+  const outer = counters.filter(
+    ({ field, isClock }, at) => isClock || field === at || (field === width - 1 && width % 3 === 1),
+  );
   const clocks = width === 6 && !outer[0]?.isClock ? [] : outer;
   const time = knownTime === undefined ? clocks.find((column) => !isRowCount(column)) : columns[knownTime];
-  const isTimed = width % 3 === 1 ? !clocks.some(isRowCount) || numbers.length < 3 : width >= 14 || time !== undefined;
-  const timeFactor = !time || time.isClock ? 1 : (unitFactor(options.timeUnit ?? likelyTimeUnit(time.times), TIME_UNITS) ?? 1);
+  const isTimed =
+    width % 3 === 1 ? !clocks.some(isRowCount) || numbers.length < 3 : width >= 14 || time !== undefined;
+  const timeFactor =
+    !time || time.isClock ? 1 : (unitFactor(options.timeUnit ?? likelyTimeUnit(time.times), TIME_UNITS) ?? 1);
   const stepS = meanStep(time?.times ?? []) * timeFactor || 1 / (options.rateHz ?? 100);
-  const plain = opening.names.length === 0 && !time?.isClock ? plainColumns(numbers, width, isTimed, options) : undefined;
+  const plain =
+    opening.names.length === 0 && !time?.isClock ? plainColumns(numbers, width, isTimed, options) : undefined;
   if (plain) return { columns: plain, isSure: true, isPlain: true, evidence: '' };
 
   const fields = columns
-    .filter((column) => !column.isClock && column.times.length >= 0.9 * numbers.length && column !== time && !clocks.includes(column))
+    .filter(
+      (column) =>
+        !column.isClock &&
+        column.times.length >= 0.9 * numbers.length &&
+        column !== time &&
+        !clocks.includes(column),
+    )
     .map(({ field }) => field);
   const triples = triplesOf(numbers, fields, opening.names);
   const pairs = triples[0]?.rows.length > 0 ? pairsOf(triples, stepS, options) : [];
   const { pair, isSure } = choosePair(pairs, fields);
   if (!pair) {
-    const evidence = pairs[0] ? `${placeOf(pairs[0].accel)} may be the accelerometer, but none turn with it as a gyro would` : 'no three fields side by side have the steady size of gravity';
+    const evidence = pairs[0]
+      ? `${placeOf(pairs[0].accel)} may be the accelerometer, but none turn with it as a gyro would`
+      : 'no three fields side by side have the steady size of gravity';
     return { isSure: false, isPlain: false, evidence };
   }
 
   const { accel, gyro, accelUnit, turnsAlike } = pair;
   const names = columns.map((column): string => (column === time ? 'time' : '_'));
-  const name = ({ first }: Triple, stem: string): unknown => names.splice(first, 3, ...Array.from('xyz', (axis) => stem + axis));
+  const name = ({ first }: Triple, stem: string): unknown =>
+    names.splice(first, 3, ...Array.from('xyz', (axis) => stem + axis));
   name(accel, 'a');
   name(gyro, 'g');
   const { scale } = fitTurn(gyro.rows, accel.rows, stepS);
   const field = triples.find((triple) => {
-    const fit = overlap(triple, accel) || overlap(triple, gyro) ? undefined : fitTurn(gyro.rows, triple.rows, stepS);
+    const fit =
+      overlap(triple, accel) || overlap(triple, gyro) ? undefined : fitTurn(gyro.rows, triple.rows, stepS);
     // A filtered copy of gravity turns with the gyro too, but lies along it.
-    const along = median(triple.rows.map((row, at) => row.reduce((sum, value, axis) => sum + value * accel.rows[at][axis], 0)));
+    const along = median(
+      triple.rows.map((row, at) => row.reduce((sum, value, axis) => sum + value * accel.rows[at][axis], 0)),
+    );
     const isGravity = Math.abs(along) > 0.985 * sizeOf(triple.rows) * sizeOf(accel.rows);
-    return turnsAlike && fit && isTelling(fit) && fit.correlation > 0.85 && Math.abs(Math.log(fit.scale / scale)) < 0.5 && !isGravity;
+    return (
+      turnsAlike &&
+      fit &&
+      isTelling(fit) &&
+      fit.correlation > 0.85 &&
+      Math.abs(Math.log(fit.scale / scale)) < 0.5 &&
+      !isGravity
+    );
   });
   if (field) name(field, 'm');
-  const { certainty } = judgeGyro({ gyro: gyro.rows, accel: accel.rows, accelUnit, stepS }, options.gyroUnit ?? 'rad/s');
+  const { certainty } = judgeGyro(
+    { gyro: gyro.rows, accel: accel.rows, accelUnit, stepS },
+    options.gyroUnit ?? 'rad/s',
+  );
   const proof = turnsAlike ? 'turn with them' : isSure ? 'read as a gyro at rest does' : 'may be the gyro';
   return {
     columns: names,

@@ -21,7 +21,20 @@ import {
 } from './characters.js';
 import { StampScanner } from './stamps.js';
 
-const LEVELS = ['info', 'debug', 'warning', 'warn', 'error', 'trace', 'verbose', 'notice', 'inf', 'dbg', 'wrn', 'err'];
+const LEVELS = [
+  'info',
+  'debug',
+  'warning',
+  'warn',
+  'error',
+  'trace',
+  'verbose',
+  'notice',
+  'inf',
+  'dbg',
+  'wrn',
+  'err',
+];
 /** A logger's name stands at most this far before its level, and a tag is no longer. */
 const LONGEST_TAG = 48;
 const LETTER_M = 0x6d,
@@ -110,9 +123,10 @@ export class Unwrapper {
     if (end === first && isBracketed) {
       while (isDigit(line[end])) end++;
       isWhole = line[end] !== POINT;
-      if (!isWhole) for (end++; isDigit(line[end]); ) end++;
+      if (!isWhole) for (end++; isDigit(line[end]);) end++;
     }
-    if (end === first || (isBracketed && line[end] !== (isIdf ? CLOSE_PARENTHESIS : CLOSE_BRACKET))) return start;
+    if (end === first || (isBracketed && line[end] !== (isIdf ? CLOSE_PARENTHESIS : CLOSE_BRACKET)))
+      return start;
     this.stampStart = first;
     this.stampEnd = end;
     this.isInMs = isWhole;
@@ -124,11 +138,18 @@ export class Unwrapper {
     const opener = line[start];
     if (opener === OPEN_BRACKET || opener === LESS) {
       const word = afterLevel(line, start + 1);
-      const end = afterBlanks(line, word === start + 1 && this.stampEnd > 0 && isLetter(line[word]) ? word + 1 : word);
+      const end = afterBlanks(
+        line,
+        word === start + 1 && this.stampEnd > 0 && isLetter(line[word]) ? word + 1 : word,
+      );
       return end > start + 1 && line[end] === opener + 2 ? end + 1 : start;
     }
     const reach = this.stampEnd > 0 ? LONGEST_TAG : 1;
-    for (let i = start; i < start + reach && line[i] !== LINE_FEED && line[i] !== COMMA && line[i] !== COLON; i++) {
+    for (
+      let i = start;
+      i < start + reach && line[i] !== LINE_FEED && line[i] !== COMMA && line[i] !== COLON;
+      i++
+    ) {
       const end = i === start || line[i - 1] === SPACE ? afterLevel(line, i) : i;
       // "inf" alone is a value.
       if (end > i + 3 && (line[end] === SPACE || line[end] === COLON)) return end;
@@ -139,7 +160,8 @@ export class Unwrapper {
   #afterTag(line: Uint8Array, start: number): number {
     if (!isLetter(line[start]) && line[start] !== OPEN_BRACKET) return start;
     for (let i = start; i < start + LONGEST_TAG && line[i] !== LINE_FEED && line[i] !== COMMA; i++)
-      if (line[i] === COLON && !(isDigit(line[i + 1]) && line[start] === OPEN_BRACKET)) return afterBlanks(line, i + 1);
+      if (line[i] === COLON && !(isDigit(line[i + 1]) && line[start] === OPEN_BRACKET))
+        return afterBlanks(line, i + 1);
     return start;
   }
 }

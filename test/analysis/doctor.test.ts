@@ -65,7 +65,9 @@ describe('a spoilt recording gets its own finding, no other, and a fix that work
       ].map(Math.round),
     );
     const said: string[] = [];
-    const diagnosis = await diagnose(fileOf(counts, false), { onNotice: ({ message }) => said.push(message) });
+    const diagnosis = await diagnose(fileOf(counts, false), {
+      onNotice: ({ message }) => said.push(message),
+    });
     expect(codes(diagnosis)).toEqual([]);
     expect(said.join()).toMatch(/--columns time,ax,ay,az,gx,gy,gz.* in ms.* g\/16384.* deg\/s\/131/);
   });

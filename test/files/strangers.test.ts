@@ -22,6 +22,11 @@ test('each reads right with no flags, or says why it cannot', { timeout: 120_000
     const { outcome, detail } = await judgeLog(entry);
     // Counts at rest do not show their size.
     if (entry.name === 'logs/duro-counts.csv') expect(detail).toMatch(/^gyro [^;]*; unit-doubtful$/);
-    else if (outcome !== 'rightly refused') expect([entry.name, outcome.slice(0, 5), detail]).toEqual([entry.name, 'right', WARNED[entry.name] ?? '']);
+    else if (outcome !== 'rightly refused')
+      expect([entry.name, outcome.slice(0, 5), detail]).toEqual([
+        entry.name,
+        'right',
+        WARNED[entry.name] ?? '',
+      ]);
   }
 });

@@ -154,7 +154,9 @@ describe('units', () => {
     for (const header of [HEADER, 't,gx (rad/s),gy (rad/s),gz (rad/s),ax (m/s2),ay (m/s2),az (m/s2)']) {
       const { samples, said } = await readText(`${header}\n${lines(400, (i) => `${i / 100},90,0,0,0,0,1`)}`);
       expect([samples[399].gyro[0], samples[399].accel[2]]).toEqual([90, 1]);
-      expect(said.match(/warning.*/g)).toEqual([expect.stringContaining('Add --accel-unit g --gyro-unit deg/s.')]);
+      expect(said.match(/warning.*/g)).toEqual([
+        expect.stringContaining('Add --accel-unit g --gyro-unit deg/s.'),
+      ]);
     }
   });
 
@@ -165,16 +167,22 @@ describe('units', () => {
 
   test('that are not known are refused, and counts of an unknown size get a warning', async () => {
     await expect(readText(row('t,gx (V),gy (V),gz (V),ax,ay,az'))).rejects.toThrow('--gyro-unit');
-    expect((await readText(row('t,gx (LSB),gy (LSB),gz (LSB),ax,ay,az'))).said).toMatch(/warning: .*raw counts/);
+    expect((await readText(row('t,gx (LSB),gy (LSB),gz (LSB),ax,ay,az'))).said).toMatch(
+      /warning: .*raw counts/,
+    );
   });
 });
 
 describe('a table without a header', () => {
-  const noise = (i: number, size: number) => [1, 2, 3].map((axis) => (size * Math.sin(i * i * axis)).toFixed(4));
+  const noise = (i: number, size: number) =>
+    [1, 2, 3].map((axis) => (size * Math.sin(i * i * axis)).toFixed(4));
 
   test('is read where its values leave one order', async () => {
     const { samples, said } = await readText(lines(50, (i) => `${i / 50},0.1,0.2,9.8,${noise(i, 0.01)}`));
-    expect([[...samples[0].accel], said]).toEqual([[0.1, 0.2, 9.8], expect.stringContaining('--columns time,ax,ay,az,gx,gy,gz.')]);
+    expect([[...samples[0].accel], said]).toEqual([
+      [0.1, 0.2, 9.8],
+      expect.stringContaining('--columns time,ax,ay,az,gx,gy,gz.'),
+    ]);
   });
 
   test('names no magnetometer for its place alone', async () => {
@@ -190,12 +198,17 @@ describe('a table without a header', () => {
   });
 
   test('is refused without a guess where nothing has the size of gravity', async () => {
-    await expect(readText(lines(50, (i) => `${i / 50},${noise(i, 3)},${noise(i + 99, 3)}`))).rejects.toThrow(/no three fields.*Name each of the 7/);
+    await expect(readText(lines(50, (i) => `${i / 50},${noise(i, 3)},${noise(i + 99, 3)}`))).rejects.toThrow(
+      /no three fields.*Name each of the 7/,
+    );
   });
 
   test('is read with flags', async () => {
     const options = { columns: 'time_s,ax,ay,az,gx,gy,gz'.split(','), accelUnit: 'g', gyroUnit: 'deg/s' };
-    const { samples } = await readText(`a b c d e f g\n${lines(9, (i) => `${i / 50} 0 0 1 -6 0 0`)}`, options);
+    const { samples } = await readText(
+      `a b c d e f g\n${lines(9, (i) => `${i / 50} 0 0 1 -6 0 0`)}`,
+      options,
+    );
     expect([samples.length, samples[0].gyro[0], samples[0].accel[2]]).toEqual([9, -6 * DEGREE, G]);
   });
 });

@@ -29,9 +29,9 @@ describe('a header on a port means what it does in a file', () => {
   test.for([
     ['time (ms),ax (g),ay (g),az (g),gx (deg/s),gy (deg/s),gz (deg/s)', 10, DEGREE, G],
     ['micros,accel_x_g,accel_y_g,accel_z_g,gyro_x_dps,gyro_y_dps,gyro_z_dps', 10_000, DEGREE, G],
-    ['time,ax,ay,az,gx,gy,gz', 10, DEGREE, G],
-    ['t,AcX,AcY,AcZ,GyX,GyY,GyZ', 10_000, DEGREE, G],
-    ['timestamp,ax,ay,az,gx,gy,gz', 0.01, DEGREE, G],
+    ['time,ax,ay,az,gx,gy,gz', 10, 1, G],
+    ['t,AcX,AcY,AcZ,GyX,GyY,GyZ', 10_000, 1, G],
+    ['timestamp,ax,ay,az,gx,gy,gz', 0.01, 1, G],
   ] as const)('%s', async ([header, tick, gyroUnit, accelUnit]) => {
     const text = `${header}\n${rows((row) => (123 + row) * tick)}`;
     const live = convert(text, {}, [7]);
@@ -64,7 +64,7 @@ describe('labelled lines', () => {
 
   test('may hold a time, and may be joined in the middle', () => {
     const text = lines(21, (row) => `time: ${5000 + 10 * row} gyro: 1 -2 3 accel: 0.25 0 1`);
-    expectReadings(convert(text.slice(text.indexOf('accel'))));
+    expectReadings(convert(text.slice(text.indexOf('accel'))), 1);
   });
 
   test('give a sensor only with its three numbers', () => {
@@ -78,7 +78,7 @@ describe('what to try', () => {
   const text = BANNER + lines(20, (row) => `v=${row} | p 1 2 3 | q 34 35 36`);
 
   test('counts the numbers of a line, and guesses no names that the values do not bear out', () => {
-    expect(() => convert(text)).toThrow(/no three fields.*Name each of the 7 fields with --columns/);
+    expect(() => convert(text)).toThrow(/Name each of the 7 fields with --columns/);
     expect(() => convert(text, { columns: 'ax,ay,az,gx,gy,gz'.split(',') })).toThrow(
       '7 numbers, and --columns names 6',
     );

@@ -18,7 +18,8 @@ export function waved(count = 400, options = {}): Moment[] {
   });
 }
 
-const fixed = (values: number[], unit: number, digits: number) => values.map((value) => (value / unit).toFixed(digits));
+const fixed = (values: number[], unit: number, digits: number) =>
+  values.map((value) => (value / unit).toFixed(digits));
 
 /** The ways in which a program may print a moment. */
 export function spellings({ index, timeS, gyro, accel, mag }: Moment) {
@@ -45,6 +46,12 @@ export type Spelt = ReturnType<typeof spellings>;
 /** Each axis through a pattern, in which @ is the axis, ^ the same in capitals, # its index and $ its value. */
 export function each(pattern: string, values: string[] = [], separator = ',') {
   return [...'xyz']
-    .map((axis, at) => pattern.replaceAll('@', axis).replaceAll('^', axis.toUpperCase()).replace('#', `${at}`).replace('$', values[at]))
+    .map((axis, at) =>
+      pattern
+        .replaceAll('@', axis)
+        .replaceAll('^', axis.toUpperCase())
+        .replace('#', `${at}`)
+        .replace('$', values[at]),
+    )
     .join(separator);
 }

@@ -128,7 +128,10 @@ export function checkOffsetCounts(examination: Examination): boolean {
   const { gyro } = examination.readings;
   const levels = [0, 1, 2].map((axis) => quantileBy(gyro.length / 3, (row) => gyro[3 * row + axis], 0.5));
   const middle = 2 ** Math.round(Math.log2(levels[0]));
-  const isOffset = middle >= 512 && levels.every((level) => Math.abs(level / middle - 1) < 0.1) && gyro.every((count) => count >= 0);
+  const isOffset =
+    middle >= 512 &&
+    levels.every((level) => Math.abs(level / middle - 1) < 0.1) &&
+    gyro.every((count) => count >= 0);
   if (!isOffset) return false;
   examination.unusable.add('gyro').add('accel');
   examination.add({

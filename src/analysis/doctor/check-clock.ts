@@ -215,7 +215,11 @@ export function reportTiming(examination: Examination, timing: Timing): TimingFa
   return {
     ...facts,
     // Stamps that the motion has corrected no longer give the rate.
-    rateFrom: examination.findings.some(({ code }) => code === 'clock-rate') ? (timing.confirmed ? 'arrivals' : 'motion') : source,
+    rateFrom: examination.findings.some(({ code }) => code === 'clock-rate')
+      ? timing.confirmed
+        ? 'arrivals'
+        : 'motion'
+      : source,
     rateHz: trueRateHz,
     jitterMs: 1000 * events.jitterS,
     gaps: events.jumps.length,

@@ -85,7 +85,8 @@ function swap(examination: Examination, first: SensorName, second: SensorName, e
 function checkPlaces(examination: Examination, rateHz: number): void {
   const { gyro, accel, mag } = examination.readings;
   // Whoever gave each sensor a scale of its own knew which was which.
-  if (!accel || (/\/[\d.]+$/.test(examination.layout.gyroUnit ?? '') && !examination.layout.assumed?.length)) return;
+  if (!accel || (/\/[\d.]+$/.test(examination.layout.gyroUnit ?? '') && !examination.layout.assumed?.length))
+    return;
   const [inGyro, inAccel, inMag] = [gyro, accel, mag].map(
     (triples) => triples && levelOf(triples, rateHz),
   ) as [Level, Level, Level?];
@@ -141,7 +142,10 @@ export function checkGravity(examination: Examination, rateHz: number): void {
   }
   const accelUnit = unitOfGravity(level.size / factorOf(examination, 'accel'));
   // What is left at rest when gravity has been taken out is steady too, but small.
-  if (!isFixed(level) || !(USUAL_ACCEL_UNITS.includes(accelUnit) || (level.size > 1.5 && level.constancy > 0.6))) {
+  if (
+    !isFixed(level) ||
+    !(USUAL_ACCEL_UNITS.includes(accelUnit) || (level.size > 1.5 && level.constancy > 0.6))
+  ) {
     examination.unusable.add('accel');
     const isTooLarge = level.size > 5 * STANDARD_GRAVITY && level.persistence > 0.5;
     examination.add({

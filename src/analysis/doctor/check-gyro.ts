@@ -203,8 +203,11 @@ export function checkGyro(
   }
   // Between readings so far apart a body can do anything, so they show no scale.
   const isSparse = verdict.timing.rateHz < LOWEST_TELLING_HZ;
-  const isSearchable = verdict.timing.source !== 'nothing' && !examination.findings.some(({ code }) => code === 'counts-offset');
-  const search = isSearchable ? searchInUnit(examination, isSparse ? undefined : accel, verdict.timing) : undefined;
+  const isSearchable =
+    verdict.timing.source !== 'nothing' && !examination.findings.some(({ code }) => code === 'counts-offset');
+  const search = isSearchable
+    ? searchInUnit(examination, isSparse ? undefined : accel, verdict.timing)
+    : undefined;
   if (!search) {
     if (accel) reportDoubt(examination, undefined);
     const rests = stillStretches({ gyro: readings.gyro }, verdict.timing.rateHz);

@@ -87,7 +87,11 @@ function checkIron(
   const usual = quantile(plain, 0.5);
   // An offset makes the strength change as the sensor turns. Without that, it is the gyro's bias that was misjudged.
   const varies = shareWhere(plain, (length) => !isNear(length, usual, 0.04)) > 0.02;
-  const isOffset = varies && ((size > 0.2 && gain > 2) || (size > 0.3 && gain > 1 && steadyShare > 0.85) || (size > 0.7 && gain > 1.5));
+  const isOffset =
+    varies &&
+    ((size > 0.2 && gain > 2) ||
+      (size > 0.3 && gain > 1 && steadyShare > 0.85) ||
+      (size > 0.7 && gain > 1.5));
   const uncalibrated = (evidence: string): void =>
     examination.add({
       code: 'mag-uncalibrated',

@@ -88,12 +88,17 @@ export function examine(recording: Capture, options: PipelineOptions = {}): Diag
   const clips = checkChannels(examination, byClocks.rateHz);
   applyCorrections(examination);
   const gyro = checkGyro(examination, byClocks, clips);
-  if (examination.layout.gyroScaleUnknown && examination.findings.some(({ code }) => code === 'too-little-motion'))
+  if (
+    examination.layout.gyroScaleUnknown &&
+    examination.findings.some(({ code }) => code === 'too-little-motion')
+  )
     reportUnknownCounts(examination, 'The gyro gives whole numbers.');
   checkMagAndAxes(examination, gyro);
   const { rateHz, source } = gyro.timing;
   if (source !== 'nothing' && !examination.unusable.has('gyro')) checkRate(examination, rateHz);
-  const rest = examination.findings.some(({ code }) => code === 'counts-offset') ? null : checkRest(examination, rateHz, options.mount !== undefined || options.frame === 'ned');
+  const rest = examination.findings.some(({ code }) => code === 'counts-offset')
+    ? null
+    : checkRest(examination, rateHz, options.mount !== undefined || options.frame === 'ned');
   const timing = reportTiming(examination, gyro.timing);
   checkInput(examination);
 
@@ -134,7 +139,11 @@ export async function withTriedAdvice<Options extends PipelineOptions>(
     !after || after.findings.some((other) => other.level === 'fault' && other.code === code);
   const findings = diagnosis.findings.map((finding) =>
     finding.mend && finding.level === 'fault' && lasts(finding)
-      ? { ...finding, mend: undefined, fix: 'The flag that should mend this was tried, and does not. Check the device, and the program that wrote the data.' }
+      ? {
+          ...finding,
+          mend: undefined,
+          fix: 'The flag that should mend this was tried, and does not. Check the device, and the program that wrote the data.',
+        }
       : finding,
   );
   const kept = combine(findings);

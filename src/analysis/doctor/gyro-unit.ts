@@ -51,7 +51,11 @@ function signOfDegrees({ gyro, accel }: Readings, rateHz: number): string | unde
   );
   // Turning about the vertical leaves gravity still too, but it is smooth and has no level part.
   const tilting = vectorLength(cross(createVector(), rate.mean, force.mean)) / vectorLength(force.mean);
-  if (rate.spread > PLAUSIBLE_GYRO.noisiestRest && jitter > 0.25 * rate.spread && force.spread < PLAUSIBLE_ACCEL.noisiestRest)
+  if (
+    rate.spread > PLAUSIBLE_GYRO.noisiestRest &&
+    jitter > 0.25 * rate.spread &&
+    force.spread < PLAUSIBLE_ACCEL.noisiestRest
+  )
     return `At rest the gyro's noise is ${significant(rate.spread)} rad/s, far more than any gyro's.`;
   if (
     tilting > PLAUSIBLE_GYRO.largestBias &&
@@ -90,7 +94,12 @@ export function mendBySigns(examination: Examination, rateHz: number): boolean {
     return true;
   }
   readings.gyro = scaled(gyro, 1 / 131);
-  layout.gyroUnit &&= unitText(((unitFactor(layout.gyroUnit, GYRO_UNITS) ?? 1) * RADIANS_PER_DEGREE) / 131, USUAL_GYRO_UNITS, GYRO_UNITS, 0.1);
+  layout.gyroUnit &&= unitText(
+    ((unitFactor(layout.gyroUnit, GYRO_UNITS) ?? 1) * RADIANS_PER_DEGREE) / 131,
+    USUAL_GYRO_UNITS,
+    GYRO_UNITS,
+    0.1,
+  );
   reportUnknownCounts(examination, sign);
   return true;
 }

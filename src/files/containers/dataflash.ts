@@ -66,9 +66,13 @@ class DataFlashReader extends Framer {
     const length = bytes[start + 2] === FORMAT_TYPE ? FORMAT_BYTES : format?.length;
     if (bytes[start + 1] !== SYNC[1] || length === undefined) return NOT_A_FRAME;
     if (available < length + (this.ending ? 0 : 1)) return NEEDS_MORE;
-    // Records have no checksum. One that was cut is not followed by the next, nor by a card's padding.
-    const next = available > length ? bytes[start + length] : 0;
-    if (next !== SYNC[0] && next !== 0 && next !== 0xff) return NOT_A_FRAME;
+    // Records have no checksum. One that was cut is not followed by the next, but has the start of that within it.
+    for (
+      let at = start + 1;
+      available > length && bytes[start + length] !== SYNC[0] && at < start + length;
+      at++
+    )
+      if (bytes[at] === SYNC[0] && bytes[at + 1] === SYNC[1]) return NOT_A_FRAME;
     if (bytes[start + 2] === FORMAT_TYPE) this.#readFormat(start);
     else if (format && format.fields.size > 0) this.#readRecord(format, start);
     return length;
@@ -94,7 +98,8 @@ class DataFlashReader extends Framer {
       const found = fields.get(field);
       return found ? found.read(this.view, start + found.offset) : NaN;
     };
-    const triple = (stem: string, factor: number): number[] => ['X', 'Y', 'Z'].map((axis) => value(stem + axis) * factor);
+    const triple = (stem: string, factor: number): number[] =>
+      ['X', 'Y', 'Z'].map((axis) => value(stem + axis) * factor);
     const timeS = fields.has('TimeUS') ? value('TimeUS') / 1e6 : value('TimeMS') / 1e3;
     // Newer firmware numbers its sensors in a field, from 0.
     const instance = value('I') || 0;
@@ -132,7 +137,8 @@ export async function readDataFlash({ file, chunks }: OpenLog, { stream, pause }
   reader.end();
   reader.aligner.end();
   const imus = [...reader.imus];
-  if (imus.length === 0) throw new InputError(`${file.name} holds no IMU records. Log them too; LOG_BITMASK chooses.`);
+  if (imus.length === 0)
+    throw new InputError(`${file.name} holds no IMU records. Log them too; LOG_BITMASK chooses.`);
   if (!imus.includes(chosen)) throw unknownTopic(options.topic ?? chosen, imus);
   if (options.topic === undefined) warnOfOtherTopics(chosen, imus, notices);
   return true;

@@ -9,7 +9,17 @@ import { Aligner } from '../aligner.js';
 import { LoggedAttitude } from '../../sensors/device-attitude.js';
 import { unitOfRosField } from '../../text/plan.js';
 import { sharedStart, topicLayout, unknownTopic, warnOfOtherTopics } from '../../sensors/topics.js';
-import { findSources, NOT_MEASURED, type Definition, type FieldMessage, type ImuMessage, type RosTime, type Source, type Stamped, type Xyz } from './ros-sources.js';
+import {
+  findSources,
+  NOT_MEASURED,
+  type Definition,
+  type FieldMessage,
+  type ImuMessage,
+  type RosTime,
+  type Source,
+  type Stamped,
+  type Xyz,
+} from './ros-sources.js';
 
 export { mentionsSensor, type Definition, type RosTime } from './ros-sources.js';
 
@@ -25,7 +35,8 @@ interface Reading {
   orientation?: number[];
 }
 
-const isFilled = (vector: Xyz | undefined): boolean => vector !== undefined && Math.hypot(vector.x, vector.y, vector.z) > 0;
+const isFilled = (vector: Xyz | undefined): boolean =>
+  vector !== undefined && Math.hypot(vector.x, vector.y, vector.z) > 0;
 
 function readingOf(source: Source, message: Stamped, time: RosTime): Reading {
   if (source.kind !== 'Imu') return { source, time, [source.kind]: (message as { vector: Xyz }).vector };
@@ -105,7 +116,11 @@ export class RosMessages {
       );
       for (const inner of found) {
         const time = this.#timeOf(stampOf(inner) ?? stampOf(message as Stamped), logTime, source);
-        this.#take(source.kind === 'MagneticField' ? [source, inner as FieldMessage, time] : readingOf(source, inner, time));
+        this.#take(
+          source.kind === 'MagneticField'
+            ? [source, inner as FieldMessage, time]
+            : readingOf(source, inner, time),
+        );
       }
     }
   }
@@ -120,16 +135,29 @@ export class RosMessages {
     const gyroless = [...this.#withoutGyro].find((source) => source.kind === 'Imu' && this.#isAsked(source));
     if (this.#imu) {
       if (options.topic === undefined) warnOfOtherTopics(this.#imu.name, imus, notices);
-      const others = [this.#accel && `the accelerometer ${printable(this.#accel.name)}`, this.#field && `the magnetometer ${printable(this.#field.name)}`];
+      const others = [
+        this.#accel && `the accelerometer ${printable(this.#accel.name)}`,
+        this.#field && `the magnetometer ${printable(this.#field.name)}`,
+      ];
       const besides = others.filter(Boolean).join(' and ');
-      notices.inform('topic-chosen', `The samples are from ${printable(this.#imu.name)}${besides && `, with ${besides}`}.`);
+      notices.inform(
+        'topic-chosen',
+        `The samples are from ${printable(this.#imu.name)}${besides && `, with ${besides}`}.`,
+      );
     } else if (gyroless) {
       const advice = imus.length > 0 ? `Add --topic ${printable(imus[0])}.` : "Record the gyro's topic too.";
-      throw new InputError(`The topic ${printable(gyroless.name)} has no gyro: its messages mark angular_velocity as not measured. ${advice}`);
+      throw new InputError(
+        `The topic ${printable(gyroless.name)} has no gyro: its messages mark angular_velocity as not measured. ${advice}`,
+      );
     } else if (options.topic !== undefined && imus.length > 0) throw unknownTopic(options.topic, imus);
     else {
-      const topics = this.#topics.size > 0 ? `Its topics are ${printable([...this.#topics].join(', '), 400)}` : 'It has no topics';
-      throw new InputError(`${name} holds no sensor_msgs/Imu messages. ${topics}. Record the IMU's topic too.`);
+      const topics =
+        this.#topics.size > 0
+          ? `Its topics are ${printable([...this.#topics].join(', '), 400)}`
+          : 'It has no topics';
+      throw new InputError(
+        `${name} holds no sensor_msgs/Imu messages. ${topics}. Record the IMU's topic too.`,
+      );
     }
   }
 
@@ -141,14 +169,19 @@ export class RosMessages {
   #take(item: Reading | [Source, FieldMessage, RosTime]): void {
     if (!this.#imu) {
       this.#held.push(item);
-      const isWhole = !Array.isArray(item) && this.#isAsked(item.source) && isFilled(item.gyro) && isFilled(item.accel);
+      const isWhole =
+        !Array.isArray(item) && this.#isAsked(item.source) && isFilled(item.gyro) && isFilled(item.accel);
       if (isWhole || this.#held.length === MOST_HELD) this.#choose();
     } else if (Array.isArray(item)) {
       if (item[0] === this.#field) this.#addField(item[1], item[2]);
     } else if (item.source === this.#imu) this.#addImu(item);
     else if (item.source === this.#accel && item.accel) {
       const { x, y, z } = item.accel;
-      this.#aligner.add('accel', secondsBetween(this.#origin as RosTime, item.time), [x, y, z].map((value) => value * this.#factors.accel));
+      this.#aligner.add(
+        'accel',
+        secondsBetween(this.#origin as RosTime, item.time),
+        [x, y, z].map((value) => value * this.#factors.accel),
+      );
     }
   }
 
@@ -156,20 +189,27 @@ export class RosMessages {
   #choose(): void {
     const held = this.#held.splice(0);
     const readings = held.filter((item): item is Reading => !Array.isArray(item));
-    const sources = [...new Set(readings.map(({ source }) => source))].sort((a, b) => Number(b.kind === 'Imu') - Number(a.kind === 'Imu'));
+    const sources = [...new Set(readings.map(({ source }) => source))].sort(
+      (a, b) => Number(b.kind === 'Imu') - Number(a.kind === 'Imu'),
+    );
     const has = (source: Source, test: (reading: Reading) => boolean): boolean =>
       readings.some((reading) => reading.source === source && test(reading));
     const [turns, feels] = [({ gyro }: Reading) => isFilled(gyro), ({ accel }: Reading) => isFilled(accel)];
-    const asked = sources.filter((source) => this.#isAsked(source) && has(source, ({ gyro }) => gyro !== undefined));
+    const asked = sources.filter(
+      (source) => this.#isAsked(source) && has(source, ({ gyro }) => gyro !== undefined),
+    );
     // A simulated IMU at rest reads exactly zero too, so zeros alone rule a topic out only beside one that is half empty.
     const halves = asked.filter((source) => has(source, turns) && !has(source, feels));
     const whole = asked.find((source) => has(source, turns) && has(source, feels));
     const imu = (this.#imu = (halves.length === 0 ? asked[0] : (whole ?? halves[0])) as Source | undefined);
     const likeness = (source: Source): number => sharedStart(source.name, imu?.name ?? '');
     if (imu && !has(imu, feels))
-      [this.#accel] = sources.filter((source) => has(source, feels) && !has(source, turns)).sort((a, b) => likeness(b) - likeness(a));
+      [this.#accel] = sources
+        .filter((source) => has(source, feels) && !has(source, turns))
+        .sort((a, b) => likeness(b) - likeness(a));
     for (const source of sources)
-      if (source === this.#accel || !has(source, ({ gyro }) => gyro !== undefined)) this.#withoutGyro.add(source);
+      if (source === this.#accel || !has(source, ({ gyro }) => gyro !== undefined))
+        this.#withoutGyro.add(source);
     if (!imu) return;
     this.#chooseField();
     const { time } = readings.find(({ source }) => source === imu) as Reading;
@@ -195,7 +235,11 @@ export class RosMessages {
   }
 
   #timeOf(stamp: RosTime | undefined, logTime: RosTime, source: Source): RosTime {
-    if (!stamp && source.kind !== 'MagneticField' && (this.#imu ? source === this.#imu : this.#isAsked(source))) {
+    if (
+      !stamp &&
+      source.kind !== 'MagneticField' &&
+      (this.#imu ? source === this.#imu : this.#isAsked(source))
+    ) {
       this.#unstamped = true;
       this.#stream.notices.warn(
         'stamps-absent',
@@ -224,6 +268,10 @@ export class RosMessages {
     if (!(size > 0)) return;
     const factor = (this.#factors.mag ??=
       unitFactor(unitOfRosField(size, this.#stream.notices), MAG_UNITS) ?? 1);
-    this.#aligner.add('mag', secondsBetween(this.#origin as RosTime, time), [x * factor, y * factor, z * factor]);
+    this.#aligner.add('mag', secondsBetween(this.#origin as RosTime, time), [
+      x * factor,
+      y * factor,
+      z * factor,
+    ]);
   }
 }

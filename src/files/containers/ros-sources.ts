@@ -60,7 +60,9 @@ export function findSources(
   if (path.length === 0 && /^geometry_msgs\/(msg\/)?Vector3Stamped$/.test(type)) {
     const meaning = meaningOf(wordsOf(topic));
     const sensor = topic.endsWith('linear_acceleration') ? 'accel' : meaning.quantity;
-    return (sensor === 'gyro' || sensor === 'accel') && !isDerived(meaning) ? [{ kind: sensor, topic, name: topic, path }] : [];
+    return (sensor === 'gyro' || sensor === 'accel') && !isDerived(meaning)
+      ? [{ kind: sensor, topic, name: topic, path }]
+      : [];
   }
   const own =
     path.length === 0
@@ -74,6 +76,8 @@ export function findSources(
 
 /** Whether a type's definition is worth parsing. */
 export function mentionsSensor(type: string, definition: string): boolean {
-  return /sensor_msgs\/(msg\/)?(Imu|MagneticField)\b/.test(`${type} ${definition}`) || type.endsWith('/Vector3Stamped');
+  return (
+    /sensor_msgs\/(msg\/)?(Imu|MagneticField)\b/.test(`${type} ${definition}`) ||
+    type.endsWith('/Vector3Stamped')
+  );
 }
-

@@ -15,8 +15,10 @@ import { damagedFile, pathOrBytes } from './seekable.js';
 const NANOSECONDS = 1_000_000_000n;
 const MESSAGES_BETWEEN_PAUSES = 1000;
 
-const part = (type: string, fields: string): string => `\n${'='.repeat(80)}\nMSG: ${type}\n${fields.replaceAll(', ', '\n')}`;
-const measured = (type: string, name: string): string => `geometry_msgs/${type} ${name}\nfloat64[9] ${name}_covariance\n`;
+const part = (type: string, fields: string): string =>
+  `\n${'='.repeat(80)}\nMSG: ${type}\n${fields.replaceAll(', ', '\n')}`;
+const measured = (type: string, name: string): string =>
+  `geometry_msgs/${type} ${name}\nfloat64[9] ${name}_covariance\n`;
 const PARTS = [
   part('std_msgs/Header', 'builtin_interfaces/Time stamp, string frame_id'),
   part('geometry_msgs/Vector3', 'float64 x, float64 y, float64 z'),
@@ -59,9 +61,13 @@ function bagOf(database: Database, name: string, explain: (error: unknown) => In
   database.exec('PRAGMA locking_mode = EXCLUSIVE');
   const tables = database.all("SELECT name FROM sqlite_master WHERE type = 'table'").map((row) => row.name);
   if (!tables.includes('topics') || !tables.includes('messages'))
-    throw new InputError(`${name} is an SQLite database, but no ROS 2 bag. Export the table of readings as CSV.`);
+    throw new InputError(
+      `${name} is an SQLite database, but no ROS 2 bag. Export the table of readings as CSV.`,
+    );
   const stored = tables.includes('message_definitions')
-    ? database.all("SELECT topic_type, encoded_message_definition FROM message_definitions WHERE encoding = 'ros2msg'")
+    ? database.all(
+        "SELECT topic_type, encoded_message_definition FROM message_definitions WHERE encoding = 'ros2msg'",
+      )
     : [];
   const topics = database.all('SELECT id, name, type FROM topics ORDER BY id').map(({ id, name, type }) => {
     const fields = STANDARD_FIELDS[String(type)];
@@ -70,7 +76,9 @@ function bagOf(database: Database, name: string, explain: (error: unknown) => In
     return { id: Number(id), name: String(name), type: String(type), definition };
   });
   function* messages(topicIds: readonly number[]): ReturnType<SqliteBag['messages']> {
-    const query = database.prepare(`SELECT topic_id, timestamp, data FROM messages WHERE topic_id IN (${topicIds.join()}) ORDER BY timestamp, id`);
+    const query = database.prepare(
+      `SELECT topic_id, timestamp, data FROM messages WHERE topic_id IN (${topicIds.join()}) ORDER BY timestamp, id`,
+    );
     try {
       for (const { topic_id: topicId, timestamp, data } of query.iterate()) {
         const time = BigInt(timestamp as bigint);
@@ -92,7 +100,8 @@ function bagOf(database: Database, name: string, explain: (error: unknown) => In
 
 export async function withSqliteBag(log: OpenLog, use: (bag: SqliteBag) => Promise<void>): Promise<void> {
   const { name } = log.file;
-  const explain = (error: unknown): InputError => damagedFile(name, error, 'Copy it again, or mend it with ".recover" in sqlite3.');
+  const explain = (error: unknown): InputError =>
+    damagedFile(name, error, 'Copy it again, or mend it with ".recover" in sqlite3.');
   const folder = await mkdtemp(join(tmpdir(), 'plumbline-'));
   let database: Database | undefined;
   try {
@@ -113,14 +122,18 @@ async function readPart(log: OpenLog, messages: RosMessages, { stream, pause }: 
   await withSqliteBag(log, async (bag) => {
     const readers = new Map<number, { name: string; reader: MessageReader }>();
     for (const { id, name, type, definition } of bag.topics) {
-      const definitions = definition && mentionsSensor(type, definition) ? parse(definition, { ros2: true }) : [];
-      if (messages.addTopic(name, type, definitions)) readers.set(id, { name, reader: new MessageReader(definitions) });
+      const definitions =
+        definition && mentionsSensor(type, definition) ? parse(definition, { ros2: true }) : [];
+      if (messages.addTopic(name, type, definitions))
+        readers.set(id, { name, reader: new MessageReader(definitions) });
     }
     let count = 0;
     for (const { topicId, logTime, data } of bag.messages([...readers.keys()])) {
       const { name, reader } = readers.get(topicId) as { name: string; reader: MessageReader };
       if (data[0] === 0x28 && data[1] === 0xb5)
-        throw new InputError(`${log.file.name} has each message compressed. Unpack it with "ros2 bag convert".`);
+        throw new InputError(
+          `${log.file.name} has each message compressed. Unpack it with "ros2 bag convert".`,
+        );
       messages.add(name, logTime, () => {
         try {
           return reader.readMessage(data);
@@ -143,7 +156,11 @@ export async function readRosSqlite(log: OpenLog, job: ReadJob): Promise<boolean
 }
 
 /** The files of a bag that was split, as one log. */
-export async function readRosSqliteParts(name: string, files: readonly LogFile[], job: ReadJob): Promise<void> {
+export async function readRosSqliteParts(
+  name: string,
+  files: readonly LogFile[],
+  job: ReadJob,
+): Promise<void> {
   const messages = new RosMessages(job.stream);
   job.stream.format = 'ros-sqlite';
   for (const file of files) {

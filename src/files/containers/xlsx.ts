@@ -19,14 +19,20 @@ interface XmlListener {
 }
 
 /** Parses a part of the workbook, and pauses after each chunk. */
-async function* parseXml(file: LogFile, listener: XmlListener, onStored?: (bytes: number) => void): AsyncGenerator<void> {
+async function* parseXml(
+  file: LogFile,
+  listener: XmlListener,
+  onStored?: (bytes: number) => void,
+): AsyncGenerator<void> {
   const parser = new SaxesParser();
   const local = (name: string): string => name.slice(name.indexOf(':') + 1);
   parser.on('opentag', ({ name, attributes }) => listener.open?.(local(name), attributes));
   parser.on('text', (text) => listener.text?.(text));
   parser.on('closetag', ({ name }) => listener.close?.(local(name)));
   parser.on('error', (error) => {
-    throw new InputError(`The workbook is damaged in ${file.name} (${printable(messageOf(error))}). Save it again.`);
+    throw new InputError(
+      `The workbook is damaged in ${file.name} (${printable(messageOf(error))}). Save it again.`,
+    );
   });
   const decoder = new TextDecoder();
   for await (const chunk of file.open(onStored)) {
@@ -61,8 +67,10 @@ async function readTimeStyles(file: LogFile | undefined): Promise<boolean[]> {
   await readXml(file, {
     open(name, { numFmtId, formatCode = '' }) {
       inCellStyles ||= name === 'cellXfs';
-      if (name === 'numFmt' && /[hs]/i.test(formatCode.replace(/"[^"]*"|\[[^\]h]*\]|\\./g, ''))) timeFormats.add(Number(numFmtId));
-      if (name === 'xf' && inCellStyles) styles.push(isBuiltInTime(Number(numFmtId)) || timeFormats.has(Number(numFmtId)));
+      if (name === 'numFmt' && /[hs]/i.test(formatCode.replace(/"[^"]*"|\[[^\]h]*\]|\\./g, '')))
+        timeFormats.add(Number(numFmtId));
+      if (name === 'xf' && inCellStyles)
+        styles.push(isBuiltInTime(Number(numFmtId)) || timeFormats.has(Number(numFmtId)));
     },
     close: (name) => void (inCellStyles &&= name !== 'cellXfs'),
   });
@@ -74,13 +82,20 @@ function timeText(days: number): string {
   return Number.isNaN(date.getTime()) ? `${days}` : date.toISOString().slice(days < 1 ? 11 : 0, -1);
 }
 
-async function* sheetText(sheet: LogFile, strings: string[], timeStyles: boolean[], onStored?: (bytes: number) => void): AsyncGenerator<Uint8Array> {
+async function* sheetText(
+  sheet: LogFile,
+  strings: string[],
+  timeStyles: boolean[],
+  onStored?: (bytes: number) => void,
+): AsyncGenerator<Uint8Array> {
   let [text, value, inValue] = ['', '', false];
   let cells: string[] = [];
   let cell: Record<string, string> = {};
   const closeCell = (): void => {
     const letters = /^[A-Z]{1,3}/.exec(cell.r ?? '')?.[0];
-    const column = letters ? [...letters].reduce((sum, letter) => 26 * sum + letter.charCodeAt(0) - 64, 0) - 1 : cells.length;
+    const column = letters
+      ? [...letters].reduce((sum, letter) => 26 * sum + letter.charCodeAt(0) - 64, 0) - 1
+      : cells.length;
     const isTime = value !== '' && (cell.t ?? 'n') === 'n' && timeStyles[Number(cell.s)];
     const shown = cell.t === 's' ? (strings[Number(value)] ?? '') : isTime ? timeText(Number(value)) : value;
     if (shown !== '') cells[Math.min(column, MOST_COLUMNS)] = shown.replace(/[\t\r\n]/g, ' ');
@@ -117,9 +132,13 @@ export async function sheetsOf(files: readonly LogFile[]): Promise<LogFile[]> {
     open: (_, { Id, Target = '' }) => void targets.set(Id, Target.replace(/^(\/?xl\/)?/, 'xl/')),
   });
   await readXml(part('xl/workbook.xml'), {
-    open: (name, attributes) => void (name === 'sheet' && tabs.push({ name: attributes.name, id: attributes['r:id'] })),
+    open: (name, attributes) =>
+      void (name === 'sheet' && tabs.push({ name: attributes.name, id: attributes['r:id'] })),
   });
-  const [strings, timeStyles] = [await readStrings(part('xl/sharedStrings.xml')), await readTimeStyles(part('xl/styles.xml'))];
+  const [strings, timeStyles] = [
+    await readStrings(part('xl/sharedStrings.xml')),
+    await readTimeStyles(part('xl/styles.xml')),
+  ];
   return tabs.flatMap(({ name, id }) => {
     const sheet = part(targets.get(id) ?? '');
     const open: LogFile['open'] = (onStored) => sheetText(sheet as LogFile, strings, timeStyles, onStored);

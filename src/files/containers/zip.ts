@@ -55,7 +55,8 @@ function fileOf(zip: ZipFile, entry: Entry, notices: Notices): LogFile {
 /** Sheets are read as the files of a folder are. Where none names a gyro, the one that holds most is the table. */
 async function readWorkbook(name: string, files: readonly LogFile[], job: ReadJob): Promise<boolean> {
   const sheets = await (await import('./xlsx.js')).sheetsOf(files);
-  if (sheets.length === 0) throw new InputError(`${name} is a spreadsheet without a sheet that can be read. Save it as CSV.`);
+  if (sheets.length === 0)
+    throw new InputError(`${name} is a spreadsheet without a sheet that can be read. Save it as CSV.`);
   const { columns, topic } = job.stream.options;
   if (sheets.length > 1 && !columns && (await readSensorFiles(name, sheets, job))) return true;
   const largest = sheets.reduce((a, b) => (b.size > 2 * a.size ? b : a));
@@ -70,8 +71,10 @@ export async function readZip(log: OpenLog, job: ReadJob): Promise<boolean> {
     checkFileCount(name, entries.length);
     const files = entries.map((entry) => fileOf(zip, entry, job.stream.notices));
     const has = (pattern: RegExp): boolean => files.some((file) => pattern.test(file.name));
-    if (has(/^(content\.xml|xl\/workbook\.bin)$/)) throw new InputError(`${name} is a spreadsheet. Save it as .xlsx or CSV.`);
-    if (has(/^log\.bin$/) && has(/^info\.txt$/)) throw new InputError(`${name} is an ActiGraph GT3X file. Export its IMU data as CSV with ActiLife.`);
+    if (has(/^(content\.xml|xl\/workbook\.bin)$/))
+      throw new InputError(`${name} is a spreadsheet. Save it as .xlsx or CSV.`);
+    if (has(/^log\.bin$/) && has(/^info\.txt$/))
+      throw new InputError(`${name} is an ActiGraph GT3X file. Export its IMU data as CSV with ActiLife.`);
     if (has(/^xl\/workbook\.xml$/)) return await readWorkbook(name, files, job);
     const readFile = async (file: LogFile): Promise<void> => {
       if (/\.zip$/i.test(file.name)) throw new InputError(`${name} holds another zip. Unpack it first.`);
