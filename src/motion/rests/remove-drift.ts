@@ -12,7 +12,7 @@ import {
   type Quaternion,
 } from '../../math/quaternion.js';
 import { significant } from '../../math/rounding.js';
-import { createVector, subtractVectors, type Numbers } from '../../math/vector.js';
+import { createVector, subtractVectors, type Numbers, type Vector3 } from '../../math/vector.js';
 import type { Notices } from '../../sensors/notice.js';
 import { counted } from '../../wording.js';
 import { readRow, writeRow } from '../series.js';
@@ -70,7 +70,7 @@ interface Solution {
 }
 
 /** The turn that levels a force, and leaves the first attitude's yaw as it is. */
-function levellingTurn({ quaternions }: Integrated, force: Numbers): Quaternion {
+function levellingTurn({ quaternions }: Integrated, force: Vector3): Quaternion {
   const turn = levelFromForce(createQuaternion(), force);
   const yawRad =
     yawOf(multiplyQuaternions(createQuaternion(), turn, quaternions)) - yawOf(quaternions.subarray(0, 4));
