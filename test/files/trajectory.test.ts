@@ -108,6 +108,18 @@ describe('tables', () => {
     );
   });
 
+  test('a few rows without a position are dropped, and many leave the attitudes alone', async () => {
+    const table = (...cells: string[]) =>
+      `time_s,qw,qx,qy,qz,x,y,z\n${cells.map((x, t) => `${t},1,0,0,0,${x},0,0\n`).join('')}`;
+    expect([...(await read(table('5', '', '7'))).positionsM!]).toEqual([5, 0, 0, 7, 0, 0]);
+    for (const sparse of [await read(table('5', '', '')), await read(table('', '', ''))])
+      expect([sparse.timesS.length, sparse.positionsM, sparse.said]).toEqual([
+        3,
+        undefined,
+        expect.stringMatching(/only the attitudes/i),
+      ]);
+  });
+
   test('says which of two attitudes it took', async () => {
     const { said } = await read(
       twice('t,a_qw,a_qx,a_qy,a_qz,b_qw,b_qx,b_qy,b_qz\n', (t) => `${t},1,0,0,0,0,1,0,0`),
@@ -271,7 +283,11 @@ describe('ROS logs', () => {
 
   test("a real robot's bag gives its odometry", async (context) => {
     const { timesS, positionsM, source } = await readPath(sharedFile(context, 'captures/ros-bag/jackal.bag'));
-    expect([source.name, timesS.length, positionsM!.length]).toEqual([expect.stringContaining('odom'), ROWS, 3 * ROWS]);
+    expect([source.name, timesS.length, positionsM!.length]).toEqual([
+      expect.stringContaining('odom'),
+      3060,
+      3 * 3060,
+    ]);
   });
 
   test('a log without poses lists its topics', async () => {

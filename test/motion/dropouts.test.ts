@@ -112,7 +112,7 @@ describe('two IMUs across a joint', () => {
       imu((t) => (t > 9 ? Flag.magneticDisturbance : 0)),
       /cannot be trusted.*body b for 10%.*--no-mag/,
     ],
-    ['uncertain headings', imu(() => 0, 4), imu(() => 0, 4), /cannot be trusted.*5.7°/],
+    ['uncertain headings', imu(() => 0, 5), imu(() => 0, 5), /cannot be trusted.*7.1°/],
     ['one without a magnetometer', unaided, sound, /body a: no magnetometer.*cannot be trusted/],
     ['both without', unaided, unaided, /^body a and body b: no magnetometer.*began with the same heading.$/],
     [

@@ -103,10 +103,13 @@ function withoutLostRows(
     for (let at = width * row; at < width * (row + 1); at++) size += Math.abs(series[at]);
     return size;
   };
+  const placed = positionsM ? rowsWhere(timesS.length, (row) => sizeOf(positionsM, 3, row) >= 0).length : 0;
+  // Positions that come more slowly than the attitudes are no reason to thin those.
+  const keepsPositions = needsPositions || placed > timesS.length / 2;
   const isWhole = (row: number): boolean =>
     Number.isFinite(timesS[row]) &&
     sizeOf(quaternions, 4, row) > 2e-6 &&
-    (!needsPositions || !positionsM || sizeOf(positionsM, 3, row) >= 0);
+    (!keepsPositions || !positionsM || sizeOf(positionsM, 3, row) >= 0);
   const rows = rowsWhere(timesS.length, isWhole);
   if (rows.length < timesS.length)
     notices.warn(

@@ -187,8 +187,12 @@ export async function readTrajectoryTable(
   ): Float64Array | undefined => {
     const absent = names.filter((column) => !columns[column]?.some(Number.isFinite));
     if (absent.length === names.length) return undefined;
-    if (absent.length > 0)
-      throw new InputError(`${name} lacks ${absent.join(', ')}. Give all of ${names.join(', ')}, or none.`);
+    if (absent.length > 0) {
+      const message = `${name} lacks ${absent.join(', ')}. Give all of ${names.join(', ')}, or none.`;
+      if (names !== POSITION_COLUMNS || options.needsPositions) throw new InputError(message);
+      notices.warn('positions-incomplete', `${message} Only the attitudes are read.`);
+      return undefined;
+    }
     const factor = unitFactor(layout.unitOf(names[0]) ?? '', units) ?? 1;
     const series = interleave(names.map((column) => columns[column]));
     return factor === 1 ? series : series.map((value) => value * factor);

@@ -12,8 +12,8 @@ import { trustOf, type PoseTrack } from './track.js';
 const UNAIDED_SHARE = 0.5;
 const DISTURBED_SHARE = 0.01;
 const BROKEN_FLAGS = Flag.clipped | Flag.gap;
-/** Two headings are doubted when their σ together passes this for a tenth of the time. */
-const DOUBTFUL_SIGMA_DEG = 5;
+/** Two headings are doubted when their σ together passes this for a tenth of the motion. Two sound ones give 4 to 5°. */
+const DOUBTFUL_SIGMA_DEG = 6;
 const WITHOUT_FIELD =
   'Indoors, replay both with --no-mag, begin with both facing the same way, and keep the run short.';
 
@@ -30,13 +30,14 @@ export function reviewHeadings(
     return { name: track.source.name, flags, headingSigmasRad, shareOf, isJudged: track.flags !== undefined };
   });
   const namesOf = (chosen: typeof bodies): string => chosen.map(({ name }) => name).join(' and ');
-  const isSettled = (row: number): boolean => bodies.every(({ flags }) => !(flags[row] & Flag.aligning));
-  const sigmasDeg = Float64Array.from(
-    timesS,
-    (_, row) =>
-      Math.hypot(bodies[0].headingSigmasRad?.[row] ?? 0, bodies[1].headingSigmasRad?.[row] ?? 0) *
-      DEGREES_PER_RADIAN,
-  ).filter((_, row) => isSettled(row));
+  const rowsWithout = (bits: number): number[] =>
+    Array.from(timesS, (_, row) => row).filter((row) => bodies.every(({ flags }) => !(flags[row] & bits)));
+  // Until a sensor has turned, its σ allows for iron that it cannot yet tell from the field. So rests count only if there is little else.
+  const [settled, moving] = [Flag.aligning, Flag.aligning | Flag.atRest].map(rowsWithout);
+  const sigmasDeg = (moving.length > settled.length / 10 ? moving : settled).map(
+    (row) =>
+      Math.hypot(...bodies.map(({ headingSigmasRad }) => headingSigmasRad?.[row] ?? 0)) * DEGREES_PER_RADIAN,
+  );
 
   const disturbed = bodies.filter(({ shareOf }) => shareOf(Flag.magneticDisturbance) >= DISTURBED_SHARE);
   const unaided = bodies.filter(
