@@ -33,7 +33,9 @@ export function linearisedPosition(leader: Elements, follower: Elements, timeS: 
 
 /** The rate at which `linearisedPosition` changes, in m/s. */
 export function linearisedVelocity(leader: Elements, follower: Elements, timeS: number): Vector3 {
-  const [before, after] = [-0.05, 0.05].map((offsetS) => linearisedPosition(leader, follower, timeS + offsetS));
+  const [before, after] = [-0.05, 0.05].map((offsetS) =>
+    linearisedPosition(leader, follower, timeS + offsetS),
+  );
   return after.map((value, axis) => (value - before[axis]) / 0.1);
 }
 

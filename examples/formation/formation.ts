@@ -93,7 +93,13 @@ function truthAt(timeS: number, plan: Required<Plan>, leaderStart: Matrix3): Tru
   const leader = orbitState(plan.leader, timeS);
   const follower = orbitState(plan.follower, timeS);
   const leaderAxes = turns(leaderStart, ['z', spinRate * timeS]);
-  const followerAxes = turns(leaderStart, ['z', OFFSET_RAD], ['y', OFFSET_RAD], ['x', OFFSET_RAD], ['z', spinRate * timeS]);
+  const followerAxes = turns(
+    leaderStart,
+    ['z', OFFSET_RAD],
+    ['y', OFFSET_RAD],
+    ['x', OFFSET_RAD],
+    ['z', spinRate * timeS],
+  );
   const inverse = (axes: Matrix3): Matrix3 => transposeMatrix(createMatrix(), axes);
   const inAxes = (axes: Matrix3, vector: Numbers): Vector3 =>
     transformVector(createVector(), inverse(axes), vector);
@@ -118,7 +124,9 @@ interface OrbitalView {
 
 /** From the leader's body axes. The orbital frame turns at `orbitRate` about z, which takes its share of the velocity. */
 function inOrbitalFrame({ orbitalFromBody }: Truth, body: OrbitalView, orbitRate: number): OrbitalView {
-  const [positionM, velocity] = [body.positionM, body.velocity].map((vector) => transformVector(createVector(), orbitalFromBody, vector));
+  const [positionM, velocity] = [body.positionM, body.velocity].map((vector) =>
+    transformVector(createVector(), orbitalFromBody, vector),
+  );
   velocity[0] += orbitRate * positionM[1];
   velocity[1] -= orbitRate * positionM[0];
   return { positionM, velocity };
@@ -132,7 +140,13 @@ function createErrors(rows: number): Errors {
   return { positionCm: threeSeries(rows), velocityMmps: threeSeries(rows), attitudeDeg: threeSeries(rows) };
 }
 
-function record(errors: Errors, row: number, truth: OrbitalView & Pick<Truth, 'attitude'>, attitude: Numbers, seen: OrbitalView): void {
+function record(
+  errors: Errors,
+  row: number,
+  truth: OrbitalView & Pick<Truth, 'attitude'>,
+  attitude: Numbers,
+  seen: OrbitalView,
+): void {
   const turn = conjugateQuaternion(createQuaternion(), truth.attitude);
   const yawPitchRoll = eulerFromQuaternion(createVector(), multiplyQuaternions(turn, turn, attitude));
   for (let axis = 0; axis < 3; axis++) {
@@ -143,13 +157,24 @@ function record(errors: Errors, row: number, truth: OrbitalView & Pick<Truth, 'a
 }
 
 /** Flies the formation by both methods. The same plan gives the same noise. */
-export function compareMethods({ spinRate, leader = LEADER, follower = FOLLOWER, rateNoise = 0 }: Plan): Comparison {
+export function compareMethods({
+  spinRate,
+  leader = LEADER,
+  follower = FOLLOWER,
+  rateNoise = 0,
+}: Plan): Comparison {
   const timesS = evenTimes(0, DURATION_S, 1 / STEP_S);
   const leaderStart = orbitState(leader, 0).orbitalFrame;
-  const truths = Array.from(timesS, (timeS) => truthAt(timeS, { spinRate, leader, follower, rateNoise }, leaderStart));
+  const truths = Array.from(timesS, (timeS) =>
+    truthAt(timeS, { spinRate, leader, follower, rateNoise }, leaderStart),
+  );
   const random = new Random(1);
   const [leaderTwists, followerTwists] = (['leaderTwist', 'followerTwist'] as const).map((body) =>
-    truths.map((truth) => truth[body].map((value, i) => (i < 3 ? value + (rateNoise / Math.sqrt(STEP_S)) * random.normal() : value))),
+    truths.map((truth) =>
+      truth[body].map((value, i) =>
+        i < 3 ? value + (rateNoise / Math.sqrt(STEP_S)) * random.normal() : value,
+      ),
+    ),
   );
 
   // The dual quaternions get the first relative pose and the twists at each step, and nothing more.
@@ -167,7 +192,11 @@ export function compareMethods({ spinRate, leader = LEADER, follower = FOLLOWER,
     const attitude = readRow(createQuaternion(), quaternions, row);
     const velocity = rotateVector(createVector(), attitude, followerTwists[row].slice(3));
     subtractVectors(velocity, velocity, leaderTwists[row].slice(3));
-    const seen = inOrbitalFrame(truth, { positionM: readRow(createVector(), positionsM, row), velocity }, meanMotion(leader));
+    const seen = inOrbitalFrame(
+      truth,
+      { positionM: readRow(createVector(), positionsM, row), velocity },
+      meanMotion(leader),
+    );
     record(dualQuaternions, row, exact, attitude, seen);
     record(classical, row, exact, classicalAttitude, {
       positionM: linearisedPosition(leader, follower, timesS[row]),

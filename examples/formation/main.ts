@@ -16,8 +16,14 @@ const flights = [
   { name: 'spin 1°/s', ...compareMethods({ spinRate: RADIANS_PER_DEGREE }) },
   { name: 'noisy rates', ...compareMethods({ spinRate: 1, rateNoise: RATE_NOISE }) },
 ];
-const results = { flights, withoutLead: compareMethods({ spinRate: 1, ...WITHOUT_LEAD }), curves: orbitCurves() };
-console.log([tableText(errorTable(results)), `${BASELINE_NOTE}\n`, tableText(curveTable(results))].join('\n'));
+const results = {
+  flights,
+  withoutLead: compareMethods({ spinRate: 1, ...WITHOUT_LEAD }),
+  curves: orbitCurves(),
+};
+console.log(
+  [tableText(errorTable(results)), `${BASELINE_NOTE}\n`, tableText(curveTable(results))].join('\n'),
+);
 
 const page = selfContainedPage('report', 'Two satellites in formation', formationReport(results));
 try {

@@ -21,14 +21,18 @@ export function orbitCurves(): OrbitCurve[] {
   const states = Array.from(keyTimesS, (timeS) => orbitState(LEADER, timeS));
   const keys = {
     timesS: keyTimesS,
-    quaternions: states.flatMap(({ orbitalFrame }) => [...quaternionFromMatrix(createQuaternion(), orbitalFrame)]),
+    quaternions: states.flatMap(({ orbitalFrame }) => [
+      ...quaternionFromMatrix(createQuaternion(), orbitalFrame),
+    ]),
     positionsM: states.flatMap(({ positionM }) => [...positionM]),
   };
   const timesS = evenTimes(0, DURATION_S, 0.2);
   return POSE_METHODS.map((method) => {
     const { positionsM = [] } = new PoseCurve(keys, { method }).sample(timesS);
     const errorsM = timesS.map((timeS, row) =>
-      Math.hypot(...orbitState(LEADER, timeS).positionM.map((value, axis) => positionsM[3 * row + axis] - value)),
+      Math.hypot(
+        ...orbitState(LEADER, timeS).positionM.map((value, axis) => positionsM[3 * row + axis] - value),
+      ),
     );
     return { method, timesS, errorsM };
   });

@@ -1,5 +1,11 @@
 import { significant } from '../../src/math/rounding.js';
-import { thinSeries, type ChartBlock, type Report, type ReportSection, type TableBlock } from '../../src/reports/report.js';
+import {
+  thinSeries,
+  type ChartBlock,
+  type Report,
+  type ReportSection,
+  type TableBlock,
+} from '../../src/reports/report.js';
 import { DURATION_S, STEP_S, worst, type Comparison, type Errors } from './formation.js';
 import { KEY_SPACING_S, type OrbitCurve } from './orbit-curves.js';
 
@@ -54,7 +60,13 @@ function tableOf([columns, ...rows]: string[][]): TableBlock {
   return { type: 'table', columns, rows: rows.map((cells) => ({ cells })) };
 }
 
-function chartOf(title: string, unit: string, timesS: Float64Array, labels: string[], series: Float64Array[]): ChartBlock {
+function chartOf(
+  title: string,
+  unit: string,
+  timesS: Float64Array,
+  labels: string[],
+  series: Float64Array[],
+): ChartBlock {
   return {
     type: 'chart',
     title,
@@ -64,7 +76,11 @@ function chartOf(title: string, unit: string, timesS: Float64Array, labels: stri
   };
 }
 
-function errorSection(title: string, timesS: Float64Array, { positionCm, velocityMmps, attitudeDeg }: Errors): ReportSection {
+function errorSection(
+  title: string,
+  timesS: Float64Array,
+  { positionCm, velocityMmps, attitudeDeg }: Errors,
+): ReportSection {
   const nanodegrees = attitudeDeg.map((errors) => errors.map((error) => error * 1e9));
   return {
     title,
@@ -79,11 +95,16 @@ function errorSection(title: string, timesS: Float64Array, { positionCm, velocit
 export function formationReport(results: Results): Report {
   const { flights, withoutLead, curves } = results;
   const [{ timesS, relative }] = flights;
-  const curveCharts = curves.map(({ method, errorsM, ...curve }) => chartOf(method, 'error (m)', curve.timesS, ['distance from the orbit'], [errorsM]));
+  const curveCharts = curves.map(({ method, errorsM, ...curve }) =>
+    chartOf(method, 'error (m)', curve.timesS, ['distance from the orbit'], [errorsM]),
+  );
   return {
     subtitle: `The follower as seen from the leader, over ${DURATION_S} s in steps of ${STEP_S} s, against exact two-body motion`,
     sections: [
-      { title: 'Worst errors', blocks: [tableOf(errorTable(results)), { type: 'text', text: BASELINE_NOTE }] },
+      {
+        title: 'Worst errors',
+        blocks: [tableOf(errorTable(results)), { type: 'text', text: BASELINE_NOTE }],
+      },
       {
         title: "The follower in the leader's orbital frame, by dual quaternions",
         blocks: [
@@ -91,13 +112,19 @@ export function formationReport(results: Results): Report {
           chartOf('Relative velocity', 'm/s', timesS, ORBITAL_AXES, relative.velocityMps),
         ],
       },
-      { title: "The leader's orbit through key poses", blocks: [tableOf(curveTable(results)), ...curveCharts] },
+      {
+        title: "The leader's orbit through key poses",
+        blocks: [tableOf(curveTable(results)), ...curveCharts],
+      },
       ...flights.flatMap(({ name, dualQuaternions, classical }) => [
         errorSection(`Dual quaternions, ${name}`, timesS, dualQuaternions),
         errorSection(`Classical method, ${name}`, timesS, classical),
       ]),
       errorSection("The paper's baseline, with no lead", timesS, withoutLead.classical),
-      { title: 'Assumptions', blocks: [...ASSUMPTIONS, `The case is from ${SOURCE}`].map((text) => ({ type: 'text', text })) },
+      {
+        title: 'Assumptions',
+        blocks: [...ASSUMPTIONS, `The case is from ${SOURCE}`].map((text) => ({ type: 'text', text })),
+      },
     ],
   };
 }

@@ -35,11 +35,21 @@ test.for([1, 2, 3, 4])('the errors of a cheap sensor are recovered (seed %i)', (
   expectClose([left[1] + left[3], left[2] + left[6], left[5] + left[7]], [0, 0, 0], 0.15 * DEGREE);
   expect(distance(calibration.mag!.offset!, imu.mag.bias)).toBeLessThan(0.01 * FIELD_UT);
   // The other two are turned to match. The gyro's scale is by the device's own clock, which runs 0.5% fast.
-  const frame = left.map((value, at) => (at % 4 === 0 ? 1 : (value - left[3 * (at % 3) + Math.floor(at / 3)]) / 2));
+  const frame = left.map((value, at) =>
+    at % 4 === 0 ? 1 : (value - left[3 * (at % 3) + Math.floor(at / 3)]) / 2,
+  );
   const gyro = multiplyMatrices(createMatrix(), calibration.gyro!.matrix!, imu.gyro.matrix);
-  expectClose(gyro.map((value) => value * 1.005), frame, 0.002);
+  expectClose(
+    gyro.map((value) => value * 1.005),
+    frame,
+    0.002,
+  );
   const iron = multiplyMatrices(createMatrix(), calibration.mag!.matrix!, imu.mag.matrix);
-  expectClose(iron.map((value) => value / iron[0]), frame, 0.012);
+  expectClose(
+    iron.map((value) => value / iron[0]),
+    frame,
+    0.012,
+  );
 });
 
 test('six faces give bias and scale, and say that misalignment was not seen', () => {

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { test } from 'vitest';
 import * as math from '../../src/math/index.js';
 import { expectClose } from '../support/numbers.js';
 

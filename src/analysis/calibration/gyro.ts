@@ -83,7 +83,8 @@ function firmFit(turns: readonly Turn[]): (TurnFit & { isWhole: boolean }) | und
   const attempt = (elements: number[]): (TurnFit & { isWhole: boolean })[] => {
     if (2 * turns.length < elements.length) return [];
     const fit = fitTurns(turns, elements, scale);
-    const isSound = mixingOf(fit.matrix) <= LARGEST_MIXING && SCALE_ELEMENTS.every((at) => fit.matrix[at] > 0);
+    const isSound =
+      mixingOf(fit.matrix) <= LARGEST_MIXING && SCALE_ELEMENTS.every((at) => fit.matrix[at] > 0);
     const isFirm = fit.sigma <= FAIR.sigma && missDeg(fit.turns, fit.matrix) <= FAIR.residualDeg;
     return isSound && isFirm ? [{ ...fit, isWhole: elements === ALL_ELEMENTS }] : [];
   };
