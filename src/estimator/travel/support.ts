@@ -1,13 +1,15 @@
 import { STANDARD_GRAVITY } from '../../sensors/units.js';
 import { FORWARD, LEFT, type TravelAid } from '../aids/travel.js';
 import { Aid } from '../attitude.js';
+import { diagonal } from '../error-filter.js';
 import type { Hypothesis } from '../hypothesis.js';
+import { LAYOUT } from '../state.js';
+
+const { TILT } = LAYOUT;
 
 /** Mean squares are taken over this time, and a change of velocity fades over this one. */
 const MEMORY_S = 2;
 const SWING_MEMORY_S = 10;
-/** Less acceleration than this shows nothing either way, as 2° of tilt error give as much: m/s². */
-export const NOTABLE_ACCELERATION = 0.3;
 /** A model has support when the acceleration is this many times what it leaves unexplained. */
 const MARGIN = 1.5;
 /** With nothing to explain it loses a little, so that an idle family comes to an end. */
@@ -19,8 +21,9 @@ const HAND_SWING = 1.5;
 const RUNNING_SPEED = 4;
 /** A rate of tilting counts as the change of gravity that it brings in this time. */
 const TILTING_S = 0.7;
-/** Camber, body roll and a mounting by eye lean a car by up to this much, rad. */
+/** Camber, body roll and a mounting by eye lean a car by up to this much, rad. More counts this many times. */
 const USUAL_LEAN = 0.12;
+const LEAN_WEIGHT = 3;
 /** The models' noises allow for errors that last, so a fitting one has mean squared innovations under this share of S. */
 const FITTING_SHARE = 0.6;
 const MISFIT_PENALTY = 2;
@@ -46,7 +49,13 @@ export class Support {
   #neutral = 0;
 
   restart(): void {
-    this.value = this.#acceleration = this.#witnessed = this.#unexplained = this.#swingSquared = this.#misfit = 0;
+    this.value =
+      this.#acceleration =
+      this.#witnessed =
+      this.#unexplained =
+      this.#swingSquared =
+      this.#misfit =
+        0;
     this.#swing[0] = this.#swing[1] = 0;
   }
 
@@ -63,14 +72,16 @@ export class Support {
     else this.#judgePath(hypothesis, travel);
 
     const share = interval.durationS / (MEMORY_S + interval.durationS);
-    this.#acceleration += share * (Math.max(0, own[0] ** 2 + own[1] ** 2 - this.#neutral) - this.#acceleration);
+    this.#acceleration +=
+      share * (Math.max(0, own[0] ** 2 + own[1] ** 2 - this.#neutral) - this.#acceleration);
     this.#witnessed += share * ((seen[0] ** 2 + seen[1] ** 2) / WITNESSED_SHARE ** 2 - this.#witnessed);
     this.#unexplained += share * (this.#against - this.#unexplained);
     this.#swingSquared += share * (swing[0] ** 2 + swing[1] ** 2 - this.#swingSquared);
     this.#misfit += share * (innovationSquares[Aid.travel] / innovationVariances[Aid.travel] - this.#misfit);
 
-    const floor = NOTABLE_ACCELERATION ** 2;
-    const ratio = (Math.min(this.#acceleration, this.#witnessed) + floor) / (MARGIN ** 2 * this.#unexplained + floor);
+    const floor = travel.model.notableAcceleration ** 2;
+    const ratio =
+      (Math.min(this.#acceleration, this.#witnessed) + floor) / (MARGIN ** 2 * this.#unexplained + floor);
     this.value = Math.log(ratio) + IDLE_SUPPORT - MISFIT_PENALTY * Math.max(0, this.#misfit - FITTING_SHARE);
     const outruns = travel.speed > RUNNING_SPEED + 2 * travel.speedSigma;
     if (this.value > 0 && !outruns) this.value *= Math.min(1, (this.#swingSquared / HAND_SWING ** 2) ** 2);
@@ -83,7 +94,10 @@ export class Support {
   }
 
   /** A car hardly tilts. A plane banks so that it feels no sideways force, and its speeding up says nothing. */
-  #judgePath({ prediction, interval, stillness, innovationSquares }: Hypothesis, travel: TravelAid): void {
+  #judgePath(
+    { filter, prediction, interval, stillness, innovationSquares }: Hypothesis,
+    travel: TravelAid,
+  ): void {
     const { rotation, meanRate, sustainedAcceleration } = prediction;
     const { durationS } = interval;
     const { axes, model } = travel;
@@ -92,11 +106,14 @@ export class Support {
       speedingUp = 0;
     for (let axis = 0; axis < 3; axis++) {
       const at = 3 * axis;
-      const turn = rotation[at] * meanRate[0] + rotation[at + 1] * meanRate[1] + rotation[at + 2] * meanRate[2];
+      const turn =
+        rotation[at] * meanRate[0] + rotation[at + 1] * meanRate[1] + rotation[at + 2] * meanRate[2];
       if (axis < 2) tiltingSquared += (turn / durationS) ** 2;
       speedingUp += (rotation[at + axes[FORWARD]] * sustainedAcceleration[axis]) / durationS;
     }
-    const lean = Math.max(0, Math.abs(rotation[6 + axes[LEFT]]) / durationS - USUAL_LEAN);
+    const tiltSigma = Math.sqrt(filter.covariance[diagonal(TILT)] + filter.covariance[diagonal(TILT + 1)]);
+    const lean =
+      LEAN_WEIGHT * Math.max(0, Math.abs(rotation[6 + axes[LEFT]]) / durationS - USUAL_LEAN - tiltSigma);
     const sideways = flies ? stillness.block.meanForce[axes[LEFT]] : STANDARD_GRAVITY * lean;
     const airborne = flies && travel.speed + 2 * travel.speedSigma > RUNNING_SPEED;
     this.#against =
