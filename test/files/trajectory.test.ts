@@ -262,12 +262,14 @@ describe('ROS logs', () => {
   test('an SQLite bag is read without the definitions that it lacks', async () => {
     const path = temporary('run.db3');
     const database = new sqlite.Database(path);
-    database.exec('CREATE TABLE topics(id, name, type); CREATE TABLE messages(topic_id, timestamp, data)');
+    database.exec(
+      'CREATE TABLE topics(id, name, type); CREATE TABLE messages(id INTEGER PRIMARY KEY, topic_id, timestamp, data)',
+    );
     for (const [id, { topic, type, count, text, make }] of TOPICS.entries()) {
       database.run('INSERT INTO topics VALUES(?, ?, ?)', [id, topic, type.replace('/', '/msg/')]);
       const encoder = new Ros2Writer(parse(text + parts(true), { ros2: true }));
       for (let i = 0; i < count; i++)
-        database.run('INSERT INTO messages VALUES(?, 7, ?)', [id, encoder.writeMessage(make(i))]);
+        database.run('INSERT INTO messages VALUES(NULL, ?, 7, ?)', [id, encoder.writeMessage(make(i))]);
     }
     database.close();
     for (const [topic, x] of [
