@@ -50,12 +50,16 @@ async function headOf(file: LogFile, stream: SampleStream): Promise<Peeked> {
 async function surveyFile(file: LogFile, stream: SampleStream): Promise<SensorFile[]> {
   const head = await headOf(file, stream);
   // The flags are for the log as a whole.
-  const setup = { options: {}, notices: new Notices(), fileName: file.name };
+  const setup = { options: {}, notices: new Notices(), fileName: file.name, attitudeServes: true };
   try {
     const { lines = [] } = openingLines(head) ?? {};
-    const survey = surveyText(lines, { ...setup, ended: true, attitudeServes: true });
-    const isNamed = survey && (survey.kind === 'table' ? survey.isHeader(survey.opening.names) : survey.format !== 'numbers');
-    return isNamed && survey.opening.rows.length > 0 ? [{ file, survey, plan: findSensors(survey, setup) }] : [];
+    const survey = surveyText(lines, { ...setup, ended: true });
+    const isNamed =
+      survey &&
+      (survey.kind === 'table' ? survey.isHeader(survey.opening.names) : survey.format !== 'numbers');
+    return isNamed && survey.opening.rows.length > 0
+      ? [{ file, survey, plan: findSensors(survey, setup) }]
+      : [];
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     stream.notices.warn('file-passed-over', `${file.name} is passed over. ${error.message}`);
@@ -202,7 +206,11 @@ class PartReader {
         damage,
         sink: (sample) => void this.#waiting.push(new Sample().copyFrom(sample)),
         onLayout: ({ assumed = [], ...own }) =>
-          void Object.assign(layout, own, { columns: undefined, hasTopics: true, assumed: [...(layout.assumed ?? []), ...assumed] }),
+          void Object.assign(layout, own, {
+            columns: undefined,
+            hasTopics: true,
+            assumed: [...(layout.assumed ?? []), ...assumed],
+          }),
       },
       { file: { name: file.name, survey, part: { sensors: plan, origin } } },
     );

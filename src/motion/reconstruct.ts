@@ -24,7 +24,7 @@ import { removeDrift } from './rests/remove-drift.js';
 import { driftSetup, openingOf, type RestOptions } from './rests/setup.js';
 import { firstAttitude, isLikeGravity, layoutOf, statedAttitude, type Rig } from './rig.js';
 import { savitzkyGolay } from './savitzky-golay.js';
-import { interleave } from './series.js';
+import { addSeries, interleave } from './series.js';
 import { smoothedAttitudes } from './smoothed-attitude.js';
 import { meanOf } from './still-stretches.js';
 
@@ -82,7 +82,8 @@ export interface ReconstructedMotion {
 export const DEFAULT_WINDOW = 9;
 export const DEFAULT_ORDER = 5;
 
-/** Drift is mentioned once the position's standard deviation passes this, in metres. */
+/** In a recording this long, drift is mentioned once the position's standard deviation passes so many metres. */
+const LONG_S = 10;
 const NOTABLE_SIGMA_M = 1;
 
 /**
@@ -115,9 +116,9 @@ export function reconstruct(
 
   const { rates, angularAccelerations, accelerometers } = smoothReadings(readings, window, options.order);
   const { forces, misfit } = layout.solve(accelerometers, rates, angularAccelerations);
-  const smoothedAway = layout
-    .solve(readings.accelerometers, raw.rates, angularAccelerations)
-    .forces.map((force, at) => force - forces[at]);
+  // What the smoothing took out is put back for the spectra.
+  const smoothedAway = layout.solve(readings.accelerometers, raw.rates, angularAccelerations).forces;
+  addSeries(smoothedAway, forces, -1);
 
   const firstForce = meanOf(forces, { start: 0, end: Math.max(1, openingRows - window) });
   // A falling body's readings are steady too.
@@ -155,7 +156,7 @@ export function reconstruct(
   for (const series of [coning.coningDeg, coning.moving]) series.fill(0, 0, restRows);
   const unfiltered = {
     rates: raw.rates,
-    accelerations: smoothedAway.map((value, at) => value + accelerations[at]),
+    accelerations: addSeries(smoothedAway, accelerations),
   };
   return {
     frame,
@@ -230,7 +231,7 @@ function removeOffset(forces: Float64Array, offset: Vector3, isResting: boolean)
 
 function mentionDrift(positionSigmas: Float64Array, timesS: Float64Array, notices: Notices): void {
   const row = Math.floor(positionSigmas.findIndex((sigmaM) => sigmaM > NOTABLE_SIGMA_M) / 3);
-  if (row < 0) return;
+  if (row < 0 || timesS[timesS.length - 1] - timesS[0] <= LONG_S) return;
   notices.inform(
     'drift',
     `From ${timesS[row].toFixed(1)} s on, the position is uncertain by over ${NOTABLE_SIGMA_M} m; the report plots it. Let the body rest more often, keep a part with --from-s and --to-s, or give --high-pass-hz if it moves about one place.`,

@@ -11,9 +11,11 @@ const TIME_NAMES = [
   /^(ts|(sample|sensor|device|elapsed|relative|unix|utc|rtc|up|date)time(stamp)?|time(elapsed|utc)|elapsed|stamp|epoch|clock|zeit|temps|tiempo|tempo|waktu|czas|время|时间|时间戳|時間|시간)$/,
   /^date$/,
 ];
-const TIME_WORD = /^(t|ts|\w*time(stamps?)?|stamp|ticks?|epoch|elapsed|clock|secs?|seconds|millis|micros|zeit(stempel)?|时间戳?)$/;
+const TIME_WORD =
+  /^(t|ts|\w*time(stamps?)?|stamp|ticks?|epoch|elapsed|clock|secs?|seconds|millis|micros|zeit(stempel)?|时间戳?)$/;
 /** Beside a word for time, these name a length of it. */
-const SPAN_WORD = /^(delta|d|dt|diff(erence)?|step|duration|period|offset|zone|integral|loop|cycle|latency|delay|out)$/;
+const SPAN_WORD =
+  /^(delta|d|dt|diff(erence)?|step|duration|period|offset|zone|integral|loop|cycle|latency|delay|out)$/;
 
 /** How good a name is for a time: lower is better. Up to `SURE_RANK` it can mean nothing else. */
 export function timeRankOf({ bare, words, written = '' }: Heading): number {
@@ -44,5 +46,7 @@ export function likelyTimeUnit(times: readonly number[]): keyof typeof TIME_UNIT
   );
   if (sinceEpoch && !(step * TIME_UNITS[sinceEpoch] < 1e-5)) return sinceEpoch;
   if (!(step >= 0.5) || (step < 0.9 && !times.every(Number.isInteger))) return 's';
+  // Fractions a second or two apart are a slow logger's seconds. At 1000 Hz there would be many more of them.
+  if (step < 2.1 && times.length >= 20 && times.length < 1000 && !times.every(Number.isInteger)) return 's';
   return step < 240 ? 'ms' : step < 240e3 ? 'us' : 'ns';
 }
