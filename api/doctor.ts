@@ -1,5 +1,5 @@
 import type { Diagnosis } from '../src/analysis/doctor/doctor.js';
-import type { Input } from '../src/files/file-bytes.js';
+import { holdErrors, type Input } from '../src/files/file-bytes.js';
 import type { WithUnits } from '../src/pipeline/unit-names.js';
 import { capture, USUAL_DURATIONS_S, type CaptureOptions } from './capture.js';
 
@@ -28,6 +28,7 @@ export async function diagnose<Unit extends string = string>(
   input: Input,
   options?: WithUnits<DiagnoseOptions, Unit>,
 ): Promise<Diagnosis> {
+  holdErrors(input);
   const { examine, withTriedAdvice } = await import('../src/analysis/doctor/doctor.js');
   const { onReading, onFiles, ...given }: DiagnoseOptions = options ?? {};
   const setup = { usualDurationS: USUAL_DURATIONS_S.doctor, asSent: true };

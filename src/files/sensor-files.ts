@@ -8,7 +8,7 @@ import { sharedStart, unknownTopic } from '../sensors/topics.js';
 import { splitCells } from '../text/cells.js';
 import { PLAIN_TABLE } from '../text/families.js';
 import type { Quantity } from '../text/names.js';
-import { findSensors, type Sensors } from '../text/plan.js';
+import { findSensors, type Sensors } from '../text/sensor-fields.js';
 import { surveyText, type Survey } from '../text/survey.js';
 import { TextReader, warnOfMissingGravity } from '../text/text-reader.js';
 import type { Origin } from '../text/time-reader.js';

@@ -24,7 +24,7 @@ export interface Group {
 
 /** What a header says of a column that holds counts, or has been through a filter. It is no unit. */
 const NO_UNIT =
-  /^(lsb|raw|counts?|cnts?|adc|digits?|bits?|int\d*|no[ _]?units?|(un)?cal(ibrated)?|filtered|none|-|float)$/;
+  /^(lsb|raw|counts?|cnts?|adc|digits?|bits?|int\d*|no[ _]?units?|(un)?cal(ibrated)?|filtered|none|-|float|rps)$/;
 const SECOND_BEST =
   /^(raw|uncal(ibrated)?|adc|counts?|smooth(ed)?|filt(ered)?|lpf|avg|mean|kalman|norm(alized)?|high)$/;
 /** Units within a name that only the sensor makes plain, as in gyro_rad[0]. */

@@ -8,7 +8,7 @@ import { Sample } from '../sensors/sample.js';
 import { unitFactors, type Units } from '../sensors/units.js';
 import { ACCEL, COLUMN_NAMES, findColumn, GYRO, MAG, MOVEMENT, REFERENCE } from './columns.js';
 import type { Family } from './families.js';
-import type { Groups } from './plan.js';
+import type { Groups } from './sensor-fields.js';
 
 export interface SamplePlan {
   /** The name in sample CSV of each field, or _. */

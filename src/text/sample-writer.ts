@@ -11,6 +11,7 @@ import { SecondSpreader } from './second-spreader.js';
 import { TimeReader, type Origin } from './time-reader.js';
 
 const MOST_DEVICES = 100;
+const STATED_RATE = /^\W*sampl(?:e|ing)[ _]?(?:rate|frequency)[\s:=,;"]+([1-9][\d.]*)[\s,;"]*hz/im;
 
 /** Tells the records of one device from those of the others that share its log. */
 class DeviceChoice {
@@ -58,7 +59,7 @@ export class SampleWriter {
   readonly #wrapS: number;
   readonly #spreader: SecondSpreader | undefined;
   readonly #devices: DeviceChoice | undefined;
-  /** For a table without times whose family has a usual rate, or 0. */
+  /** For a table without times that states its rate or whose family has a usual one, or 0. */
   readonly #rateHz: number;
   #count = 0;
   /** The clock goes by the first sample, so that one must have a time if any has. */
@@ -83,8 +84,11 @@ export class SampleWriter {
       (field) => field >= 0,
     );
     this.#awaitsTime = fields.rows.some((row) => row[this.#timeField]);
-    this.#rateHz = time || options.rateHz ? 0 : (family.usualRateHz ?? 0);
-    if (this.#rateHz > 0)
+    const statedHz = Number(STATED_RATE.exec(fields.preamble.join('\n'))?.[1]);
+    this.#rateHz = time || options.rateHz ? 0 : statedHz || (family.usualRateHz ?? 0);
+    if (this.#rateHz === statedHz)
+      notices.inform('rate-stated', `The samples carry no time, so the ${statedHz} Hz that the text states is taken.`);
+    else if (this.#rateHz > 0)
       notices.warn(
         'rate-assumed',
         `The file has no times, so the device's usual ${this.#rateHz} Hz is assumed. If it was set otherwise, give --rate-hz.`,

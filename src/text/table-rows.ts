@@ -4,11 +4,11 @@ import {
   COMMA,
   decodeText,
   HASH,
-  hasWord,
   isDigit,
   isLetter,
   isNoise,
   LINE_FEED,
+  MINUS,
   PERCENT,
   POINT,
   QUOTE,
@@ -29,14 +29,20 @@ function decimalsOf(cell: string): number {
   return /[.,](\d*)$/.exec(cell)?.[1].length ?? 0;
 }
 
-/** It has a digit, of any width, and no letter but that of an exponent. */
-function mayBeNumber(bytes: Uint8Array, start: number, end: number): boolean {
+const IN_NUMBERS = new Uint8Array(256).fill(1, 0x80);
+for (const character of "0123456789.,+-()' eE") IN_NUMBERS[character.charCodeAt(0)] = 1;
+
+/** Whether typography could explain a cell. Damage cannot be helped, and must cost no allocation. */
+function mayBeNumber(bytes: Uint8Array, start: number, end: number, mostPoints: number): boolean {
   let hasDigit = false;
+  let points = 0;
   for (let i = start; i < end; i++) {
-    if (isLetter(bytes[i]) && !hasWord(bytes, i, 'e')) return false;
+    if (IN_NUMBERS[bytes[i]] === 0 || (bytes[i] === MINUS && isDigit(bytes[i - 1]) && i > start && i < end - 1)) return false;
+    if (bytes[i] === POINT) points++;
+    // The second is how a wide digit starts.
     hasDigit ||= isDigit(bytes[i]) || (bytes[i] === 0xef && bytes[i + 1] === 0xbc);
   }
-  return hasDigit;
+  return hasDigit && points <= mostPoints;
 }
 
 /** A header that was cut, or printed into a data line, still has its names in order and one new word at most. */
@@ -209,7 +215,7 @@ export class TableRow extends TextRecord {
     if (swap) bytes[sign] = COMMA;
     // Neither a word such as nan nor noise is worth the slow way.
     if (isPlain) values[column] = this.#scanner.value;
-    else if (!mayBeNumber(bytes, start, end) || isNoise(bytes, this.#start, this.#end))
+    else if (!mayBeNumber(bytes, start, end, this.#decimalComma ? 9 : 1) || isNoise(bytes, this.#start, this.#end))
       values[column] = Infinity;
     else values[column] = Number(numberText(this.cell(column), dialect) ?? Infinity);
   }

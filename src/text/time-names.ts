@@ -7,7 +7,7 @@ import { unitOf, type Heading } from './names.js';
 const TIME_NAMES = [
   /^(chiptime|片上时间)$/,
   /^(t|times?|timestamps?)$/,
-  /^(t|time|timestamp|elapsed)?(s|secs?|seconds|ms|millis|milliseconds|us|usec|micros|microseconds|ns|nanos|nanoseconds)$/,
+  /^(t|time|timestamp|elapsed)?(s|secs?|seconds?|ms|millis|milliseconds|us|usec|micros|microseconds|ns|nanos|nanoseconds)$/,
   /^(ts|(sample|sensor|device|elapsed|relative|unix|utc|rtc|up|date)time(stamp)?|time(elapsed|utc)|elapsed|stamp|epoch|clock|zeit|temps|tiempo|tempo|waktu|czas|время|时间|时间戳|時間|시간)$/,
   /^date$/,
 ];

@@ -224,10 +224,24 @@ function planColumn(setting: TimeSetting, column: TimeColumn): TimePlan {
   return { field, form: 'number', factor, wrapS, step, unit, isShared: shared };
 }
 
+/** Where there is no time, a field may give the step since the row before. */
+function planSteps({ fields, headings, given, options, notices }: TimeSetting): TimePlan | undefined {
+  const field = headings.findIndex(({ bare }) => /^(dt|deltat(ime)?|time(step|delta))$/.test(bare));
+  const step = median(timeColumnAt(fields, field).times);
+  if (options.rateHz || given === null || !(step > 0)) return undefined;
+  const stated = headings[field].measures === 'time' ? headings[field].unit : undefined;
+  const unit = options.timeUnit ?? stated ?? likelyTimeUnit([0, step, 2 * step]);
+  notices.inform(
+    'time-unit-assumed',
+    `The time is the sum of "${printable(fields.names[field])}", in ${unit}. If that is wrong, give --time-unit or --rate-hz.`,
+  );
+  return { field, form: 'steps', factor: unitFactor(unit, TIME_UNITS) ?? 1, wrapS: 0, unit };
+}
+
 export function planTime(setting: TimeSetting): TimePlan | undefined {
   const { options, notices } = setting;
   const column = chooseColumn(setting);
-  const plan = column && planColumn(setting, column);
+  const plan = column ? planColumn(setting, column) : planSteps(setting);
   if (plan?.field === PREFIX_FIELD)
     notices.inform('time-from-prefix', 'The time is taken from the start of each line.');
   if (!plan?.isShared) return plan;

@@ -12,8 +12,8 @@ export interface Origin {
 /** How a record's time is written. */
 export interface TimePlan {
   field: number;
-  /** A number, one that is too long for a double, a clock time, a spreadsheet's days, or seconds beside a fraction. */
-  form: 'number' | 'long' | 'clock' | 'days' | 'parts';
+  /** A number, one that is too long for a double, a clock time, a spreadsheet's days, seconds beside a fraction, or the step since the row before. */
+  form: 'number' | 'long' | 'clock' | 'days' | 'parts' | 'steps';
   /** The seconds in one unit of the number, or of the fraction beside it. */
   factor: number;
   fractionField?: number;
@@ -72,6 +72,7 @@ export class TimeReader {
         values[field] = this.#scanner.value;
       if (!Number.isFinite(values[field])) return;
       if (form === 'number') this.#readNumber(values);
+      else if (form === 'steps') values[field] = this.#wrapped += values[field] * this.#plan.factor;
       else this.#readParts(values);
     }
   }
@@ -98,6 +99,10 @@ export class TimeReader {
     else this.#wholeS = values[field];
     if (form === 'days') this.#fractionS = 0;
     else this.#fractionS = values[fractionField] * factor;
+    // Seconds beside the minutes of a clock start again with each of those.
+    if (form === 'parts' && this.#last < 60 && this.#last - this.#wholeS > 50) this.#wrapped += 60;
+    this.#last = this.#wholeS;
+    this.#wholeS += this.#wrapped;
     if (Number.isFinite(this.#fractionS)) this.#countFromOrigin(values);
     else values[field] = Infinity;
   }

@@ -5,6 +5,7 @@ import { PLAUSIBLE_GYRO } from '../sensors/plausible.js';
 import type { ReadOptions } from '../sensors/reading.js';
 import {
   areWhole,
+  BY_TURN,
   fitTurn,
   isTelling,
   judgeAccel,
@@ -24,6 +25,7 @@ import { isRowCount, rises, timeColumnAt } from './time-plan.js';
 const MOST_FIELDS = 64;
 /** Fewer rows cannot tell noise from motion. */
 const FEWEST_ROWS = 12;
+const RESTING_ROWS = 48;
 
 export interface Guess {
   /** The name in sample CSV of each field, or _. Absent if no reading of them is plausible. */
@@ -52,9 +54,7 @@ const overlap = (a: Triple, b: Triple): boolean => Math.abs(a.first - b.first) <
 function plainColumns(
   numbers: Rows,
   width: number,
-  isTimed: boolean,
-  { accelUnit = 'm/s2' }: ReadOptions,
-): string[] | undefined {
+  isTimed: boolean, stepS: number, { accelUnit = 'm/s2', gyroUnit }: ReadOptions): { columns: string[]; isSure: boolean; isPossible: boolean } | undefined {
   const plain = PLAIN_LAYOUTS.get(width);
   if (!plain || (plain[0] === 'time_s' ? !isTimed : isTimed && numbers.length >= FEWEST_ROWS))
     return undefined;
@@ -69,7 +69,11 @@ function plainColumns(
   const isGravityFirst =
     (off(gyro) < 0.25 && off(gyro) < off(accel) && off(accel) > 0.05) ||
     (offInG < 0.15 && off(accel) > Math.max(0.05, 2 * offInG));
-  return off(accel) < 0.7 && !isGravityFirst ? [...plain] : undefined;
+  // What is too large for rad/s and does not turn with gravity could as well be angles.
+  const whole = [...numbers.keys()].filter((row) => Number.isFinite(Math.hypot(...gyro[row], ...accel[row])));
+  const rate = whole.length >= FEWEST_ROWS && !gyroUnit ? judgeGyro({ gyro: whole.map((row) => gyro[row]), accel: whole.map((row) => accel[row]), accelUnit, stepS }, 'rad/s') : undefined;
+  if (isGravityFirst || (rate && rate.unit !== 'rad/s' && rate.evidence !== BY_TURN)) return undefined;
+  return { columns: [...plain], isSure: off(accel) < 0.7, isPossible: off(accel) < 1.2 };
 }
 
 /** A gyro at rest reads noise about a small bias. Angles and a field stand far from zero, or hardly change. */
@@ -85,7 +89,7 @@ function triplesOf(numbers: Rows, fields: readonly number[], names: readonly str
   const hasAxis = (field: number): boolean =>
     [0, 1, 2].every((axis) => names[field + axis]?.toLowerCase().includes('xyz'[axis]));
   const rows = numbers.filter((row) => fields.every((field) => Number.isFinite(row[field])));
-  return (starts.some(hasAxis) ? starts.filter(hasAxis) : starts).map((first) => ({
+  return (starts.filter(hasAxis).length > 1 ? starts.filter(hasAxis) : starts).map((first) => ({
     first,
     rows: rows.map((row) => row.slice(first, first + 3)),
   }));
@@ -160,8 +164,7 @@ function choosePair(pairs: readonly Pair[], fields: readonly number[]): { pair?:
   return { pair: aligned.find(({ correlation }) => correlation > 0.3 || fields.length === 6), isSure: false };
 }
 
-/** What the fields of the opening hold, by their values alone. `knownTime` is a field whose name says that it is one. */
-export function guessColumns(opening: Fields, options: ReadOptions, knownTime?: number): Guess {
+function guessFrom(opening: Fields, options: ReadOptions): Guess {
   const width = Math.min(usualWidth(opening), MOST_FIELDS);
   const numbers = numbersOf(opening);
   const columns = Array.from({ length: width }, (_, field) => timeColumnAt(opening, field));
@@ -173,15 +176,16 @@ export function guessColumns(opening: Fields, options: ReadOptions, knownTime?: 
     ({ field, isClock }, at) => isClock || field === at || (field === width - 1 && width % 3 === 1),
   );
   const clocks = width === 6 && !outer[0]?.isClock ? [] : outer;
-  const time = knownTime === undefined ? clocks.find((column) => !isRowCount(column)) : columns[knownTime];
+  const time = clocks.find((column) => !isRowCount(column));
   const isTimed =
     width % 3 === 1 ? !clocks.some(isRowCount) || numbers.length < 3 : width >= 14 || time !== undefined;
   const timeFactor =
     !time || time.isClock ? 1 : (unitFactor(options.timeUnit ?? likelyTimeUnit(time.times), TIME_UNITS) ?? 1);
   const stepS = meanStep(time?.times ?? []) * timeFactor || 1 / (options.rateHz ?? 100);
   const plain =
-    opening.names.length === 0 && !time?.isClock ? plainColumns(numbers, width, isTimed, options) : undefined;
-  if (plain) return { columns: plain, isSure: true, isPlain: true, evidence: '' };
+    opening.names.length === 0 && !time?.isClock ? plainColumns(numbers, width, isTimed, stepS, options) : undefined;
+  const asPlain = { columns: plain?.columns, isSure: true, isPlain: true, evidence: '' };
+  if (plain?.isSure) return asPlain;
 
   const fields = columns
     .filter(
@@ -195,6 +199,7 @@ export function guessColumns(opening: Fields, options: ReadOptions, knownTime?: 
   const triples = triplesOf(numbers, fields, opening.names);
   const pairs = triples[0]?.rows.length > 0 ? pairsOf(triples, stepS, options) : [];
   const { pair, isSure } = choosePair(pairs, fields);
+  if (plain?.isPossible && !isSure && pairs.every(({ correlation }) => correlation < 0.3)) return asPlain;
   if (!pair) {
     const evidence = pairs[0]
       ? `${placeOf(pairs[0].accel)} may be the accelerometer, but none turn with it as a gyro would`
@@ -238,4 +243,13 @@ export function guessColumns(opening: Fields, options: ReadOptions, knownTime?: 
     isPlain: false,
     evidence: `${placeOf(accel)} keep the size of gravity, ${significant(sizeOf(accel.rows))}, and ${placeOf(gyro)} ${proof}`,
   };
+}
+
+/** What the fields of the opening hold, by their values alone. */
+export function guessColumns(opening: Fields, options: ReadOptions): Guess {
+  const guess = guessFrom(opening, options);
+  if (guess.isSure || !guess.columns || opening.rows.length <= RESTING_ROWS) return guess;
+  // A little motion shows too little of a turn, and hides the rest that came before it.
+  const atRest = guessFrom({ ...opening, rows: opening.rows.slice(0, RESTING_ROWS) }, options);
+  return atRest.isSure && atRest.columns?.join() === guess.columns.join() ? atRest : guess;
 }

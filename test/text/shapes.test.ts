@@ -15,6 +15,10 @@ const minus = (values: string[]) => values.map((value) => -value);
 const ZEROS = '0,0,0';
 
 const TABLES: Shape[] = [
+  ['steps for a time', 'dt,ax,ay,az,gx,gy,gz', (v) => `0.02,${v.a},${v.w}`, 't'],
+  ['a rate above the header', 'Sample rate: 50 Hz\nax,ay,az,gx,gy,gz', (v) => `${v.a},${v.w}`, 't'],
+  ['a clock in parts', 'Minute,Second,Microsecond,ax,ay,az,gx,gy,gz', (v) => `${v.clock.slice(3).replace(/[:.]/g, ',')}000,${v.a},${v.w}`, 't'],
+  ['fewer names than fields', 't,ax,ay,az,gx,gy,gz', (v) => `${v.s},${v.a},${v.w},walk,1`, 't'],
   [
     'names with a chip',
     names('Time', 'MPL_Accelerometer.@', 'MPL_Gyroscope.@', 'MPL_Linear_Acceleration.@'),
@@ -334,6 +338,8 @@ const LINES: Shape[] = [
 
 /** What only the motion shows, which a port cannot wait for. */
 const FILES_ONLY: Shape[] = [
+  ['a gyro without a known name', 'time,ax,ay,az,p,q,r', (v) => `${v.s},${v.a},${v.w}`, 't'],
+  ['tuples', '', (v) => `(${v.s}, ${v.a.join(', ')}, ${v.w.join(', ')})`, 't'],
   ['no header, with a field', '', (v) => `${v.ms} ${[...v.g, ...v.dps, ...v.m].join(' ')}`, 'tm'],
   ['no header, with angles first', '', (v) => `${v.s},${10 + v.i / 9},${v.i / 7},-35,${v.w},${v.a}`, 't'],
   ['names of its own', 'tick,u1,u2,u3,v1,v2,v3', (v) => `${v.ms},${v.a},${v.w}`, 't'],
