@@ -6,6 +6,7 @@ import { capture, USUAL_DURATIONS_S, type CaptureOptions } from './capture.js';
 export type { TimingFacts } from '../src/analysis/doctor/check-clock.js';
 export type { RestFacts } from '../src/analysis/doctor/check-motion.js';
 export type { Finding, Mend } from '../src/analysis/doctor/finding.js';
+export type { RateSource } from '../src/analysis/doctor/timing.js';
 export type { Diagnosis };
 
 /** The options of `diagnose`. */

@@ -61,7 +61,10 @@ export class Bank {
     this.families =
       preset === 'handheld' || preset === 'vibration'
         ? []
-        : [...TRAVEL_KINDS.map((kind) => new Family(shared, tuning, kind)), new Family(shared, tuning, 'vehicle', true)];
+        : [
+            ...TRAVEL_KINDS.map((kind) => new Family(shared, tuning, kind)),
+            new Family(shared, tuning, 'vehicle', true),
+          ];
     this.#named = this.families.find(({ kind }) => kind === preset);
     this.mixture = new Mixture([this.general, ...this.families.flatMap(({ members }) => members)], tuning);
   }
@@ -104,7 +107,8 @@ export class Bank {
     for (let index = 0; index < families.length; index++) {
       const family = families[index];
       family.waitS = 0;
-      if (family === this.#chosen || this.#upright.holds) family.start(this.general, this.#upright.axis, origin);
+      if (family === this.#chosen || this.#upright.holds)
+        family.start(this.general, this.#upright.axis, origin);
     }
     if (this.#chosen) this.#chosen.evidence = DECISIVE;
     this.#weigh();
@@ -114,7 +118,8 @@ export class Bank {
   step(): void {
     const { mixture, families } = this;
     this.#upright.observe(this.#shared.stillness.block);
-    if (!this.#confirmed && this.general.rest.atRest && !this.#shared.stillness.settled) this.#startAfterRest();
+    if (!this.#confirmed && this.general.rest.atRest && !this.#shared.stillness.settled)
+      this.#startAfterRest();
     for (let index = 0; index < mixture.count; index++) mixture.running[index].step();
     for (let index = 0; index < families.length; index++) this.#gatherEvidence(families[index]);
     this.#reviewChoice();
@@ -154,7 +159,10 @@ export class Bank {
     const { value } = family.support;
     const chosen = family === this.#chosen;
     // A body that has shown its kind need not go on showing it.
-    const loss = Math.min(0, value + (chosen ? family.model.tolerance * (this.#confirmed ? 1 : NAMED_TOLERANCE) : 0));
+    const loss = Math.min(
+      0,
+      value + (chosen ? family.model.tolerance * (this.#confirmed ? 1 : NAMED_TOLERANCE) : 0),
+    );
     const gain = (value > 0 ? (family === this.#named ? NAMED_GAIN : 1) * value : loss) * durationS;
     // Support wipes out earlier doubts, which a filter's first seconds always raise.
     family.evidence = (gain > 0 ? Math.max(0, family.evidence) : family.evidence) + gain;
@@ -178,7 +186,8 @@ export class Bank {
     const chosen = this.#chosen;
     if (!chosen) return;
     const lead = this.#ownEvidence - Math.max(0, this.#rivalOf(chosen).evidence);
-    if (!this.#confirmed && lead < -DOUBTFUL) chosen.evidence = Math.min(chosen.evidence, this.#ownEvidence, EVEN);
+    if (!this.#confirmed && lead < -DOUBTFUL)
+      chosen.evidence = Math.min(chosen.evidence, this.#ownEvidence, EVEN);
     if (chosen.evidence >= DOUBTFUL) {
       if (lead >= DECISIVE) this.#confirm(chosen);
       return;
@@ -194,7 +203,8 @@ export class Bank {
     for (let index = 0; index < this.families.length && !this.#chosen; index++) {
       const family = this.families[index];
       if (family.evidence < DECISIVE) continue;
-      if (family.evidence >= Math.min(ENOUGH, DECISIVE + this.#rivalOf(family).evidence)) this.#confirm(family);
+      if (family.evidence >= Math.min(ENOUGH, DECISIVE + this.#rivalOf(family).evidence))
+        this.#confirm(family);
     }
   }
 
@@ -223,7 +233,8 @@ export class Bank {
   #isWorthTrying(family: Family): boolean {
     const { values } = this.general.state;
     const acceleration = this.general.prediction.sustainedAcceleration;
-    const urgent = family === this.#named || values[VELOCITY] ** 2 + values[VELOCITY + 1] ** 2 > URGENT_SPEED ** 2;
+    const urgent =
+      family === this.#named || values[VELOCITY] ** 2 + values[VELOCITY + 1] ** 2 > URGENT_SPEED ** 2;
     return (
       this.#upright.holds &&
       acceleration[0] ** 2 + acceleration[1] ** 2 > NOTABLE_ACCELERATION ** 2 &&

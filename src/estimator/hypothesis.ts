@@ -1,5 +1,10 @@
 import { quaternionFromRotationVector } from '../math/axis-angle.js';
-import { conjugateQuaternion, createQuaternion, multiplyQuaternions, rotateVector } from '../math/quaternion.js';
+import {
+  conjugateQuaternion,
+  createQuaternion,
+  multiplyQuaternions,
+  rotateVector,
+} from '../math/quaternion.js';
 import { createVector } from '../math/vector.js';
 import type { AidContext } from './aids/aid.js';
 import { MagneticAid } from './aids/magnetic.js';
@@ -164,7 +169,8 @@ export class Hypothesis implements AidContext {
 
   reopen(first: number, count: number): void {
     this.filter.forget(first, count);
-    for (let index = first; index < first + count; index++) this.filter.noise[index] = this.#priorSigmas[index] ** 2;
+    for (let index = first; index < first + count; index++)
+      this.filter.noise[index] = this.#priorSigmas[index] ** 2;
     this.filter.addNoise();
   }
 

@@ -8,7 +8,7 @@ const FOREIGN_FORMATS: readonly [number, string, string][] = [
     'H Product:Blackbox',
     'a Betaflight blackbox log. Turn it into CSV with blackbox_decode, or export CSV from Blackbox Explorer.',
   ],
-  [0, 'FMT, 128, 89', "an ArduPilot log as text. Name the .bin file that it was made from."],
+  [0, 'FMT, 128, 89', 'an ArduPilot log as text. Name the .bin file that it was made from.'],
   [0, 'MD\xfc\x03', 'an Axivity CWA file. Export it as raw CSV with OmGui or cwa-convert.'],
   [0, 'MATLAB ', 'a MATLAB MAT-file. Load it, and save the readings as CSV with writetable or writematrix.'],
   [

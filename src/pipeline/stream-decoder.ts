@@ -30,6 +30,7 @@ export class StreamDecoder {
   constructor(format: string | Protocol | undefined, live: boolean, context: DecoderContext) {
     this.#context = {
       ...context,
+      link: this,
       sink: (sample) => {
         this.understood = true;
         context.sink(sample);

@@ -49,6 +49,8 @@ export interface ReadContext {
   sink: SampleSink;
   notices: Notices;
   damage: Damage;
+  /** When the bytes now being read came. A reader that has held lines back sets it to theirs while it reads them. */
+  link?: { arrivalS: number };
   /** Says which options this input heeds, and the values in use. */
   onLayout?(layout: InputLayout): void;
   /** The device has made itself known, or has restarted and must be asked again. */

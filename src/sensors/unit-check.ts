@@ -136,10 +136,11 @@ export class UnitCheck {
   #hold(sample: Sample): void {
     const held = this.#held;
     held.push(new Sample().copyFrom(sample));
-    const isLate =
-      this.#setup.live &&
-      held.length >= FEWEST_SAMPLES &&
-      sample.arrivalS - held[0].arrivalS > LONGEST_WAIT_S;
+    const waitedS =
+      this.#setup.live && held.length >= FEWEST_SAMPLES ? sample.arrivalS - held[0].arrivalS : 0;
+    const isLate = waitedS > LONGEST_WAIT_S;
+    // A slow device gets its first look sooner.
+    if (held.length === FEWEST_SAMPLES && waitedS > LONGEST_WAIT_S / 3) return this.#look(isLate);
     if (!isLate && held.length < this.#nextLook) return;
     this.#nextLook *= 2;
     this.#look(isLate || held.length >= MOST_HELD[this.kind]);

@@ -91,7 +91,10 @@ function nameRun(label: string, { quantity, axis }: Meaning, texts: readonly str
   // Phones put a time before the axes, or an accuracy after them.
   const whole = texts.map((text) => /^\d+$/.test(text));
   if (texts.length > 6 || whole.every(Boolean)) return numbered;
-  if (texts.length === 6) return whole[5] && texts[5].length === 1 ? [numbered[0], `${label} time`, ...axesOf(label), numbered[5]] : numbered;
+  if (texts.length === 6)
+    return whole[5] && texts[5].length === 1
+      ? [numbered[0], `${label} time`, ...axesOf(label), numbered[5]]
+      : numbered;
   const timed = whole[0] || Number(texts[0]) > 1e4 ? [`${label} time`] : [];
   const names = [...timed, ...axesOf(label)];
   return names.length === texts.length || (names.length === texts.length - 1 && whole.at(-1))
@@ -147,7 +150,8 @@ export function nameNumbers(
     if (isAxisAlone) runNames = [`${subject} ${meaning.axis}${label.replace(/^[^([]*/, ' ')}`];
     else if (label === '' && leansOnHeading && count === 1)
       runNames = [`${subject} ${'xyz'[ordinal] ?? 'item'}`];
-    else if (label === '' && !leansOnHeading) runNames = [unitOf(unit ?? '')?.measures === 'time' ? 'time' : FIRST_NUMBER];
+    else if (label === '' && !leansOnHeading)
+      runNames = [unitOf(unit ?? '')?.measures === 'time' ? 'time' : FIRST_NUMBER];
     else if (places.length > 1)
       runNames = nameRun(own || subject, own ? meaning : meaningOfLabel(subject), texts);
     if (!isAxisAlone && label !== '' && (meaning.quantity || meaning.axis || subjectAxes.length > 0)) {

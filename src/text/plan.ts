@@ -55,7 +55,8 @@ function chooseUnits(
   const isSampleCsv =
     !columns &&
     fields.names.includes('gyr_x') &&
-    (fields.names.includes('time_s') || fields.names.every((name) => COLUMN_NAMES.includes(name as (typeof COLUMN_NAMES)[number])));
+    (fields.names.includes('time_s') ||
+      fields.names.every((name) => COLUMN_NAMES.includes(name as (typeof COLUMN_NAMES)[number])));
   const sensors = {
     gyro: [groups.gyro, 'rad/s'],
     accel: [accelGroup(groups), 'm/s2'],

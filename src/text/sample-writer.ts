@@ -87,7 +87,10 @@ export class SampleWriter {
     const statedHz = Number(STATED_RATE.exec(fields.preamble.join('\n'))?.[1]);
     this.#rateHz = time || options.rateHz ? 0 : statedHz || (family.usualRateHz ?? 0);
     if (this.#rateHz === statedHz)
-      notices.inform('rate-stated', `The samples carry no time, so the ${statedHz} Hz that the text states is taken.`);
+      notices.inform(
+        'rate-stated',
+        `The samples carry no time, so the ${statedHz} Hz that the text states is taken.`,
+      );
     else if (this.#rateHz > 0)
       notices.warn(
         'rate-assumed',

@@ -4,9 +4,26 @@ import type { Notices } from '../sensors/notice.js';
 import type { ReadOptions } from '../sensors/reading.js';
 import { unknownTopic, warnOfOtherTopics } from '../sensors/topics.js';
 import { printable } from '../wording.js';
-import { assignColumns, COLUMN_NAMES, findColumn, isPositional, PLAIN_LAYOUTS, REFERENCE } from './columns.js';
+import {
+  assignColumns,
+  COLUMN_NAMES,
+  findColumn,
+  isPositional,
+  PLAIN_LAYOUTS,
+  REFERENCE,
+} from './columns.js';
 import { findFamily, type Family } from './families.js';
-import { addUnit, companionOf, findGroups, groupOfTopic, isSecondBest, isWhole, sensorOf, topicOf, type Group } from './groups.js';
+import {
+  addUnit,
+  companionOf,
+  findGroups,
+  groupOfTopic,
+  isSecondBest,
+  isWhole,
+  sensorOf,
+  topicOf,
+  type Group,
+} from './groups.js';
 import { readHeading, type Heading, type Quantity } from './names.js';
 import type { Survey } from './survey.js';
 import { usualWidth } from './table-opening.js';
@@ -146,8 +163,14 @@ function guessedColumns(
 }
 
 /** Whether the names give only the gyro or the accelerometer, and the values show the other beside it, as in ax,ay,az,p,q,r. */
-function showsUnnamedSensor(named: readonly Group[], { opening }: Survey, { options, attitudeServes }: PlanSetup): boolean {
-  const [gyro, accel] = ['gyro', 'accel'].map((sensor) => named.find(({ quantity }) => sensorOf(quantity) === sensor));
+function showsUnnamedSensor(
+  named: readonly Group[],
+  { opening }: Survey,
+  { options, attitudeServes }: PlanSetup,
+): boolean {
+  const [gyro, accel] = ['gyro', 'accel'].map((sensor) =>
+    named.find(({ quantity }) => sensorOf(quantity) === sensor),
+  );
   if (attitudeServes || options.columns || !gyro === !accel || !named.every(isWhole)) return false;
   const { columns = [], isSure } = guessColumns(opening, options);
   const other = columns.indexOf(gyro ? 'ax' : 'gx');
@@ -166,7 +189,8 @@ export function findSensors(survey: Survey, setup: PlanSetup): Sensors {
       group.quantity === 'euler' && !family.hasAngles ? null : family.quantityOf?.(group, fileName);
     return quantity === null ? [] : { ...group, quantity: quantity ?? group.quantity };
   });
-  const isNamed = named.some(({ quantity }) => quantity !== 'quaternion') && !showsUnnamedSensor(named, survey, setup);
+  const isNamed =
+    named.some(({ quantity }) => quantity !== 'quaternion') && !showsUnnamedSensor(named, survey, setup);
   if (!options.columns && (setup.attitudeServes || isNamed))
     return { family, headings, isGuessed: false, ...chooseGroups(named, names, setup) };
 

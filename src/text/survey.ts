@@ -78,7 +78,8 @@ function mendCutHeader(opening: TableOpening, lines: readonly string[]): TableOp
   if (names.length === 0 || !names.slice(1).every((name) => findColumn(name) >= 0)) return opening;
   const excess = usualWidth(opening) - names.length;
   // A header that has its time is whole, and leaves the last fields without names.
-  if (excess > 0 && findColumn(names[0]) === 0) return { ...opening, names: [...names, ...Array<string>(excess).fill('')] };
+  if (excess > 0 && findColumn(names[0]) === 0)
+    return { ...opening, names: [...names, ...Array<string>(excess).fill('')] };
   if (excess > 0 && opening.dataLine === 1) return openTable(lines, () => false);
   const isCut =
     names[0] !== '' && 'time_s'.endsWith(names[0]) && !names.some((name) => findColumn(name) === 0);

@@ -37,7 +37,11 @@ function mayBeNumber(bytes: Uint8Array, start: number, end: number, mostPoints: 
   let hasDigit = false;
   let points = 0;
   for (let i = start; i < end; i++) {
-    if (IN_NUMBERS[bytes[i]] === 0 || (bytes[i] === MINUS && isDigit(bytes[i - 1]) && i > start && i < end - 1)) return false;
+    if (
+      IN_NUMBERS[bytes[i]] === 0 ||
+      (bytes[i] === MINUS && isDigit(bytes[i - 1]) && i > start && i < end - 1)
+    )
+      return false;
     if (bytes[i] === POINT) points++;
     // The second is how a wide digit starts.
     hasDigit ||= isDigit(bytes[i]) || (bytes[i] === 0xef && bytes[i + 1] === 0xbc);
@@ -215,7 +219,10 @@ export class TableRow extends TextRecord {
     if (swap) bytes[sign] = COMMA;
     // Neither a word such as nan nor noise is worth the slow way.
     if (isPlain) values[column] = this.#scanner.value;
-    else if (!mayBeNumber(bytes, start, end, this.#decimalComma ? 9 : 1) || isNoise(bytes, this.#start, this.#end))
+    else if (
+      !mayBeNumber(bytes, start, end, this.#decimalComma ? 9 : 1) ||
+      isNoise(bytes, this.#start, this.#end)
+    )
       values[column] = Infinity;
     else values[column] = Number(numberText(this.cell(column), dialect) ?? Infinity);
   }

@@ -44,6 +44,7 @@ export interface TextSetup {
 
 interface HeldLine extends Line {
   text: string;
+  arrivalS?: number;
 }
 
 export function warnOfMissingGravity(what: string, notices: ReadContext['notices']): void {
@@ -169,7 +170,14 @@ export class TextReader {
         unfinished: false,
         text: '# dropped',
       });
-    this.#held.push({ line: line.slice(0, length + 1), length, lineNumber, unfinished, text });
+    this.#held.push({
+      line: line.slice(0, length + 1),
+      length,
+      lineNumber,
+      unfinished,
+      text,
+      arrivalS: this.#context.link?.arrivalS,
+    });
     if (this.#held.length < this.#nextLook) return;
     this.#nextLook = this.#held.length + (this.#held.length < EAGER_LINES ? 1 : EAGER_LINES / 2);
     this.#look(false);
@@ -182,7 +190,13 @@ export class TextReader {
     const survey = surveyText(texts, { options, ended, sketch: this.#setup.sketch });
     if (survey?.isReady && survey.opening.rows.length > 0) {
       const reader = this.#adopt(survey, held[0].lineNumber);
-      for (const line of held.splice(0)) reader.read(line);
+      const { link = { arrivalS: 0 } } = this.#context;
+      const nowS = link.arrivalS;
+      for (const line of held.splice(0)) {
+        link.arrivalS = line.arrivalS ?? link.arrivalS;
+        reader.read(line);
+      }
+      link.arrivalS = nowS;
     } else if (ended) {
       this.#watch.end();
       this.#drop(held.length);

@@ -54,7 +54,10 @@ const overlap = (a: Triple, b: Triple): boolean => Math.abs(a.first - b.first) <
 function plainColumns(
   numbers: Rows,
   width: number,
-  isTimed: boolean, stepS: number, { accelUnit = 'm/s2', gyroUnit }: ReadOptions): { columns: string[]; isSure: boolean; isPossible: boolean } | undefined {
+  isTimed: boolean,
+  stepS: number,
+  { accelUnit = 'm/s2', gyroUnit }: ReadOptions,
+): { columns: string[]; isSure: boolean; isPossible: boolean } | undefined {
   const plain = PLAIN_LAYOUTS.get(width);
   if (!plain || (plain[0] === 'time_s' ? !isTimed : isTimed && numbers.length >= FEWEST_ROWS))
     return undefined;
@@ -71,7 +74,13 @@ function plainColumns(
     (offInG < 0.15 && off(accel) > Math.max(0.05, 2 * offInG));
   // What is too large for rad/s and does not turn with gravity could as well be angles.
   const whole = [...numbers.keys()].filter((row) => Number.isFinite(Math.hypot(...gyro[row], ...accel[row])));
-  const rate = whole.length >= FEWEST_ROWS && !gyroUnit ? judgeGyro({ gyro: whole.map((row) => gyro[row]), accel: whole.map((row) => accel[row]), accelUnit, stepS }, 'rad/s') : undefined;
+  const rate =
+    whole.length >= FEWEST_ROWS && !gyroUnit
+      ? judgeGyro(
+          { gyro: whole.map((row) => gyro[row]), accel: whole.map((row) => accel[row]), accelUnit, stepS },
+          'rad/s',
+        )
+      : undefined;
   if (isGravityFirst || (rate && rate.unit !== 'rad/s' && rate.evidence !== BY_TURN)) return undefined;
   return { columns: [...plain], isSure: off(accel) < 0.7, isPossible: off(accel) < 1.2 };
 }
@@ -183,7 +192,9 @@ function guessFrom(opening: Fields, options: ReadOptions): Guess {
     !time || time.isClock ? 1 : (unitFactor(options.timeUnit ?? likelyTimeUnit(time.times), TIME_UNITS) ?? 1);
   const stepS = meanStep(time?.times ?? []) * timeFactor || 1 / (options.rateHz ?? 100);
   const plain =
-    opening.names.length === 0 && !time?.isClock ? plainColumns(numbers, width, isTimed, stepS, options) : undefined;
+    opening.names.length === 0 && !time?.isClock
+      ? plainColumns(numbers, width, isTimed, stepS, options)
+      : undefined;
   const asPlain = { columns: plain?.columns, isSure: true, isPlain: true, evidence: '' };
   if (plain?.isSure) return asPlain;
 

@@ -17,7 +17,12 @@ const ZEROS = '0,0,0';
 const TABLES: Shape[] = [
   ['steps for a time', 'dt,ax,ay,az,gx,gy,gz', (v) => `0.02,${v.a},${v.w}`, 't'],
   ['a rate above the header', 'Sample rate: 50 Hz\nax,ay,az,gx,gy,gz', (v) => `${v.a},${v.w}`, 't'],
-  ['a clock in parts', 'Minute,Second,Microsecond,ax,ay,az,gx,gy,gz', (v) => `${v.clock.slice(3).replace(/[:.]/g, ',')}000,${v.a},${v.w}`, 't'],
+  [
+    'a clock in parts',
+    'Minute,Second,Microsecond,ax,ay,az,gx,gy,gz',
+    (v) => `${v.clock.slice(3).replace(/[:.]/g, ',')}000,${v.a},${v.w}`,
+    't',
+  ],
   ['fewer names than fields', 't,ax,ay,az,gx,gy,gz', (v) => `${v.s},${v.a},${v.w},walk,1`, 't'],
   [
     'names with a chip',

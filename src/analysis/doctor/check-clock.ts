@@ -8,7 +8,7 @@ import { counted } from '../../wording.js';
 import { percent } from '../wording.js';
 import type { Examination } from './examination.js';
 import { mendUnit, mendWith, unitText, type Finding, type Mend } from './finding.js';
-import { RATE_TOLERANCE, type Timing } from './timing.js';
+import { RATE_TOLERANCE, type RateSource, type Timing } from './timing.js';
 
 const STUCK_S = 0.5;
 const FEWEST_STUCK = 20;
@@ -16,7 +16,7 @@ const FEWEST_STUCK = 20;
 export interface TimingFacts {
   /** Null if nothing tells it. */
   rateHz: number | null;
-  rateFrom: Timing['source'];
+  rateFrom: RateSource;
   durationS: number | null;
   /** The RMS departure of the stamps' steps from the period, without gaps. */
   jitterMs: number | null;

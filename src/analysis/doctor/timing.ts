@@ -16,9 +16,11 @@ const TRIAL_RATE_HZ = 100;
 /** Two measures of the rate that differ by more than this share contradict one another. */
 export const RATE_TOLERANCE = 0.05;
 
+/** What a rate is known from. */
+export type RateSource = 'stamps' | 'option' | 'arrivals' | 'motion' | 'nothing';
+
 export interface Timing extends Steps {
-  /** What the rate is known from. */
-  source: 'stamps' | 'option' | 'arrivals' | 'motion' | 'nothing';
+  source: RateSource;
   /** What the stamps must be multiplied by, and why. */
   correction?: { factor: number; evidence: string };
   /** The host's clock bears the rate out. */

@@ -88,7 +88,8 @@ export class TravelAid {
     const { values } = this.#context.state;
     const { parameters, parameterSigmas, constraint } = this.model;
     for (let index = 0; index < 2 && constraint === 'nose'; index++) {
-      if (Math.abs(values[TRAVEL + index] - parameters[index]) > PLAUSIBLE_SIGMAS * parameterSigmas[index]) return false;
+      if (Math.abs(values[TRAVEL + index] - parameters[index]) > PLAUSIBLE_SIGMAS * parameterSigmas[index])
+        return false;
     }
     return true;
   }
@@ -136,7 +137,9 @@ export class TravelAid {
   #watchForStop(): void {
     const { settled, block, detector } = this.#context.stillness;
     if (!settled) {
-      this.#rideVariance += (block.durationS / (RIDE_MEMORY_S + block.durationS)) * (Math.min(block.forceVariance, 1) - this.#rideVariance);
+      this.#rideVariance +=
+        (block.durationS / (RIDE_MEMORY_S + block.durationS)) *
+        (Math.min(block.forceVariance, 1) - this.#rideVariance);
       this.#quietS = 0;
       return;
     }
@@ -152,7 +155,8 @@ export class TravelAid {
     const { filter, interval } = this.#context;
     const biasVariance = filter.covariance[diagonal(GYRO_BIAS + this.axes[UP])];
     const sigma = this.speedSigma * Math.sqrt(biasVariance * this.model.secondOrderS * interval.durationS);
-    for (let axis = 0; axis < 3; axis++) this.#sigmas[axis] = sigma * this.#rotation[3 * axis + this.axes[LEFT]];
+    for (let axis = 0; axis < 3; axis++)
+      this.#sigmas[axis] = sigma * this.#rotation[3 * axis + this.axes[LEFT]];
     filter.addJointNoise(VELOCITIES, this.#sigmas);
   }
 
@@ -187,7 +191,8 @@ export class TravelAid {
       velocity = this.#velocity;
     const slope = state.values[(measurement.states[3] = TRAVEL + axis - LEFT)];
     for (let i = 0; i < 3; i++)
-      measurement.jacobian[i] = rotation[3 * i + this.axes[axis]] - slope * rotation[3 * i + this.axes[FORWARD]];
+      measurement.jacobian[i] =
+        rotation[3 * i + this.axes[axis]] - slope * rotation[3 * i + this.axes[FORWARD]];
     measurement.jacobian[3] = -velocity[FORWARD];
     measurement.residual = slope * velocity[FORWARD] - velocity[axis];
     const load = Math.abs(stillness.block.meanForce[this.axes[axis]]) - (axis === UP ? STANDARD_GRAVITY : 0);
@@ -236,7 +241,8 @@ export class TravelAid {
     }
     measurement.jacobian[3] = -meanSpeed;
     measurement.states[4] = ACCEL_BIAS + column;
-    measurement.residual = stillness.block.meanForce[column] + values[TRAVEL] * meanSpeed - values[ACCEL_BIAS + column];
+    measurement.residual =
+      stillness.block.meanForce[column] + values[TRAVEL] * meanSpeed - values[ACCEL_BIAS + column];
     measurement.noiseVariance = this.model.sideNoise ** 2 / interval.durationS;
     return measurement;
   }

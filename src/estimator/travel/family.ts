@@ -81,10 +81,13 @@ export class Family {
       travel.logLikelihood = 0;
       if (!measured) this.#assumeBias(member, index);
       this.#doubtAccelerometer(member);
-      if (origin === 'alignment' || !measured) member.filter.noise[TILT] = member.filter.noise[TILT + 1] = MOVING_TILT_SIGMA ** 2;
+      if (origin === 'alignment' || !measured)
+        member.filter.noise[TILT] = member.filter.noise[TILT + 1] = MOVING_TILT_SIGMA ** 2;
       else if (origin === 'motion') this.#doubtParent(member);
       // Nothing says which way round a sensor lies that has been put in sideways.
-      travel.begin(measured ? (index === 1 ? 'standing' : 'unknown') : this.sideways ? 'unknown' : 'cruising');
+      travel.begin(
+        measured ? (index === 1 ? 'standing' : 'unknown') : this.sideways ? 'unknown' : 'cruising',
+      );
     }
     this.support.restart();
     this.evidence = 0;
@@ -131,9 +134,14 @@ export class Family {
   /** Sorts the members by likelihood, drops those that have lost or that agree with a better one, and shares out the weight. */
   rank(): void {
     const { members, shares } = this;
-    for (let index = this.count - 1; index >= 0; index--) if (!members[index].isSound() || !members[index].travel.isPlausible()) this.#drop(index);
+    for (let index = this.count - 1; index >= 0; index--)
+      if (!members[index].isSound() || !members[index].travel.isPlausible()) this.#drop(index);
     for (let index = 1; index < this.count; index++) {
-      for (let at = index; at > 0 && members[at].travel.logLikelihood > members[at - 1].travel.logLikelihood; at--)
+      for (
+        let at = index;
+        at > 0 && members[at].travel.logLikelihood > members[at - 1].travel.logLikelihood;
+        at--
+      )
         this.#swap(at, at - 1);
     }
     for (let index = this.count - 1; index > 0; index--) {

@@ -46,7 +46,13 @@ export class Support {
   #neutral = 0;
 
   restart(): void {
-    this.value = this.#acceleration = this.#witnessed = this.#unexplained = this.#swingSquared = this.#misfit = 0;
+    this.value =
+      this.#acceleration =
+      this.#witnessed =
+      this.#unexplained =
+      this.#swingSquared =
+      this.#misfit =
+        0;
     this.#swing[0] = this.#swing[1] = 0;
   }
 
@@ -63,14 +69,16 @@ export class Support {
     else this.#judgePath(hypothesis, travel);
 
     const share = interval.durationS / (MEMORY_S + interval.durationS);
-    this.#acceleration += share * (Math.max(0, own[0] ** 2 + own[1] ** 2 - this.#neutral) - this.#acceleration);
+    this.#acceleration +=
+      share * (Math.max(0, own[0] ** 2 + own[1] ** 2 - this.#neutral) - this.#acceleration);
     this.#witnessed += share * ((seen[0] ** 2 + seen[1] ** 2) / WITNESSED_SHARE ** 2 - this.#witnessed);
     this.#unexplained += share * (this.#against - this.#unexplained);
     this.#swingSquared += share * (swing[0] ** 2 + swing[1] ** 2 - this.#swingSquared);
     this.#misfit += share * (innovationSquares[Aid.travel] / innovationVariances[Aid.travel] - this.#misfit);
 
     const floor = NOTABLE_ACCELERATION ** 2;
-    const ratio = (Math.min(this.#acceleration, this.#witnessed) + floor) / (MARGIN ** 2 * this.#unexplained + floor);
+    const ratio =
+      (Math.min(this.#acceleration, this.#witnessed) + floor) / (MARGIN ** 2 * this.#unexplained + floor);
     this.value = Math.log(ratio) + IDLE_SUPPORT - MISFIT_PENALTY * Math.max(0, this.#misfit - FITTING_SHARE);
     const outruns = travel.speed > RUNNING_SPEED + 2 * travel.speedSigma;
     if (this.value > 0 && !outruns) this.value *= Math.min(1, (this.#swingSquared / HAND_SWING ** 2) ** 2);
@@ -92,7 +100,8 @@ export class Support {
       speedingUp = 0;
     for (let axis = 0; axis < 3; axis++) {
       const at = 3 * axis;
-      const turn = rotation[at] * meanRate[0] + rotation[at + 1] * meanRate[1] + rotation[at + 2] * meanRate[2];
+      const turn =
+        rotation[at] * meanRate[0] + rotation[at + 1] * meanRate[1] + rotation[at + 2] * meanRate[2];
       if (axis < 2) tiltingSquared += (turn / durationS) ** 2;
       speedingUp += (rotation[at + axes[FORWARD]] * sustainedAcceleration[axis]) / durationS;
     }
