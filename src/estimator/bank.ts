@@ -4,7 +4,6 @@ import { LAYOUT } from './state.js';
 import type { Summary } from './summary.js';
 import { Family, type Origin } from './travel/family.js';
 import { TRAVEL_KINDS, type TravelKind } from './travel/models.js';
-import { NOTABLE_ACCELERATION } from './travel/support.js';
 import { Upright } from './travel/upright.js';
 import type { Preset, Tuning } from './tuning.js';
 
@@ -25,6 +24,8 @@ const ENOUGH = 40;
 const NAMED_GAIN = 2;
 /** Until that is confirmed, it has this share of its model's tolerance. */
 const NAMED_TOLERANCE = 0.6;
+/** A body that starts at rest has shown so by this time, and is spared the families' first steps. */
+const FIRST_LOOK_S = 0.5;
 /** A family that has failed is tried again after a wait that doubles each time. */
 const FIRST_WAIT_S = 2;
 const LONGEST_WAIT_S = 30;
@@ -53,6 +54,9 @@ export class Bank {
   /** The evidence that it has found for itself. Until that confirms it, the general hypothesis and its rivals run too. */
   #ownEvidence = 0;
   #confirmed = false;
+  /** The time since the alignment, and whether the body has been still ever since that or its last rest. */
+  #ageS = 0;
+  #awaitsMotion = false;
 
   constructor(shared: SharedInput, tuning: Tuning, preset: Preset) {
     this.#shared = shared;
@@ -99,7 +103,7 @@ export class Bank {
     this.recognized = undefined;
   }
 
-  /** Starts the families from the general hypothesis, which has just been aligned, or restored as a body of some `kind`. */
+  /** Starts the chosen family from the general hypothesis, which has just been aligned, or restored as a body of some `kind`. */
   begin(origin: Origin, kind?: TravelKind): void {
     const { families } = this;
     this.#upright.restart(this.general.state.levelFromBody);
@@ -107,10 +111,11 @@ export class Bank {
     for (let index = 0; index < families.length; index++) {
       const family = families[index];
       family.waitS = 0;
-      if (family === this.#chosen || this.#upright.holds)
-        family.start(this.general, this.#upright.axis, origin);
+      if (family === this.#chosen) family.start(this.general, this.#upright.axis, origin);
     }
     if (this.#chosen) this.#chosen.evidence = DECISIVE;
+    this.#ageS = 0;
+    this.#awaitsMotion = true;
     this.#weigh();
   }
 
@@ -118,8 +123,9 @@ export class Bank {
   step(): void {
     const { mixture, families } = this;
     this.#upright.observe(this.#shared.stillness.block);
-    if (!this.#confirmed && this.general.rest.atRest && !this.#shared.stillness.settled)
-      this.#startAfterRest();
+    this.#ageS += this.#shared.interval.durationS;
+    this.#awaitsMotion ||= !this.#confirmed && this.general.rest.atRest;
+    if (this.#awaitsMotion && this.#ageS > FIRST_LOOK_S && !this.#shared.stillness.settled) this.#startAll();
     for (let index = 0; index < mixture.count; index++) mixture.running[index].step();
     for (let index = 0; index < families.length; index++) this.#gatherEvidence(families[index]);
     this.#reviewChoice();
@@ -133,12 +139,14 @@ export class Bank {
     this.mixture.average(this.#shared.state);
   }
 
-  /** The end of a rest is the best start that a family can have, before any motion has misled the general hypothesis. */
-  #startAfterRest(): void {
-    for (let index = 0; index < this.families.length && this.#upright.holds; index++) {
+  /** The first motion after an alignment or a rest is the best start, before it has misled the general hypothesis. */
+  #startAll(): void {
+    const origin = this.general.rest.atRest ? 'rest' : 'alignment';
+    this.#awaitsMotion = false;
+    for (let index = 0; index < this.families.length && this.#upright.holds && !this.#confirmed; index++) {
       const family = this.families[index];
       family.waitS = 0;
-      if (family.count === 0) family.start(this.general, this.#upright.axis, 'rest');
+      if (family.count === 0) family.start(this.general, this.#upright.axis, origin);
     }
     this.#weigh();
   }
@@ -192,11 +200,19 @@ export class Bank {
       if (lead >= DECISIVE) this.#confirm(chosen);
       return;
     }
-    if (this.#confirmed) this.general.branchFrom(this.leader);
+    if (this.#confirmed) this.#handOver(chosen);
     this.#chosen = undefined;
     this.#ownEvidence = 0;
     this.#confirmed = false;
     for (let index = 0; index < this.families.length; index++) this.families[index].waitS = 0;
+  }
+
+  /** The others take over from a family that ran alone, as when a plane leaves its runway. */
+  #handOver(failing: Family): void {
+    const { leader, families } = this;
+    this.general.branchFrom(leader);
+    for (let index = 0; index < families.length && this.#upright.holds; index++)
+      if (families[index].kind !== failing.kind) families[index].start(leader, this.#upright.axis, 'motion');
   }
 
   #choose(): void {
@@ -225,7 +241,7 @@ export class Bank {
     } else if (family.count > 0) {
       const idle = family.evidence <= 0 && rest.atRest && this.general.biasMeasured;
       if (idle || this.#confirmed) family.stop();
-    } else if (!this.#confirmed && !rest.atRest && this.#isWorthTrying(family)) {
+    } else if (!this.#confirmed && !this.#awaitsMotion && !rest.atRest && this.#isWorthTrying(family)) {
       family.start(this.general, this.#upright.axis, 'motion');
     }
   }
@@ -237,7 +253,7 @@ export class Bank {
       family === this.#named || values[VELOCITY] ** 2 + values[VELOCITY + 1] ** 2 > URGENT_SPEED ** 2;
     return (
       this.#upright.holds &&
-      acceleration[0] ** 2 + acceleration[1] ** 2 > NOTABLE_ACCELERATION ** 2 &&
+      acceleration[0] ** 2 + acceleration[1] ** 2 > family.model.notableAcceleration ** 2 &&
       family.stoppedS >= (urgent ? Math.min(FIRST_WAIT_S, family.waitS) : family.waitS)
     );
   }

@@ -221,7 +221,7 @@ export class Hypothesis implements AidContext {
     this.#drift.observe();
     this.#fold();
     this.#shared.observer?.corrected(this);
-    this.filter.errors.fill(0);
+    for (let index = 0; index < STATE_SIZE; index++) this.filter.errors[index] = 0;
     this.filter.reopened = 0;
   }
 
