@@ -9,7 +9,8 @@ import { decodeText, isNoise } from './characters.js';
 import { describeUnknownText } from './advice.js';
 import { LabelledReader, OTHER_HEADER, TableReader, type Line, type LineReader } from './line-readers.js';
 import { LineSplitter } from './line-splitter.js';
-import { accelGroup, findSensors, planText, triplesOf, type Sensors, type TextPlan } from './plan.js';
+import { planText, triplesOf, type TextPlan } from './plan.js';
+import { accelGroup, findSensors, type Sensors } from './sensor-fields.js';
 import { SampleWriter } from './sample-writer.js';
 import type { Sketch } from './sketches.js';
 import { surveyText, type Survey } from './survey.js';
@@ -43,6 +44,7 @@ export interface TextSetup {
 
 interface HeldLine extends Line {
   text: string;
+  arrivalS?: number;
 }
 
 export function warnOfMissingGravity(what: string, notices: ReadContext['notices']): void {
@@ -168,7 +170,14 @@ export class TextReader {
         unfinished: false,
         text: '# dropped',
       });
-    this.#held.push({ line: line.slice(0, length + 1), length, lineNumber, unfinished, text });
+    this.#held.push({
+      line: line.slice(0, length + 1),
+      length,
+      lineNumber,
+      unfinished,
+      text,
+      arrivalS: this.#context.link?.arrivalS,
+    });
     if (this.#held.length < this.#nextLook) return;
     this.#nextLook = this.#held.length + (this.#held.length < EAGER_LINES ? 1 : EAGER_LINES / 2);
     this.#look(false);
@@ -181,7 +190,13 @@ export class TextReader {
     const survey = surveyText(texts, { options, ended, sketch: this.#setup.sketch });
     if (survey?.isReady && survey.opening.rows.length > 0) {
       const reader = this.#adopt(survey, held[0].lineNumber);
-      for (const line of held.splice(0)) reader.read(line);
+      const { link = { arrivalS: 0 } } = this.#context;
+      const nowS = link.arrivalS;
+      for (const line of held.splice(0)) {
+        link.arrivalS = line.arrivalS ?? link.arrivalS;
+        reader.read(line);
+      }
+      link.arrivalS = nowS;
     } else if (ended) {
       this.#watch.end();
       this.#drop(held.length);
