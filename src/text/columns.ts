@@ -68,13 +68,14 @@ export function isPositional(entries: readonly string[]): boolean {
   return entries.every((entry) => isSkip(entry) || findColumn(entry) >= 0);
 }
 
-/** The field that has this name, with or without its unit. −1 if there is none. */
+/** The field that has this name, with or without its unit, or another short form of it. −1 if there is none. */
 function fieldCalled(name: string, header: readonly string[]): number {
   const bare = (text: string): string => text.toLowerCase().replace(/[^\p{L}\d]/gu, '');
   const withoutUnit = (text: string): string => text.replace(/\s*[([](?!\d[)\]]).*[)\]]$/, '');
   const spellings = [(text: string) => text.trim(), bare, (text: string) => bare(withoutUnit(text))];
   const fields = spellings.map((spell) => header.findIndex((heading) => spell(heading) === spell(name)));
-  return bare(name) === '' ? -1 : (fields.find((field) => field >= 0) ?? -1);
+  const twin = findColumn(name) < 0 ? -1 : header.findIndex((heading) => findColumn(withoutUnit(heading)) === findColumn(name));
+  return bare(name) === '' ? -1 : (fields.find((field) => field >= 0) ?? twin);
 }
 
 function unknownColumn(entry: string, header: readonly string[]): InputError {

@@ -226,7 +226,8 @@ function surveyWithColumns(
   const isPicked = columns.every((name) =>
     labelled?.opening.names.some((label) => findColumn(label) === findColumn(name) && findColumn(name) >= 0),
   );
-  return isPicked ? labelled : undefined;
+  // Not before the count of numbers has had its chance.
+  return isPicked && (setup.ended || (labelled?.opening.rows.length ?? 0) > 2 * TELLING_RECORDS) ? labelled : undefined;
 }
 
 /** Numbers that nothing names are read once their values show what they are. */

@@ -111,7 +111,7 @@ export class TimeReader {
     const { field } = this.#plan;
     const origin = this.#origin;
     if (!origin) {
-      values[field] = this.#wholeS + this.#fractionS;
+      values[field] = Math.round((this.#wholeS + this.#fractionS) * 1e9) / 1e9;
       return;
     }
     const from = (origin.stamp ??= { wholeS: this.#wholeS, fractionS: this.#fractionS });
