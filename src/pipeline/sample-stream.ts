@@ -91,7 +91,7 @@ export class SampleStream {
     );
     const watch = new FaultWatch(notices, layout, {
       usesField: (options as { useMagnetometer?: boolean }).useMagnetometer !== false,
-      mountsField: options.mount !== undefined,
+      isMounted: options.mount !== undefined,
       onGyroUnit: (unit) => {
         this.units.changeGyroUnit(unit);
         this.clock.interrupt();

@@ -1,3 +1,4 @@
+import { rotateVector } from '../math/quaternion.js';
 import { createVector } from '../math/vector.js';
 import { FieldAxesWatch } from './field-axes.js';
 import type { Notices } from './notice.js';
@@ -27,6 +28,8 @@ const MESSAGES = {
     'The accelerometer shows no gravity, so tilt cannot be found from it. Record the total acceleration, not the linear one.',
   'gyro-unit': `The gyro reads far more turning than there is.`,
   'sensors-disagree': `Gravity does not turn as the gyro says: the gyro's axes, its unit or the sample rate are wrong. ${ASK_DOCTOR}`,
+  'accel-reversed':
+    "By the input's own attitude, the accelerometer reads −1 g on the axis that points up. With --mount accel=-x,-y,-z the two agree, unless that attitude has its world z axis down.",
   'sensor-frozen': `A gyro or accelerometer axis has not changed for seconds, while the others move. Check the sensor. ${ASK_DOCTOR}`,
 } as const;
 
@@ -36,7 +39,7 @@ const KEPT_ROWS = 2048;
 export interface WatchSetup {
   usesField: boolean;
   /** The user has turned the axes, so advice on them must come from the doctor, who knows how. */
-  mountsField: boolean;
+  isMounted: boolean;
   /** The gyro's unit was only assumed, and the motion has now shown another. */
   onGyroUnit(unit: string): void;
 }
@@ -70,6 +73,7 @@ export class FaultWatch {
   /** Over the window before: the mean acceleration, and the change from that mean to the window's end. */
   readonly #meanBefore = createVector();
   readonly #restBefore = createVector();
+  readonly #force = createVector();
   #wasCalm = false;
   #lastRate = 0.5;
 
@@ -81,6 +85,7 @@ export class FaultWatch {
   #swapped = 0;
   #tooFast = 0;
   #agreeing = 0;
+  #reversed = 0;
   #disagreeing = 0;
   readonly #frozen = new Int32Array(6);
   readonly #wasLively = new Uint8Array(6);
@@ -89,7 +94,7 @@ export class FaultWatch {
     this.#notices = notices;
     this.#layout = layout;
     this.#setup = setup;
-    this.#field = setup.usesField ? new FieldAxesWatch(notices, setup.mountsField) : undefined;
+    this.#field = setup.usesField ? new FieldAxesWatch(notices, setup.isMounted) : undefined;
     this.#startWindow();
   }
 
@@ -107,6 +112,7 @@ export class FaultWatch {
     this.#judgeSizes();
     this.#judgeChannels();
     this.#judgeTurn();
+    if (sample.hasReference && !this.#setup.isMounted) this.#judgeSign(sample);
     this.#startWindow();
   }
 
@@ -207,6 +213,15 @@ export class FaultWatch {
     ) {
       if (++this.#disagreeing >= 2 * (ENOUGH_WINDOWS + this.#agreeing)) this.#warn('sensors-disagree');
     }
+  }
+
+  /** The input's own attitude must turn the accelerometer's reading upwards. */
+  #judgeSign({ reference, accel }: Sample): void {
+    const upward = rotateVector(this.#force, reference, accel)[2];
+    // One window that agrees settles it.
+    if (upward > 0.5 * STANDARD_GRAVITY) this.#reversed = -1e6;
+    else if (upward < -0.8 * STANDARD_GRAVITY && ++this.#reversed === ENOUGH_WINDOWS)
+      this.#warn('accel-reversed');
   }
 
   /** An axis is frozen if it once had noise, and now has none while both its neighbours swing. */

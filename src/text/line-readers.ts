@@ -19,8 +19,8 @@ import { Unwrapper } from './wrapping.js';
 export type Line = Pick<LineSplitter, 'line' | 'length' | 'lineNumber' | 'unfinished'>;
 
 export interface LineReader {
-  /** The clean lines in a row that gave no sample, or a huge number after the header of another table. */
-  readonly misfits: number;
+  /** The labelled lines in a row that gave no sample, or a huge number after the header of another table. */
+  misfits: number;
   read(line: Line): void;
   /** `isComplete` is false where the link broke. */
   finish(isComplete: boolean): void;
@@ -126,9 +126,8 @@ export class TableReader implements LineReader {
 
   #refuse(fault: string, line: Line): void {
     const kind = this.#row.classify(this.#survey.isHeader);
-    if (kind === 'other header') this.misfits = OTHER_HEADER;
+    this.misfits = kind === 'other header' ? OTHER_HEADER : 0;
     if (kind !== 'damage') return;
-    if (this.#row.count > 5) this.misfits++;
     const isFirst = this.#parts.context.damage.skipped === 0;
     this.#skip(fault === NOT_A_NUMBER && isFirst ? this.#describeBadCell() : fault, line);
   }
@@ -161,6 +160,8 @@ export class LabelledReader implements LineReader {
   readonly #records: LabelledRecords;
   /** A known sketch always prints all its lines, so a record that lacks one is damaged. */
   readonly #isStrict: boolean;
+  /** Bare numbers could not be understood afresh. */
+  readonly #hasLabels: boolean;
   #lineNumber = 0;
 
   constructor(opening: LabelledOpening, parts: ReaderParts) {
@@ -174,6 +175,7 @@ export class LabelledReader implements LineReader {
       shared: parts.writer.sharedFields,
     };
     this.#parts = parts;
+    this.#hasLabels = opening.names.length > 0;
     this.#isStrict = opening.rules.sketch !== undefined;
     this.#records = new LabelledRecords(opening, used, {
       onRecord: (isWholeRecord) => this.#take(isWholeRecord),
@@ -204,7 +206,7 @@ export class LabelledReader implements LineReader {
   }
 
   #skip(reason: string, isText: boolean): void {
-    if (isText) this.misfits++;
+    if (isText && this.#hasLabels) this.misfits++;
     this.#parts.context.damage.add(reason, 'line', this.#lineNumber);
   }
 

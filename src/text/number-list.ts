@@ -21,6 +21,9 @@ const LOWER_S = 0x73;
 const IS_DELIMITER = new Uint8Array(256);
 for (const character of ' \t,;:=|()[]{}<>"\'\n') IS_DELIMITER[character.charCodeAt(0)] = 1;
 
+const IS_STAMP_MARK = new Uint8Array(256);
+for (const character of ':-/._T') IS_STAMP_MARK[character.charCodeAt(0)] = 1;
+
 /** What Arduino and Python print in place of a number. */
 function isLostNumber(line: Uint8Array, start: number, end: number): boolean {
   const at = line[start] === MINUS ? start + 1 : start;
@@ -96,8 +99,8 @@ export class NumberList {
     if (end === start) return start;
     this.values[place] = this.#scanner.value;
     if (line[end] === MINUS && line[end - 1] === POINT) return this.#readSplitSign(line, end, place);
-    if (!this.readsStamps || end - start > 8 || line[end - 1] === POINT || !isDigit(line[end + 1]))
-      return end;
+    // A stamp starts with a whole number that one of its marks follows, or with a day and a month between points.
+    if (!this.readsStamps || IS_STAMP_MARK[line[end]] === 0 || !isDigit(line[end + 1])) return end;
     const stampEnd = this.#stamps.scan(line, start, false);
     return stampEnd > end ? stampEnd : end;
   }

@@ -7,6 +7,7 @@ import { judgeAccel } from '../sensors/unit-evidence.js';
 import { printable } from '../wording.js';
 import { decodeText, isNoise } from './characters.js';
 import { describeUnknownText } from './advice.js';
+import { findGroups, isWhole } from './groups.js';
 import { LabelledReader, OTHER_HEADER, TableReader, type Line, type LineReader } from './line-readers.js';
 import { LineSplitter } from './line-splitter.js';
 import { planText, triplesOf, type TextPlan } from './plan.js';
@@ -93,6 +94,8 @@ export class TextReader {
   readonly #origin: Origin;
   readonly #watch: GyroWatch;
   #reader: LineReader | undefined;
+  /** The reader that was in use, while it is found whether the text has really changed. */
+  #former: LineReader | undefined;
   #writer: SampleWriter | undefined;
   #held: HeldLine[] = [];
   #nextLook = 1;
@@ -141,7 +144,7 @@ export class TextReader {
     if (file && reader.misfits >= OTHER_HEADER && file.survey.opening.names.length > 0)
       throw otherTable(lines.lineNumber);
     if (file && reader.misfits < OTHER_HEADER) return;
-    this.#writer?.end();
+    this.#former = reader;
     this.#reader = undefined;
     this.#nextLook = 1;
     if (reader.misfits >= OTHER_HEADER) this.#hold();
@@ -188,8 +191,9 @@ export class TextReader {
     const { options, notices } = this.#context;
     const texts = held.map(({ text }) => text);
     const survey = surveyText(texts, { options, ended, sketch: this.#setup.sketch });
-    if (survey?.isReady && survey.opening.rows.length > 0) {
-      const reader = this.#adopt(survey, held[0].lineNumber);
+    const reader = this.#readerFor(survey, ended);
+    if (reader) {
+      this.#reader = reader;
       const { link = { arrivalS: 0 } } = this.#context;
       const nowS = link.arrivalS;
       for (const line of held.splice(0)) {
@@ -208,6 +212,20 @@ export class TextReader {
     }
   }
 
+  /** Undefined while more lines are needed. A line that only looked like a new header leaves the former reader in use. */
+  #readerFor(survey: Survey | undefined, ended: boolean): LineReader | undefined {
+    const former = this.#former;
+    const isReady = survey !== undefined && survey.isReady && survey.opening.rows.length > 0;
+    const isNew =
+      isReady &&
+      findGroups(survey.opening.names).some((group) => group.quantity === 'gyro' && isWhole(group));
+    if (isReady && (!former || isNew)) return this.#adopt(survey, this.#held[0].lineNumber);
+    if (!former || !(ended || isReady || this.#held.length > 2 * EAGER_LINES)) return undefined;
+    if (former.misfits >= OTHER_HEADER) this.#drop(1);
+    former.misfits = 0;
+    return former;
+  }
+
   #drop(count: number): void {
     for (const { text, lineNumber } of this.#held.splice(0, count))
       if (/[\d\0]/.test(text) && this.#context.notices.isNew('no-gyro'))
@@ -222,6 +240,7 @@ export class TextReader {
     const sensors = file?.part?.sensors ?? findSensors(survey, setup);
     if (!file?.part) checkSensors(sensors, survey, file?.name, context);
     const plan = (this.plan = planText(survey, sensors, setup, this.#origin.stamp !== undefined));
+    this.#writer?.end();
     const writer = (this.#writer = new SampleWriter(
       plan,
       survey.opening,

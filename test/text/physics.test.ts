@@ -69,6 +69,21 @@ describe('on a port', () => {
     expect(warnings(said)).toEqual([expect.stringMatching(/from here on.*--gyro-unit deg\/s/)]);
   });
 
+  test('a remark that looks like a header, and a run of lost values, change nothing', () => {
+    const noise = {
+      20: '\naccel x,accel y,accel z,were calibrated',
+      40: '\n0,nan,nan,nan,nan,nan,nan'.repeat(50),
+    };
+    const { samples } = convert(
+      table(
+        'ms,ax,ay,az,gx,gy,gz',
+        (v) => `${v.ms},${v.g},${v.dps}${noise[v.i as 20] ?? ''}`,
+        LONG.slice(0, 200),
+      ),
+    );
+    expect([samples.length, worst(samples, 'accel') < 1e-4]).toEqual([200, true]);
+  });
+
   test('a board that is given another program is read afresh', () => {
     const [before, after] = [LONG.slice(0, 50), LONG.slice(50, 100)];
     const text =
@@ -101,6 +116,11 @@ test("Apple's sign is reversed once, whether or not the user says so too", async
   );
   for (const options of [{}, { mount: ['accel=-x,-y,-z'] }])
     expect(worst((await readText(text, options)).samples, 'accel')).toBeLessThan(1e-4);
+});
+
+test("a sign that is against the file's own attitude is noticed", async () => {
+  const text = `t,gx,gy,gz,ax,ay,az,ref_w,ref_x,ref_y,ref_z\n${lines(300, (i) => `${i / 100},0,0,0,0,0,-9.8,1,0,0,0`)}`;
+  expect(warnings((await readText(text)).said)).toEqual([expect.stringContaining('--mount accel=-x,-y,-z')]);
 });
 
 test.for([
