@@ -255,7 +255,7 @@ export class UnitCheck {
 
   /** A turn that follows gravity closely, but at another pace, shows a wrong clock or range. */
   #questionRate(gyro: Rows, accel: Rows, stepS: number): void {
-    const { layout, notices } = this.#setup;
+    const { notices } = this.#setup;
     if (!(stepS > 0) || !notices.isNew('unit-doubtful') || !this.#isAssumed('gyro')) return;
     const { scale, correlation, turns } = fitTurn(gyro, accel, stepS);
     const slip = scale / (this.#given[1] * this.#scales[1]);
