@@ -227,7 +227,9 @@ function surveyWithColumns(
     labelled?.opening.names.some((label) => findColumn(label) === findColumn(name) && findColumn(name) >= 0),
   );
   // Not before the count of numbers has had its chance.
-  return isPicked && (setup.ended || (labelled?.opening.rows.length ?? 0) > 2 * TELLING_RECORDS) ? labelled : undefined;
+  return isPicked && (setup.ended || (labelled?.opening.rows.length ?? 0) > 2 * TELLING_RECORDS)
+    ? labelled
+    : undefined;
 }
 
 /** Numbers that nothing names are read once their values show what they are. */
@@ -238,9 +240,11 @@ function surveyUnnamed(
 ): Survey | undefined {
   const { ended, options } = setup;
   const [row = []] = table.opening.rows.slice(-2);
-  // A checksum clings to the last cell.
+  // Words between blanks make no table, and nor does a checksum that clings to the last cell.
+  const isWordy =
+    table.opening.dialect.separator === ' ' && row.filter((cell) => !/^[-+.\d]/.test(cell)).length > 1;
   const isTable =
-    row.filter(looksNumeric).length >= FEWEST_BARE_FIELDS && !/\*\w\w$/.test(row[row.length - 1]);
+    !isWordy && row.filter(looksNumeric).length >= FEWEST_BARE_FIELDS && !/\*\w\w$/.test(row[row.length - 1]);
   const bareCount = isTable ? undefined : usualCount(lines.slice(-100));
   const survey = isTable ? table : bareCount ? surveyNumbers(lines, { bareCount }, setup) : undefined;
   if (!survey || ended) return survey && { ...survey, isReady: true };

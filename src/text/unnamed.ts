@@ -82,7 +82,16 @@ function plainColumns(
         )
       : undefined;
   if (isGravityFirst || (rate && rate.unit !== 'rad/s' && rate.evidence !== BY_TURN)) return undefined;
-  return { columns: [...plain], isSure: off(accel) < 0.7, isPossible: off(accel) < 1.2 };
+  return {
+    columns: [...plain],
+    isSure: off(accel) < 0.7,
+    isPossible:
+      off(accel) < 1.2 &&
+      levelOf(
+        whole.map((row) => accel[row]),
+        stepS,
+      ).persistence > 0.3,
+  };
 }
 
 /** A gyro at rest reads noise about a small bias. Angles and a field stand far from zero, or hardly change. */
