@@ -74,7 +74,10 @@ function fieldCalled(name: string, header: readonly string[]): number {
   const withoutUnit = (text: string): string => text.replace(/\s*[([](?!\d[)\]]).*[)\]]$/, '');
   const spellings = [(text: string) => text.trim(), bare, (text: string) => bare(withoutUnit(text))];
   const fields = spellings.map((spell) => header.findIndex((heading) => spell(heading) === spell(name)));
-  const twin = findColumn(name) < 0 ? -1 : header.findIndex((heading) => findColumn(withoutUnit(heading)) === findColumn(name));
+  const twin =
+    findColumn(name) < 0
+      ? -1
+      : header.findIndex((heading) => findColumn(withoutUnit(heading)) === findColumn(name));
   return bare(name) === '' ? -1 : (fields.find((field) => field >= 0) ?? twin);
 }
 

@@ -205,7 +205,8 @@ export function findSensors(survey: Survey, setup: PlanSetup): Sensors {
       : COLUMN_NAMES[findColumn(names[field] ?? '')];
   };
   // Labels have no order for --columns to go by.
-  const asPick = (entry: string): string => survey.kind === 'labelled' && names.length > 0 && findColumn(entry) >= 0 ? `${entry}=${entry}` : entry;
+  const asPick = (entry: string): string =>
+    survey.kind === 'labelled' && names.length > 0 && findColumn(entry) >= 0 ? `${entry}=${entry}` : entry;
   const header = names.length > 0 || isPositional(options.columns ?? []) ? names : headings.map(() => '');
   const { columns, isGuessed } = options.columns
     ? { columns: assignColumns(options.columns.map(asPick), header, columnOf), isGuessed: false }
