@@ -1,6 +1,6 @@
 // The part of the library that uses no Node API, and so runs in a browser too.
 export { InputError } from '../src/errors.js';
-export { Attitude } from '../src/estimator/attitude.js';
+export { Aid, Attitude } from '../src/estimator/attitude.js';
 export { Estimator, type Reading } from '../src/estimator/estimator.js';
 export { Flag, flagNames, type FlagName } from '../src/estimator/flags.js';
 export type { EstimatorSettings } from '../src/estimator/settings.js';

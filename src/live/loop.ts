@@ -76,6 +76,8 @@ export class Loop {
       if (!wasUnderstood) this.#counts.countTraffic(this.buffer, length, input.decoder.understood);
     }
     if (input.samples > samplesBefore) this.output.wakeReader();
+    // The attitudes are out, and the Kalman step can have the time until the next sample.
+    this.pipeline.estimator.correct();
     if (length > 0) this.#preRoll.follow(this.#stamp, input.samples);
     this.#watchLink(input.samples > samplesBefore);
   }

@@ -1,4 +1,4 @@
-import { Attitude } from '../estimator/attitude.js';
+import { AID_COUNT, Attitude } from '../estimator/attitude.js';
 import { createVector, type Vector3 } from '../math/vector.js';
 import type { Sample } from '../sensors/sample.js';
 
@@ -60,8 +60,11 @@ const QUATERNION = 9,
   FORCE = 19,
   GYRO = 22,
   ACCEL = 25,
-  MAG = 28;
-const RECORD_SIZE = 32;
+  MAG = 28,
+  AIDS_USED = 31,
+  INNOVATIONS = 32,
+  INNOVATION_SIGMAS = INNOVATIONS + AID_COUNT;
+const RECORD_SIZE = INNOVATION_SIGMAS + AID_COUNT;
 const HEADER_BYTES = 8;
 const HEAD = 0;
 
@@ -117,6 +120,11 @@ export class OutputRing {
       records[at + GYRO + i] = sample.gyro[i];
       records[at + ACCEL + i] = this.#accel[i];
       records[at + MAG + i] = this.#mag[i];
+    }
+    records[at + AIDS_USED] = attitude.aidsUsed;
+    for (let aid = 0; aid < AID_COUNT; aid++) {
+      records[at + INNOVATIONS + aid] = attitude.innovations[aid];
+      records[at + INNOVATION_SIGMAS + aid] = attitude.innovationSigmas[aid];
     }
   }
 
@@ -190,6 +198,11 @@ export class OutputRing {
       out.gyro[i] = records[at + GYRO + i];
       out.accel[i] = records[at + ACCEL + i];
       out.mag[i] = records[at + MAG + i];
+    }
+    out.aidsUsed = records[at + AIDS_USED] | 0;
+    for (let aid = 0; aid < AID_COUNT; aid++) {
+      out.innovations[aid] = records[at + INNOVATIONS + aid];
+      out.innovationSigmas[aid] = records[at + INNOVATION_SIGMAS + aid];
     }
   }
 }

@@ -1,4 +1,5 @@
 import { pickSettings } from '../estimator/settings.js';
+import { warmUpBank } from '../estimator/warm-up.js';
 import { fromText } from '../protocols/bytes.js';
 import { Damage, type Protocol } from '../protocols/protocol.js';
 import { findProtocol } from '../protocols/registry.js';
@@ -70,6 +71,7 @@ export function warmUp(options: RunOptions): void {
   // V8 settles the layout of an object only after the first few of its kind. Code compiled before then is wasted.
   for (let count = 0; count < SETTLING_LOOPS; count++) createLoop();
   for (let round = 0; round < ROUNDS; round++) for (const stream of streams) play(createLoop(), stream);
+  warmUpBank();
 }
 
 /** Arrays of about 1 kB, and enough of them to fill the loop's young generation several times. */

@@ -6,6 +6,7 @@ import type { PipelineOptions } from './options.js';
 import { Pipeline, type AttitudeSink } from './pipeline.js';
 import { feedStream, openStream, type PipelineInput, type ResumableSetup } from './resumption.js';
 import type { SampleStream } from './sample-stream.js';
+import { tellTravelKind } from './travel-notice.js';
 
 /** The options for an input that has an end. */
 export interface FileOptions extends PipelineOptions {
@@ -55,6 +56,7 @@ function beginSmoothing(options: PipelineOptions, sink: AttitudeSink, setup: Res
     *finish() {
       const converter = new FrameConverter(options.frame);
       for (const [attitude, sample] of smoother.results()) yield sink(converter.convert(attitude), sample);
+      tellTravelKind(stream.notices, smoother.finalState?.travelKind, options.preset);
     },
     save: () => smoother.finalState,
   };

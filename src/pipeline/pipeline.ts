@@ -1,6 +1,7 @@
 import type { Attitude } from '../estimator/attitude.js';
 import { Estimator } from '../estimator/estimator.js';
 import { pickSettings } from '../estimator/settings.js';
+import type { TravelKind } from '../estimator/travel/models.js';
 import type { Sample } from '../sensors/sample.js';
 import { FrameConverter } from './frame-converter.js';
 import type { PipelineOptions } from './options.js';
@@ -12,6 +13,7 @@ import {
   type ResumableSetup,
 } from './resumption.js';
 import type { SampleStream } from './sample-stream.js';
+import { tellTravelKind } from './travel-notice.js';
 
 export type { Command };
 
@@ -28,9 +30,12 @@ export class Pipeline {
 
   readonly #sink: AttitudeSink;
   readonly #converter: FrameConverter;
+  readonly #preset: string | undefined;
+  #recognized: TravelKind | undefined;
 
   constructor(options: PipelineOptions, sink: AttitudeSink, setup: ResumableSetup = {}) {
     this.#sink = sink;
+    this.#preset = options.preset;
     this.#converter = new FrameConverter(options.frame);
     this.estimator = new Estimator(pickSettings(options));
     this.input = openStream(options, (sample) => this.#tick(sample), setup);
@@ -53,5 +58,8 @@ export class Pipeline {
 
   #tick(sample: Sample): void {
     this.#sink(this.#converter.convert(this.estimator.tick(sample)), sample);
+    if (this.estimator.recognized === this.#recognized) return;
+    this.#recognized = this.estimator.recognized;
+    tellTravelKind(this.input.notices, this.#recognized, this.#preset);
   }
 }

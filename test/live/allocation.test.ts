@@ -6,6 +6,7 @@ const script = (format: string, sink = '') => `
   import { simulate } from '$dist/firmware-sim/device.js';
   import { crc16 } from '$dist/src/protocols/crc.js';
   import { Pipeline } from '$dist/src/pipeline/pipeline.js';
+  import { warmUpBank } from '$dist/src/estimator/warm-up.js';
   import { Random } from '$dist/firmware-sim/random.js';
   import { SCENARIOS } from '$dist/firmware-sim/scenarios.js';
   const { create, parameters } = SCENARIOS['passing-magnet'];
@@ -40,6 +41,8 @@ const script = (format: string, sink = '') => `
     ${sink}
   });
   function work(warming) {
+    // As the loop does, once the rest has seen all kinds of input.
+    if (warming && played > 0) warmUpBank();
     const before = pipeline.input.samples;
     for (let round = 0; round < (warming ? 8 : 41); round++) pipeline.input.push(blocks[played++]);
     return { samples: pipeline.input.samples - before, worst: worst[0] };
