@@ -26,12 +26,18 @@ async function open(name, options = {}) {
 }
 
 async function expectLiveToEqualReplay(path: string, bytes: Uint8Array, sizes: number[]) {
+  const numbersOf = ({ quaternion, innovations, innovationSigmas, aidsUsed }) => [
+    ...quaternion,
+    ...innovations,
+    ...innovationSigmas,
+    aidsUsed,
+  ];
   const replayed: number[] = [];
-  await replay(path, (attitude) => replayed.push(...attitude.quaternion));
+  await replay(path, (attitude) => replayed.push(...numbersOf(attitude)));
   const terminal = plugIn();
   const source = await open(`serial:${terminal.path}`);
   const live: number[] = [];
-  source.subscribe((attitude) => live.push(...attitude.quaternion));
+  source.subscribe((attitude) => live.push(...numbersOf(attitude)));
   for (const chunk of chunked(bytes, sizes)) await terminal.write(chunk);
   await until(() => live.length >= replayed.length);
   await source.stop();
