@@ -1,6 +1,7 @@
 // The numerical libraries behind these are loaded by the first call.
 import type { CompareOptions } from '../src/analysis/compare/compare.js';
 import type { Comparison } from '../src/analysis/compare/comparison.js';
+import { holdErrors, type Input } from '../src/files/file-bytes.js';
 
 export type { Alignment, AlignmentBasis, AlignOptions } from '../src/analysis/compare/alignment.js';
 export type { CompareOptions };
@@ -8,13 +9,14 @@ export type { ComparedInput, Comparison } from '../src/analysis/compare/comparis
 export type { AttitudeUse, TrackOptions } from '../src/analysis/compare/read-track.js';
 
 /**
- * Aligns the attitudes of two files in time, mounting and heading, and measures the errors that remain. Each file
+ * Aligns the attitudes of two inputs in time, mounting and heading, and measures the errors that remain. Each
  * is an attitude file, a trajectory, a log or a recording.
  *
  * @example
  * const { offsetS, inclinationRmsDeg } = await compare('firmware.csv', 'mocap.txt', { b: { frame: 'ned' } });
  */
-export async function compare(a: string, b: string, options: CompareOptions = {}): Promise<Comparison> {
+export async function compare(a: Input, b: Input, options: CompareOptions = {}): Promise<Comparison> {
+  holdErrors(a, b);
   const { compareFiles } = await import('../src/analysis/compare/compare.js');
   return compareFiles(a, b, options);
 }

@@ -8,21 +8,11 @@ import {
   readStateFile as stateAt,
 } from '../src/config/config.js';
 import { checkSavedState, type SavedState } from '../src/estimator/saved-state.js';
-import { readBytes, type Input } from '../src/files/file-bytes.js';
+import { gatherBytes, type Input } from '../src/files/file-bytes.js';
 import { replaceFile } from '../src/files/replace-file.js';
 import type { RunOptions } from '../src/pipeline/options.js';
 import type { Calibration } from '../src/sensors/calibration.js';
 import { Notices } from '../src/sensors/notice.js';
-
-async function gather(stream: Input, name: string): Promise<Uint8Array> {
-  const parts: Uint8Array[] = [];
-  let size = 0;
-  for await (const part of readBytes(stream, new Notices())) {
-    checkSettingsSize((size += part.length), name);
-    parts.push(part);
-  }
-  return Buffer.concat(parts);
-}
 
 /** Reads JSON or YAML from a path or bytes at once, and from a stream in a promise. */
 function readSettings<Value>(
@@ -35,7 +25,7 @@ function readSettings<Value>(
   if (input instanceof URL) return readFile(fileURLToPath(input));
   const fromBytes = (bytes: Uint8Array): Value => parse(parseStructured(bytes, name), name);
   if (input instanceof Uint8Array || input instanceof ArrayBuffer) return fromBytes(new Uint8Array(input));
-  return gather(input, name).then(fromBytes);
+  return gatherBytes(input, new Notices(), (bytes) => checkSettingsSize(bytes, name)).then(fromBytes);
 }
 
 /**

@@ -17,6 +17,8 @@ for (let index = 0; index < count; index++) {
   const { stepS, gyro, accel, mag } = samples.read(sample, index);
   rows.set([stepS, ...gyro, ...accel, ...mag], index * WIDTH);
 }
+/** In the first half the body starts to move, and the models of travel are tried and ruled out. */
+const settledAt = WIDTH * (count >> 1);
 /** Every result is added here, so that the compiler can drop none of the work. */
 const checksum = new Float64Array(1);
 
@@ -31,17 +33,22 @@ function load(at: number): Sample {
   return sample;
 }
 
-function plumbline(): void {
+/** A pass over the recording. It calls `settle` on the way, and a second timing starts there. */
+type Pass = (settle: () => void) => void;
+
+const plumbline: Pass = (settle) => {
   const estimator = new Estimator();
   for (let at = 0; at < rows.length; at += WIDTH) {
+    if (at === settledAt) settle();
     const { quaternion } = estimator.tick(load(at));
     checksum[0] += quaternion[0] + quaternion[1] + quaternion[2] + quaternion[3];
   }
-}
+};
 
-function madgwick(): void {
+const madgwick: Pass = (settle) => {
   const filter = createMadgwick(1 / rows[WIDTH]);
   for (let at = 0; at < rows.length; at += WIDTH) {
+    if (at === settledAt) settle();
     filter.update(
       rows[at + 1],
       rows[at + 2],
@@ -56,37 +63,43 @@ function madgwick(): void {
     const { w, x, y, z } = filter.getQuaternion();
     checksum[0] += w + x + y + z;
   }
-}
+};
 
-function nanosecondsEach(pass: () => void): number {
+/** For an update: over the whole recording, and over its second half. */
+function nanosecondsEach(pass: Pass): number[] {
   const startMs = performance.now();
-  pass();
-  return ((performance.now() - startMs) * 1e6) / count;
+  let settledMs = 0;
+  pass(() => (settledMs = performance.now()));
+  const endMs = performance.now();
+  return [(endMs - startMs) / count, (endMs - settledMs) / (count - settledAt / WIDTH)].map((ms) => ms * 1e6);
 }
 
-/** The dearest tick. Each is taken at its best over the passes, which leaves out the machine's interruptions. */
-function worstTickUs(): number {
-  const bestMs = new Float64Array(count).fill(Infinity);
+/** The dearest tick and Kalman step. Each is taken at its best over the passes, which leaves out the machine's interruptions. */
+function worstUs(): number[] {
+  const [ticksMs, stepsMs] = [0, 1].map(() => new Float64Array(count).fill(Infinity));
   for (let pass = 0; pass < PASSES; pass++) {
     const estimator = new Estimator();
     for (let index = 0; index < count; index++) {
       load(index * WIDTH);
       const startMs = performance.now();
       estimator.tick(sample);
-      bestMs[index] = Math.min(bestMs[index], performance.now() - startMs);
+      const publishedMs = performance.now();
+      estimator.correct();
+      stepsMs[index] = Math.min(stepsMs[index], performance.now() - publishedMs);
+      ticksMs[index] = Math.min(ticksMs[index], publishedMs - startMs);
     }
   }
-  return 1000 * bestMs.reduce((worst, value) => Math.max(worst, value));
+  return [ticksMs, stepsMs].map((bestMs) => 1000 * bestMs.reduce((worst, value) => Math.max(worst, value)));
 }
 
-const passes = Array.from({ length: PASSES }, () => [nanosecondsEach(plumbline), nanosecondsEach(madgwick)]);
-const [ours, peer] = [0, 1].map((column) => Math.min(...passes.map((pass) => pass[column])));
+const passes = Array.from({ length: PASSES }, () => [plumbline, madgwick].map(nanosecondsEach));
+const table = ['whole recording', 'settled'].map((span, column) => {
+  const [ours, peer] = [0, 1].map((filter) => Math.min(...passes.map((pass) => pass[filter][column])));
+  return [span, ours.toFixed(0), peer.toFixed(0), (ours / peer).toFixed(2)];
+});
+const [tickUs, stepUs] = worstUs();
 console.log(`${machineText()}\n${name}, best of ${PASSES} passes`);
+console.log(tableText([['ns an update', 'Plumbline', 'npm ahrs (Madgwick)', 'ratio'], ...table]));
 console.log(
-  tableText([
-    ['', 'ns an update', 'against the peer'],
-    ['Plumbline', ours.toFixed(0), (ours / peer).toFixed(2)],
-    ['npm ahrs (Madgwick)', peer.toFixed(0), '1.00'],
-  ]),
+  `Worst tick: ${tickUs.toFixed(1)} µs. Worst Kalman step, after its attitude is out: ${stepUs.toFixed(1)} µs.`,
 );
-console.log(`Worst single tick: ${worstTickUs().toFixed(1)} µs`);

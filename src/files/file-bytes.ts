@@ -65,6 +65,21 @@ export function readBytes(
   return unpackedBytes(input, open, notices, onStored);
 }
 
+/** All the bytes of an input. `checkSize` may throw, to keep it from growing too large. */
+export async function gatherBytes(
+  input: Input,
+  notices: Notices,
+  checkSize: (bytes: number) => void,
+): Promise<Uint8Array> {
+  const parts: Uint8Array[] = [];
+  let size = 0;
+  for await (const part of readBytes(input, notices)) {
+    checkSize((size += part.length));
+    parts.push(part);
+  }
+  return Buffer.concat(parts);
+}
+
 /** The same for any stream. `onStored` is told the size of each piece as it is stored, for progress. */
 export async function* unpackedBytes(
   path: string,

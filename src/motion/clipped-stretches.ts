@@ -1,5 +1,4 @@
-import type { Numbers } from '../math/vector.js';
-import { STATED_MARGIN } from '../sensors/clipping.js';
+import { flatTop, STATED_MARGIN, stretchesBeyond } from '../sensors/clipping.js';
 import { matchTemplate } from './clip-template.js';
 import { PolynomialFit } from './polynomial-fit.js';
 import type { Stretch } from './still-stretches.js';
@@ -23,7 +22,6 @@ export interface FilledChannel {
   doubtfulLevel?: number;
 }
 
-const FLAT_SAMPLES = 3;
 /** A longer flat top may be steady motion, which a cubic would spoil. */
 const LONGEST_UNSTATED_S = 0.5;
 /** A flat top is only the rounding of a smooth peak unless a fill rises above it by this share. */
@@ -76,31 +74,6 @@ export function fillClipped(
     result.unfilled += fills.filter((fill) => fill === undefined).length;
   }
   return result;
-}
-
-function stretchesBeyond(values: Numbers, sign: number, level: number): Stretch[] {
-  const stretches: Stretch[] = [];
-  for (let row = 0; row < values.length; row++) {
-    const start = row;
-    while (row < values.length && sign * values[row] >= level) row++;
-    if (row > start) stretches.push({ start, end: row });
-  }
-  return stretches;
-}
-
-/** The size of the channel's extreme in one direction if it stays there for several samples, and else Infinity. */
-function flatTop(values: Numbers, sign: number, smallest: number): number {
-  let top = 0;
-  for (let row = 0; row < values.length; row++) top = Math.max(top, sign * values[row]);
-  if (top <= smallest) return Infinity;
-  // A logger that repeats each reading makes short flats everywhere, so the top must outlast its neighbour.
-  const isFlat = ({ start, end }: Stretch): boolean => {
-    const [edge, direction] = start > 0 ? [start - 1, -1] : [end, 1];
-    let repeats = 1;
-    while (edge < values.length && values[edge + direction * repeats] === values[edge]) repeats++;
-    return edge < values.length && end - start >= FLAT_SAMPLES * repeats;
-  };
-  return stretchesBeyond(values, sign, top).some(isFlat) ? top : Infinity;
 }
 
 /** The unclipped rows nearest to one edge of a stretch. */

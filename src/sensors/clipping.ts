@@ -1,5 +1,6 @@
 // Clipping: readings that stop at the end of a sensor's range, which they reach at speed. `ClippingDetector` finds that
-// as samples come, and `findClipping` in a whole recording, where it can also count how they pile up.
+// as samples come, and `findClipping` in a whole recording, where it can also count how they pile up. `flatTop` only
+// names a candidate in a lone channel, for a caller that can then try whether a fill rises above it.
 import { RADIANS_PER_DEGREE } from '../math/angles.js';
 import type { Numbers, Vector3 } from '../math/vector.js';
 import { PLAUSIBLE_ACCEL, PLAUSIBLE_GYRO } from './plausible.js';
@@ -152,4 +153,34 @@ export function findClipping(triples: Numbers): Clipping {
       ({ rows }) => rows.filter((row) => !repeated.has(row)).length >= FEWEST_CLIPPED,
     ),
   };
+}
+
+/** Each from its first row up to, and without, `end`. */
+export function stretchesBeyond(
+  values: Numbers,
+  sign: number,
+  level: number,
+): { start: number; end: number }[] {
+  const stretches = [];
+  for (let row = 0; row < values.length; row++) {
+    const start = row;
+    while (row < values.length && sign * values[row] >= level) row++;
+    if (row > start) stretches.push({ start, end: row });
+  }
+  return stretches;
+}
+
+/** The size of the channel's extreme in one direction if it stays there for several samples, and else Infinity. */
+export function flatTop(values: Numbers, sign: number, smallest: number): number {
+  let top = 0;
+  for (let row = 0; row < values.length; row++) top = Math.max(top, sign * values[row]);
+  if (top <= smallest) return Infinity;
+  // A logger that repeats each reading makes short flats everywhere, so the top must outlast its neighbour.
+  const isFlat = stretchesBeyond(values, sign, top).some(({ start, end }) => {
+    const [edge, direction] = start > 0 ? [start - 1, -1] : [end, 1];
+    let repeats = 1;
+    while (edge < values.length && values[edge + direction * repeats] === values[edge]) repeats++;
+    return edge < values.length && end - start >= PLATEAU_SAMPLES * repeats;
+  });
+  return isFlat ? top : Infinity;
 }

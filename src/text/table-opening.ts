@@ -26,6 +26,8 @@ export type HeaderTest = (names: string[]) => boolean;
 function isDataRow(cells: readonly string[]): boolean {
   const filled = cells.filter((cell) => cell !== '');
   const values = filled.filter((cell) => /^\W{0,2}\d/.test(cell) || looksNumeric(cell)).length;
+  // A list of camera frames: a long stamp, and a file's name.
+  if (filled.length === 2 && /^\d{9,}(\.\d+)?$/.test(filled[0])) return true;
   return values > filled.length / 2 || (values >= 6 && filled.filter(looksNumeric).length >= 6);
 }
 

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { createReadStream, readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { compare } from '../../api/compare.js';
@@ -106,6 +106,13 @@ describe('compare recovers', () => {
     ];
     expect((await compare(long, short)).offsetS).toBeCloseTo(140, 3);
     expect((await compare(short, long)).offsetS).toBeCloseTo(-140, 3);
+  });
+
+  test('the same from bytes and streams, also of a log that is read twice', async () => {
+    const [a, b] = [readFileSync(fileOf(lively)), createReadStream(fileOf(lively, OTHER))];
+    expect(await compare(a, b)).toMatchObject({ ...FOUND, b: { name: 'input B' } });
+    const log = createReadStream(temporary('log.csv', simulate({ scenario: 'handheld', durationS: 12 })));
+    expect(await compare(log, log)).toMatchObject({ b: { use: 'smooth' }, offsetS: near(0, 0.001) });
   });
 
   test('the shift and turn of a real recording, from a TUM copy of its reference', async (context) => {

@@ -88,6 +88,11 @@ describe('TUM files', () => {
       { flags: 32 },
     ]);
     expect(JSON.parse(stderr.trim().split('\n').at(-1)!)).toMatchObject({ repeatedTimes: 1, gapRows: 1 });
+    const tumFrames = temporary(
+      'rgb.txt',
+      '# color images\n# timestamp filename\n1700000000.500000 rgb/1700000000.500000.png\n1700000002.000000 rgb/1700000002.000000.png\n',
+    );
+    expect((await plumbline(['resample', input, '--at', tumFrames])).stdout).toBe(stdout);
   });
 });
 

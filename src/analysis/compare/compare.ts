@@ -3,7 +3,8 @@ import { z } from 'zod';
 import { parseWith } from '../../config/config-file.js';
 import { prepareOptions } from '../../config/config.js';
 import { InputError } from '../../errors.js';
-import { nameOf } from '../../files/file-bytes.js';
+import { gatherBytes, nameOf, type Input } from '../../files/file-bytes.js';
+import { LARGEST_HELD_BYTES, sizeText } from '../../files/limits.js';
 import { significant } from '../../math/rounding.js';
 import { Notices, type Notice, type NoticeSink } from '../../sensors/notice.js';
 import { flagOf } from '../../wording.js';
@@ -61,16 +62,23 @@ async function readingOptions(shared: TrackOptions, own: TrackOptions = {}): Pro
   return { ...(await prepareOptions(rest)), ...parseWith(readingSchema, { use, inverse, times }, placeOf) };
 }
 
-function described(path: string, { track, use }: ReadTrack): ComparedInput {
-  return { name: nameOf(path), use, rows: track.timesS.length, rateHz: 1 / track.stepS };
+/** An input is read once as a table and again as a log, so a stream is held whole. */
+async function rereadable(input: Input, name: string, onNotice: NoticeSink): Promise<Input> {
+  if (typeof input === 'string') return input;
+  return gatherBytes(input, new Notices(onNotice), (bytes) => {
+    if (bytes > LARGEST_HELD_BYTES)
+      throw new InputError(
+        `${name} is over ${sizeText(LARGEST_HELD_BYTES)}. Save it to a file, and give the path.`,
+      );
+  });
+}
+
+function described(name: string, { track, use }: ReadTrack): ComparedInput {
+  return { name, use, rows: track.timesS.length, rateHz: 1 / track.stepS };
 }
 
 /** Reads two inputs, aligns them, and measures what differs. A log that is given twice is set against the smoother. */
-export async function compareFiles(
-  pathOfA: string,
-  pathOfB: string,
-  given: CompareOptions,
-): Promise<Comparison> {
+export async function compareFiles(givenA: Input, givenB: Input, given: CompareOptions): Promise<Comparison> {
   const {
     a: ownOfA,
     b: ownOfB,
@@ -84,7 +92,7 @@ export async function compareFiles(
   } = given;
   const options = parseWith(alignSchema, { offsetS, driftPpm, mounting, headingOffsetDeg, fitTilt }, placeOf);
   if (mounting !== undefined) parseBodyTurn(mounting);
-  if (pathOfA === '-' && pathOfB === '-')
+  if (givenA === '-' && givenB === '-')
     throw new InputError('Standard input can be only one of the two. Save the other to a file.');
   const [optionsOfA, optionsOfB] = [
     await readingOptions(shared, ownOfA),
@@ -96,11 +104,19 @@ export async function compareFiles(
     told.push(notice);
     onNotice?.(notice);
   };
-  const a = await readTrack(pathOfA, optionsOfA, tell);
-  const isSame =
-    resolve(pathOfA) === resolve(pathOfB) && JSON.stringify(optionsOfA) === JSON.stringify(optionsOfB);
+  const [nameOfA, nameOfB] = [givenA, givenB].map((input, side) =>
+    typeof input === 'string' ? nameOf(input) : `input ${'AB'[side]}`,
+  );
+  const isOneInput =
+    typeof givenA === 'string' && typeof givenB === 'string'
+      ? resolve(givenA) === resolve(givenB)
+      : givenA === givenB;
+  const inputA = await rereadable(givenA, nameOfA, tell);
+  const inputB = givenA === givenB ? inputA : await rereadable(givenB, nameOfB, tell);
+  const a = await readTrack(inputA, optionsOfA, tell, nameOfA);
+  const isSame = isOneInput && JSON.stringify(optionsOfA) === JSON.stringify(optionsOfB);
   const readB = (use = optionsOfB.use): Promise<ReadTrack> =>
-    readTrack(pathOfB, { ...optionsOfB, use }, tell);
+    readTrack(inputB, { ...optionsOfB, use }, tell, nameOfB);
   // An attitude file has no samples to smooth, and can only be set against itself.
   const b = await (isSame && !optionsOfB.use ? readB('smooth').catch(() => readB()) : readB());
 
@@ -118,8 +134,8 @@ export async function compareFiles(
     headingMaxDeg: errors.heading.worst.value,
     inclinationMaxDeg: errors.inclination.worst.value,
     rows: errors.total.count,
-    a: described(pathOfA, a),
-    b: described(pathOfB, b),
+    a: described(nameOfA, a),
+    b: described(nameOfB, b),
     notices: told,
   };
   return Object.defineProperty(comparison, 'charts', { value: comparisonCharts(aligned, errors) });

@@ -1,5 +1,5 @@
 import { InputError } from '../../errors.js';
-import { nameOf } from '../../files/file-bytes.js';
+import { nameOf, type Input } from '../../files/file-bytes.js';
 import { readTrajectory } from '../../files/trajectory/read.js';
 import { NoTrajectoryError } from '../../files/trajectory/trajectory.js';
 import type { WorldFrame } from '../../math/frames.js';
@@ -41,7 +41,7 @@ function namesQuaternion(columns: readonly string[]): boolean {
 
 /** For an input that may be a log of samples, it gives the reason why it is no such table. */
 export async function readAttitudeTable(
-  path: string,
+  input: Input,
   { columns, timeUnit, topic, times, rateHz, encoding }: TrackOptions,
   onNotice?: NoticeSink,
 ): Promise<Track | NoTrajectoryError> {
@@ -50,7 +50,7 @@ export async function readAttitudeTable(
   // What is said of an input that turns out to be a log would be said again, or be wrong.
   const notices: Parameters<NoticeSink>[0][] = [];
   try {
-    const { timesS, quaternions } = await readTrajectory(path, {
+    const { timesS, quaternions } = await readTrajectory(input, {
       ...{ columns: columns?.join(), timeUnit, topic, times, inputRateHz: rateHz, encoding },
       ignoreRates: true,
       onNotice: (notice) => notices.push(notice),
@@ -63,7 +63,7 @@ export async function readAttitudeTable(
   }
 }
 
-async function readLog(path: string, given: TrackOptions, onNotice?: NoticeSink): Promise<ReadTrack> {
+async function readLog(input: Input, given: TrackOptions, onNotice?: NoticeSink): Promise<ReadTrack> {
   const { use } = given;
   const [logged, estimated] = [new TrackBuilder(), new TrackBuilder()];
   let wantsEstimate = use !== 'own' && use !== 'reference';
@@ -77,7 +77,7 @@ async function readLog(path: string, given: TrackOptions, onNotice?: NoticeSink)
     if (wantsEstimate) estimated.add(timeS, quaternion);
   };
   const options = { ...given, frame: 'enu' as const, smooth: use === 'smooth' };
-  const { skipped, firstSkipped } = await estimateFile(path, options, take, { onNotice });
+  const { skipped, firstSkipped } = await estimateFile(input, options, take, { onNotice });
   const builder = wantsEstimate ? estimated : logged;
   const track = builder.build();
   if (!track)
@@ -96,30 +96,30 @@ async function readLog(path: string, given: TrackOptions, onNotice?: NoticeSink)
   return { track, use: use ?? (wantsEstimate ? 'estimate' : 'own') };
 }
 
-async function readEither(path: string, options: TrackOptions, onNotice?: NoticeSink): Promise<ReadTrack> {
-  if (options.use !== undefined && options.use !== 'own') return readLog(path, options, onNotice);
-  const table = await readAttitudeTable(path, options, onNotice);
+async function readEither(input: Input, options: TrackOptions, onNotice?: NoticeSink): Promise<ReadTrack> {
+  if (options.use !== undefined && options.use !== 'own') return readLog(input, options, onNotice);
+  const table = await readAttitudeTable(input, options, onNotice);
   if (table instanceof Track) return { track: table, use: 'own' };
-  if (path === '-')
+  if (input === '-')
     throw new InputError(`${table.message} For samples on standard input, give --use-a or --use-b estimate.`);
   try {
-    return await readLog(path, options, onNotice);
+    return await readLog(input, options, onNotice);
   } catch (error) {
     if (!(error instanceof InputError) || options.use === 'own') throw error;
     throw new InputError(`${table.message}\nNor can it be read as IMU samples: ${error.message}`);
   }
 }
 
-/** Reads an attitude file, a log or a recording, as attitudes against ENU. Messages name the input. */
+/** Reads an attitude file, a log or a recording, as attitudes against ENU. Messages name the input. It may be read twice. */
 export async function readTrack(
-  path: string,
+  input: Input,
   options: TrackOptions,
   onNotice?: NoticeSink,
+  name: string = nameOf(input),
 ): Promise<ReadTrack> {
-  const name = nameOf(path);
   const named = (message: string): string => (message.includes(name) ? message : `${name}: ${message}`);
   try {
-    const { track, use } = await readEither(path, options, (notice) =>
+    const { track, use } = await readEither(input, options, (notice) =>
       onNotice?.({ ...notice, message: named(notice.message) }),
     );
     if (use === 'estimate' || use === 'smooth') return { track, use };

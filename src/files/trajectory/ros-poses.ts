@@ -1,5 +1,4 @@
 // Pose and odometry topics of ROS logs.
-import { Bag } from '@foxglove/rosbag';
 import { parse } from '@foxglove/rosmsg';
 import { MessageReader as Ros1Reader } from '@foxglove/rosmsg-serialization';
 import { MessageReader as Ros2Reader } from '@foxglove/rosmsg2-serialization';
@@ -9,9 +8,7 @@ import { Damage } from '../../protocols/protocol.js';
 import type { Notices } from '../../sensors/notice.js';
 import { counted, printable, suggest } from '../../wording.js';
 import { readMcapRecords } from '../containers/mcap-records.js';
-import { damagedFile, withSeekable } from '../containers/seekable.js';
-import { unpack } from '../containers/unpack.js';
-import { checkChunkSize } from '../limits.js';
+import { playBag } from '../containers/ros-bag.js';
 import { peek } from '../peek.js';
 import type { OpenLog } from '../reader.js';
 import type { RosLog } from './ros-log.js';
@@ -151,27 +148,11 @@ async function readMcap({ file, chunks }: OpenLog, poses: PoseTopics, notices: N
   }
 }
 
-async function readBag(log: OpenLog, poses: PoseTopics): Promise<void> {
-  const { file } = log;
-  const unpacker = (compression: string) => (bytes: Uint8Array, size: number) => {
-    checkChunkSize(file.name, size);
-    return unpack(compression, bytes, size);
-  };
-  try {
-    await withSeekable(log, async (seekable) => {
-      const bag = new Bag(seekable, { decompress: { bz2: unpacker('bz2'), lz4: unpacker('lz4') } });
-      await bag.open();
-      if (!bag.header?.indexPosition) throw new Error('it has no index');
-      const topics = [...bag.connections.values()]
-        .filter(({ topic, type = '' }) => poses.addTopic(topic, type))
-        .map(({ topic }) => topic);
-      if (topics.length === 0) return;
-      for await (const { topic, timestamp, message } of bag.messageIterator({ topics }))
-        poses.add(topic, timestamp.sec + timestamp.nsec / 1e9, () => message);
-    });
-  } catch (error) {
-    throw damagedFile(file.name, error, 'Mend it with "rosbag reindex".');
-  }
+function readBag(log: OpenLog, poses: PoseTopics): Promise<void> {
+  return playBag(log, {
+    addTopic: (topic, type) => poses.addTopic(topic, type),
+    add: (topic, { sec, nsec = 0 }, message) => poses.add(topic, sec + nsec / 1e9, () => message),
+  });
 }
 
 /** Up to Humble, a bag in SQLite does not hold its types' definitions. These are enough for `POSE_TYPE`. */
