@@ -185,7 +185,8 @@ export class TravelAid {
   #use(measurement: Measurement, aid: number): void {
     this.#context.filter.project(measurement);
     const variance = measurement.stateVariance + measurement.noiseVariance;
-    this.logLikelihood -= (measurement.innovation ** 2 / variance + Math.log(variance)) / 2;
+    // That the speed is near zero is no reading, and must not count for whichever sibling is slowest.
+    if (aid !== Aid.velocity) this.logLikelihood -= (measurement.innovation ** 2 / variance + Math.log(variance)) / 2;
     this.#context.accept(measurement, aid);
   }
 
