@@ -25,15 +25,25 @@ export interface Stamp {
 
 export const DAY_S = 86_400;
 
-const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
-const WEEKDAYS = ['mon', 'tue', 'wed', 'thu', 'fri', 'sat', 'sun'];
+const MONTHS = keysOf('jan feb mar apr may jun jul aug sep oct nov dec');
+const WEEKDAYS = keysOf('mon tue wed thu fri sat sun');
 const TENS = Float64Array.from({ length: 10 }, (_, exponent) => 10 ** exponent);
 /** Stands for the days of a date that cannot be. */
 const NO_DATE = -1e6;
 const LETTER_T = 0x54;
 
-function indexOfWord(words: readonly string[], bytes: Uint8Array, start: number): number {
-  for (let i = 0; i < words.length; i++) if (hasWord(bytes, start, words[i])) return i;
+/** Three letters in either case as one number, since every line that starts with a word is looked up. */
+function keyAt(bytes: Uint8Array, start: number): number {
+  return (bytes[start] << 16) | (bytes[start + 1] << 8) | bytes[start + 2] | 0x202020;
+}
+
+function keysOf(words: string): Int32Array {
+  return Int32Array.from(words.split(' '), (word) => keyAt(encodeLine(word), 0));
+}
+
+function indexOfWord(keys: Int32Array, bytes: Uint8Array, start: number): number {
+  const key = keyAt(bytes, start);
+  for (let i = 0; i < keys.length; i++) if (keys[i] === key) return i;
   return -1;
 }
 
