@@ -186,7 +186,8 @@ export class TravelAid {
     this.#context.filter.project(measurement);
     const variance = measurement.stateVariance + measurement.noiseVariance;
     // That the speed is near zero is no reading, and must not count for whichever sibling is slowest.
-    if (aid !== Aid.velocity) this.logLikelihood -= (measurement.innovation ** 2 / variance + Math.log(variance)) / 2;
+    if (aid !== Aid.velocity)
+      this.logLikelihood -= (measurement.innovation ** 2 / variance + Math.log(variance)) / 2;
     this.#context.accept(measurement, aid);
   }
 
