@@ -48,7 +48,22 @@ test('taken for a hand-held body, the same car is several times worse', () => {
   expect(fly(body('car'), 60, { settings: { preset: 'handheld' } }).rms('tilt', 3)).toBeGreaterThan(1);
 });
 
+/** Level, 0.7 m from a vertical axis about which it speeds up to 3.5 rad/s. Body x points inwards. */
+function swungRound(timeS, truth) {
+  const [rampS, spunS] = [Math.min(Math.max(timeS - 5, 0), 3.5), Math.max(timeS - 8.5, 0)];
+  const yaw = rampS ** 2 / 2 + 3.5 * spunS;
+  const [inwards, onwards] = [0.7 * rampS ** 2, rampS > 0 && spunS === 0 ? 0.7 : 0];
+  truth.attitude.set([Math.cos(yaw / 2), 0, 0, Math.sin(yaw / 2)]);
+  truth.rate.set([0, 0, rampS]);
+  truth.acceleration.set([
+    inwards * Math.cos(yaw) + onwards * Math.sin(yaw),
+    inwards * Math.sin(yaw) - onwards * Math.cos(yaw),
+    0,
+  ]);
+}
+
 test.for([
+  ['swung round at the end of an arm', body(swungRound)],
   ['waved', body('handheld', { set: { vigour: 3, restS: -5, gyroBiasDps: 3 } })],
   ['held still', body('handheld', { set: { vigour: 0.2 } })],
   ['carried by a walker', body(walk(1))],

@@ -1,5 +1,5 @@
 import { STANDARD_GRAVITY } from '../../sensors/units.js';
-import { FORWARD, LEFT, type TravelAid } from '../aids/travel.js';
+import { FORWARD, LEFT, UP, type TravelAid } from '../aids/travel.js';
 import { Aid } from '../attitude.js';
 import { diagonal } from '../error-filter.js';
 import type { Hypothesis } from '../hypothesis.js';
@@ -19,6 +19,8 @@ const WITNESSED_SHARE = 0.5;
 /** An arm or a walker changes the velocity by up to about this much, RMS, and a runner keeps up this speed: m/s. */
 const HAND_SWING = 1.5;
 const RUNNING_SPEED = 4;
+/** A sensor on an outstretched arm or a turntable also moves along its nose, on a circle of up to this radius: m. */
+const REACH = 1.5;
 /** A rate of tilting counts as the change of gravity that it brings in this time. */
 const TILTING_S = 0.7;
 /** Camber, body roll and a mounting by eye lean a car by up to this much, rad. More counts this many times. */
@@ -83,6 +85,10 @@ export class Support {
     const ratio =
       (Math.min(this.#acceleration, this.#witnessed) + floor) / (MARGIN ** 2 * this.#unexplained + floor);
     this.value = Math.log(ratio) + IDLE_SUPPORT - MISFIT_PENALTY * Math.max(0, this.#misfit - FITTING_SHARE);
+    const circles =
+      travel.model.constraint === 'nose' &&
+      travel.speed < REACH * Math.abs(prediction.meanRate[travel.axes[UP]]);
+    if (this.value > 0 && circles) this.value = 0;
     const outruns = travel.speed > RUNNING_SPEED + 2 * travel.speedSigma;
     if (this.value > 0 && !outruns) this.value *= Math.min(1, (this.#swingSquared / HAND_SWING ** 2) ** 2);
   }
