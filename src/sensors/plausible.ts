@@ -29,6 +29,3 @@ export const PLAUSIBLE_ACCEL = {
   /** The spread of all three axes together at rest. */
   noisiestRest: 0.25,
 } as const;
-
-/** The strength of the Earth's field anywhere, in µT. */
-export const PLAUSIBLE_FIELD = { weakest: 20, strongest: 70 } as const;

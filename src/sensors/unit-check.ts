@@ -14,7 +14,7 @@ import {
   type Rows,
   type UnitVerdict,
 } from './unit-evidence.js';
-import { ACCEL_UNITS, GYRO_UNITS, unitFactor } from './units.js';
+import { ACCEL_UNITS, GYRO_UNITS, isCountUnit, unitFactor } from './units.js';
 
 /** The samples wait until so many are there, and then twice as many, up to the most. */
 const FIRST_LOOK = { link: 12, file: 2048 };
@@ -30,7 +30,6 @@ const TABLES = { gyro: GYRO_UNITS, accel: ACCEL_UNITS };
 const WORDS = { gyro: 'gyro', accel: 'accelerometer' };
 const SI = { gyro: 'rad/s', accel: 'm/s2' };
 
-const isCounts = (unit: string | undefined): boolean => /\/[\d.]+$/.test(unit ?? '');
 const signed = (count: number): number => (count >= COUNT_SPAN / 2 ? count - COUNT_SPAN : count);
 
 export type Verdicts = Partial<Record<Sensor, UnitVerdict>>;
@@ -123,7 +122,7 @@ export class UnitCheck {
 
   #begin(): void {
     const { layout } = this.#setup;
-    const isOpen = SENSORS.some((sensor) => this.#isAssumed(sensor) || isCounts(layout[`${sensor}Unit`]));
+    const isOpen = SENSORS.some((sensor) => this.#isAssumed(sensor) || isCountUnit(layout[`${sensor}Unit`]));
     this.#state = isOpen && layout.assumed ? 'holding' : 'idle';
     this.#nextLook = FIRST_LOOK[this.kind];
     this.#given.set(SENSORS.map((sensor) => unitFactor(layout[`${sensor}Unit`] ?? '', TABLES[sensor]) ?? 1));
@@ -208,7 +207,7 @@ export class UnitCheck {
 
     this.#conclude(verdicts);
     if (accel && verdicts.accel?.certainty === 'shown') this.#questionRate(gyro, accel, stepS);
-    this.#mayBeUnsigned = isUnsigned && isCounts(layout.accelUnit);
+    this.#mayBeUnsigned = isUnsigned && isCountUnit(layout.accelUnit);
     this.#state = this.#mayBeUnsigned || this.#scales.some((scale) => scale !== 1) ? 'scaling' : 'idle';
     for (const sample of this.#held.splice(0)) this.push(sample);
   }
@@ -228,7 +227,7 @@ export class UnitCheck {
       const verdict = verdicts[sensor];
       if (!verdict || !this.#isAssumed(sensor)) continue;
       // A sketch whose accelerometer was set to another range may have had its gyro changed too.
-      const isChanged = sensor === 'gyro' && isCounts(layout.gyroUnit) && layout.accelUnit !== accelBefore;
+      const isChanged = sensor === 'gyro' && isCountUnit(layout.gyroUnit) && layout.accelUnit !== accelBefore;
       if (isChanged && /open|quiet/.test(verdict.certainty)) verdict.certainty = 'counts';
       if (sensor === 'gyro' && layout.gyroScaleUnknown && verdict.evidence !== BY_TURN)
         Object.assign(verdict, { unit: 'deg/s/131', certainty: 'counts' });
@@ -237,7 +236,7 @@ export class UnitCheck {
       // Counts are never rad/s, so their likeliest size stands in until the user gives it.
       const standsIn =
         certainty === 'counts' ||
-        (certainty === 'likely' && sensor === 'gyro' && isCounts(unit) && !isCounts(layout.gyroUnit));
+        (certainty === 'likely' && sensor === 'gyro' && isCountUnit(unit) && !isCountUnit(layout.gyroUnit));
       if (standsIn) verdict.certainty = 'counts';
       if (certainty === 'shown' || standsIn) this.#apply(sensor, unit);
       notes.push(

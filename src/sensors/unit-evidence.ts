@@ -4,7 +4,7 @@ import { RADIANS_PER_DEGREE } from '../math/angles.js';
 import { significant } from '../math/rounding.js';
 import { median, quantile, shareWhere } from '../math/statistics.js';
 import { PLAUSIBLE_ACCEL, PLAUSIBLE_GYRO } from './plausible.js';
-import { ACCEL_UNITS, GYRO_UNITS, STANDARD_GRAVITY, unitFactor } from './units.js';
+import { ACCEL_UNITS, GYRO_UNITS, isCountUnit, STANDARD_GRAVITY, unitFactor } from './units.js';
 
 export type Rows = readonly (readonly number[])[];
 
@@ -197,7 +197,7 @@ function judgeTurn(fit: TurnFit, isWhole: boolean, inUse: string): UnitVerdict |
   const off = (unit: string): number => misfit(fit.scale / gyroFactor(unit));
   const evidence = BY_TURN;
   const isClose = fit.correlation > 0.9;
-  const isInCounts = /\/[\d.]+$/.test(inUse);
+  const isInCounts = isCountUnit(inUse);
   if (off(inUse) < Math.log(isClose && isInCounts ? 1.4 : 2))
     return { unit: inUse, certainty: 'shown', evidence };
   // Those three are far apart, so a wrong rate leaves them plain. Sizes of counts lie a seventh apart.
@@ -320,7 +320,7 @@ export function judgeGyro({ gyro, accel, accelUnit, stepS }: GyroCase, inUse: st
   const prior = inUse === 'rad/s' && accelFactor(accelUnit) !== 1 ? 3 : 1;
   const against = judgeSize(gyro, accel, stepS, gyroFactor(inUse), prior);
   const isRaw =
-    inUse === 'rad/s' && isWhole && accel !== undefined && /\/[\d.]+$/.test(accelUnit) && areWhole(accel);
+    inUse === 'rad/s' && isWhole && accel !== undefined && isCountUnit(accelUnit) && areWhole(accel);
   if (isRaw) return { unit: 'deg/s/131', certainty: 'counts', evidence: 'both sensors give whole numbers' };
   if (against.certainty !== 'shown' && against.certainty !== 'likely') return { ...against, unit: inUse };
   const suits = (unit: string): boolean =>

@@ -29,6 +29,11 @@ export const MAG_UNITS = { uT: 1, nT: 1e-3, mT: 1e3, T: 1e6, gauss: 100, mgauss:
 /** What one of each unit is in seconds. */
 export const TIME_UNITS = { s: 1, ms: 1e-3, us: 1e-6, ns: 1e-9 } as const;
 
+/** Whether a unit is that of raw counts, as deg/s/131 is. */
+export function isCountUnit(unit: string | undefined): boolean {
+  return /\/[\d.]+$/.test(unit ?? '');
+}
+
 /** Units as the flags spell them. */
 export interface Units {
   gyroUnit?: string;

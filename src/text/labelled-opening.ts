@@ -151,10 +151,7 @@ export function openLabelled(texts: readonly string[], rules: LineRules): Labell
     rows: Array.from({ length: most }, (_, row) => labels.map((_, field) => columns[field][row] ?? '')),
     dialect: DIALECT,
     preamble: [],
-    prefixTimes:
-      stamps.length > most / 2
-        ? { cells: stamps, isInMs: stamps.every((stamp) => /^\d+$/.test(stamp)) }
-        : undefined,
+    prefixTimes: stamps.length > most / 2 ? stamps : undefined,
     startsInLine: masked.some(
       (other) => masked[0] !== '' && other !== masked[0] && other.endsWith(masked[0]),
     ),

@@ -18,8 +18,8 @@ export interface Fields {
   dialect: Dialect;
   /** The lines above the header or the first record, empty ones included. */
   preamble: string[];
-  /** The times in the prefixes of those records, and whether they count milliseconds. */
-  prefixTimes?: { cells: string[]; isInMs: boolean };
+  /** The times in the prefixes of those records. */
+  prefixTimes?: string[];
 }
 
 export class TextRecord {

@@ -120,8 +120,7 @@ function surveyTable(
     : PLAIN_LAYOUTS.get(usualWidth(opening))?.[0] === 'time_s';
   if (startsWithTime) dropCutRow(opening, texts[0]);
   const stamps = parts.slice(opening.dataLine).flatMap(({ stamp }) => (isWrapped && stamp) || []);
-  if (stamps.length > 0)
-    opening.prefixTimes = { cells: stamps, isInMs: stamps.every((stamp) => /^\d+$/.test(stamp)) };
+  if (stamps.length > 0) opening.prefixTimes = stamps;
 
   const hasHeader = opening.names.length > 0;
   const format =

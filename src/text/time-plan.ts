@@ -39,8 +39,7 @@ function stepsOf(times: readonly number[]): number[] {
 }
 
 export function timeColumnAt({ rows, dialect, prefixTimes }: Fields, field: number): TimeColumn {
-  const written =
-    field === PREFIX_FIELD ? (prefixTimes?.cells ?? []) : rows.flatMap((row) => row[field] || []);
+  const written = field === PREFIX_FIELD ? (prefixTimes ?? []) : rows.flatMap((row) => row[field] || []);
   const numbers = written.flatMap((cell) => numberText(cell, dialect) ?? []);
   const isClock = numbers.length < written.length / 2;
   const cells = isClock ? written.filter((cell) => stampOfClock(cell)) : numbers;
@@ -159,7 +158,8 @@ function unitOfColumn(
   { field, times }: TimeColumn,
 ): string {
   if (options.timeUnit) return options.timeUnit;
-  if (field === PREFIX_FIELD) return fields.prefixTimes?.isInMs ? 'ms' : 's';
+  // Loggers count a whole number in ms.
+  if (field === PREFIX_FIELD) return fields.prefixTimes?.every((stamp) => /^\d+$/.test(stamp)) ? 'ms' : 's';
   const heading = headings[field];
   const stated =
     (heading.measures === 'time' ? heading.unit : undefined) ??

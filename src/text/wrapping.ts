@@ -88,8 +88,6 @@ export class Unwrapper {
   /** The time is `line[stampStart .. stampEnd)`, which is empty if there is none. Of two, the inner one is the device's. */
   stampStart = 0;
   stampEnd = 0;
-  /** The time is a whole number, which loggers count in ms. */
-  isInMs = false;
   /** The prefix has more than a bare time, which could as well be a table's first column. */
   isMarked = false;
 
@@ -119,17 +117,14 @@ export class Unwrapper {
     const isBracketed = isIdf || line[start] === OPEN_BRACKET;
     const first = isBracketed ? afterBlanks(line, start + (isIdf ? 3 : 1)) : start;
     let end = this.#stamps.scan(line, first, false);
-    let isWhole = false;
     if (end === first && isBracketed) {
       while (isDigit(line[end])) end++;
-      isWhole = line[end] !== POINT;
-      if (!isWhole) for (end++; isDigit(line[end]);) end++;
+      if (line[end] === POINT) for (end++; isDigit(line[end]);) end++;
     }
     if (end === first || (isBracketed && line[end] !== (isIdf ? CLOSE_PARENTHESIS : CLOSE_BRACKET)))
       return start;
     this.stampStart = first;
     this.stampEnd = end;
-    this.isInMs = isWhole;
     return isBracketed ? end + 1 : end;
   }
 

@@ -6,11 +6,11 @@ import { angleBetween, createQuaternion, multiplyQuaternions, rotateVector } fro
 import { significant } from '../../math/rounding.js';
 import { median, spreadOut } from '../../math/statistics.js';
 import { createVector, cross, dot, vectorLength, type Vector3 } from '../../math/vector.js';
-import { meanOf, type Stretch } from '../../motion/still-stretches.js';
+import type { Stretch } from '../../motion/still-stretches.js';
 import { STANDARD_GRAVITY } from '../../sensors/units.js';
 import { blockOf, transformed, type Triples } from '../triples.js';
 import { gaussNewtonStep, rms } from './least-squares.js';
-import { inDeviceAxes, stored, type SensorFit, type Session } from './sensor-fit.js';
+import { directionIn, inDeviceAxes, stored, type SensorFit, type Session } from './sensor-fit.js';
 
 interface FieldTurn {
   /** In body axes. Absent where it was not fitted. */
@@ -76,10 +76,6 @@ function solve(all: readonly Pair[]): { turn: Float64Array; residual: number; si
 function fitFieldTurn({ stretches, rateHz }: Session, field: Triples, accel: Triples | undefined): FieldTurn {
   const unfitted = 'Its turn against the accelerometer was not fitted';
   if (!accel) return { summary: `${unfitted}: there is none.` };
-  const directionIn = (triples: Triples, stretch: Stretch): Vector3 => {
-    const mean = meanOf(triples, stretch);
-    return mean.map((value) => value / vectorLength(mean));
-  };
   const attempt = (moments: readonly Stretch[], sharing: number): ReturnType<typeof solve>[] => {
     if (moments.length < FEWEST_POSES) return [];
     const fit = solve(

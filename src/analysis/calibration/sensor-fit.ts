@@ -1,7 +1,7 @@
 import { createMatrix, multiplyMatrices, transposeMatrix, type Matrix3 } from '../../math/matrix.js';
 import { significant } from '../../math/rounding.js';
-import type { Numbers } from '../../math/vector.js';
-import type { Stretch } from '../../motion/still-stretches.js';
+import { vectorLength, type Numbers, type Vector3 } from '../../math/vector.js';
+import { meanOf, type Stretch } from '../../motion/still-stretches.js';
 import type { SensorCalibration } from '../../sensors/calibration.js';
 import type { Mounting } from '../../sensors/mounting.js';
 import type { Capture } from '../capture.js';
@@ -53,6 +53,12 @@ export interface Session {
   /** Sensors are compared with one another in body axes, as their own may differ. */
   mounting: Mounting;
   evidence: CalibrationEvidence;
+}
+
+/** The unit vector along a sensor's mean reading over a stretch. */
+export function directionIn(triples: Numbers, stretch: Stretch): Vector3 {
+  const mean = meanOf(triples, stretch);
+  return mean.map((value) => value / vectorLength(mean));
 }
 
 /** A correction that was found in body axes, as one that comes before the mounting. */

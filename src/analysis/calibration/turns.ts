@@ -5,9 +5,10 @@ import { createMatrix, matrixFromQuaternion, transformVector, type Matrix3 } fro
 import { createQuaternion, multiplyQuaternions, rotateVector } from '../../math/quaternion.js';
 import { median, spreadOut } from '../../math/statistics.js';
 import { createVector, cross, dot, vectorLength, type Vector3 } from '../../math/vector.js';
-import { meanOf, type Stretch } from '../../motion/still-stretches.js';
+import type { Stretch } from '../../motion/still-stretches.js';
 import type { Triples } from '../triples.js';
 import { gaussNewtonStep, rms, type Equation } from './least-squares.js';
+import { directionIn } from './sensor-fit.js';
 
 /** The motion from one still pose to the next. */
 export interface Turn {
@@ -57,10 +58,6 @@ export function turnsBetween(
   stretches: readonly Stretch[],
   rateHz: number,
 ): Turn[] {
-  const upIn = (stretch: Stretch): Vector3 => {
-    const force = meanOf(accel, stretch);
-    return force.map((value) => value / vectorLength(force));
-  };
   const poseRows = Math.ceil(POSE_S * rateHz);
   const summed = Math.max(1, Math.floor(rateHz / STEP_RATE_HZ));
   return stretches.slice(1).flatMap((next, index) => {
@@ -84,7 +81,9 @@ export function turnsBetween(
         increments[3 * Math.floor(step / summed) + axis] += ((gyro[at] + gyro[at + 3]) / 2) * stepS;
     });
     const travel = increments.reduce((sum, angle) => sum + Math.abs(angle), 0);
-    return travel < SMALLEST_TURN ? [] : { from: upIn(before), to: upIn(after), increments };
+    return travel < SMALLEST_TURN
+      ? []
+      : { from: directionIn(accel, before), to: directionIn(accel, after), increments };
   });
 }
 

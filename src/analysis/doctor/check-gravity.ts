@@ -5,7 +5,14 @@ import { vectorLength } from '../../math/vector.js';
 import { COLUMN_NAMES, findColumn } from '../../text/columns.js';
 import type { SensorName } from '../../sensors/mounting.js';
 import { USUAL_ACCEL_UNITS } from '../../sensors/unit-evidence.js';
-import { ACCEL_UNITS, GYRO_UNITS, MAG_UNITS, STANDARD_GRAVITY, unitFactor } from '../../sensors/units.js';
+import {
+  ACCEL_UNITS,
+  GYRO_UNITS,
+  isCountUnit,
+  MAG_UNITS,
+  STANDARD_GRAVITY,
+  unitFactor,
+} from '../../sensors/units.js';
 import { blocksOf, scaled, type Triples } from '../triples.js';
 import { percent, SENSOR_WORDS } from '../wording.js';
 import type { Examination } from './examination.js';
@@ -85,8 +92,7 @@ function swap(examination: Examination, first: SensorName, second: SensorName, e
 function checkPlaces(examination: Examination, rateHz: number): void {
   const { gyro, accel, mag } = examination.readings;
   // Whoever gave each sensor a scale of its own knew which was which.
-  if (!accel || (/\/[\d.]+$/.test(examination.layout.gyroUnit ?? '') && !examination.layout.assumed?.length))
-    return;
+  if (!accel || (isCountUnit(examination.layout.gyroUnit) && !examination.layout.assumed?.length)) return;
   const [inGyro, inAccel, inMag] = [gyro, accel, mag].map(
     (triples) => triples && levelOf(triples, rateHz),
   ) as [Level, Level, Level?];

@@ -4,7 +4,7 @@ import { quantileBy } from '../../math/statistics.js';
 import { createVector, cross, vectorLength } from '../../math/vector.js';
 import { PLAUSIBLE_ACCEL, PLAUSIBLE_GYRO } from '../../sensors/plausible.js';
 import { USUAL_GYRO_UNITS } from '../../sensors/unit-evidence.js';
-import { GYRO_UNITS, unitFactor } from '../../sensors/units.js';
+import { GYRO_UNITS, isCountUnit, unitFactor } from '../../sensors/units.js';
 import type { Readings } from '../capture.js';
 import { blockOf, scaled, sizeQuantile } from '../triples.js';
 import { longestOf, stillStretches } from '../../motion/still-stretches.js';
@@ -68,7 +68,7 @@ function signOfDegrees({ gyro, accel }: Readings, rateHz: number): string | unde
 
 /** Whether the gyro's numbers were written as whole ones, which a range setting scales and no unit does. */
 export function isInCounts({ recording, layout }: Examination): boolean {
-  if (/\/[\d.]+$/.test(layout.gyroUnit ?? '')) return true;
+  if (isCountUnit(layout.gyroUnit)) return true;
   const opening = recording.gyro.subarray(0, 3000);
   return opening.every(Number.isInteger) && opening.some((count) => Math.abs(count) > 20);
 }

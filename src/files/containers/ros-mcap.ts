@@ -7,8 +7,7 @@ import { printable } from '../../wording.js';
 import type { LogFile, OpenLog, ReadJob } from '../reader.js';
 import { readMcapRecords } from './mcap-records.js';
 import { mentionsSensor, RosMessages } from './ros-messages.js';
-
-const NANOSECONDS = 1_000_000_000n;
+import { rosTimeOf } from './ros-sources.js';
 
 interface Topic {
   name: string;
@@ -62,11 +61,7 @@ async function readParts(
           topics.set(record.id, openChannel(record, schemas.get(record.schemaId), messages, problems));
         const topic = record.type === 'Message' ? topics.get(record.channelId) : undefined;
         if (!topic || record.type !== 'Message') continue;
-        const logTime = {
-          sec: Number(record.logTime / NANOSECONDS),
-          nsec: Number(record.logTime % NANOSECONDS),
-        };
-        messages.add(topic.name, logTime, () => {
+        messages.add(topic.name, rosTimeOf(record.logTime), () => {
           try {
             return topic.reader.readMessage(record.data);
           } catch {

@@ -13,6 +13,12 @@ export interface RosTime {
   nanosec?: number;
 }
 
+const NANOSECONDS = 1_000_000_000n;
+
+export function rosTimeOf(timeNs: bigint): RosTime {
+  return { sec: Number(timeNs / NANOSECONDS), nsec: Number(timeNs % NANOSECONDS) };
+}
+
 export interface Xyz {
   x: number;
   y: number;

@@ -10,9 +10,9 @@ import { InputError } from '../../errors.js';
 import { peek } from '../peek.js';
 import type { LogFile, OpenLog, ReadJob } from '../reader.js';
 import { mentionsSensor, RosMessages, type RosTime } from './ros-messages.js';
+import { rosTimeOf } from './ros-sources.js';
 import { damagedFile, pathOrBytes } from './seekable.js';
 
-const NANOSECONDS = 1_000_000_000n;
 const MESSAGES_BETWEEN_PAUSES = 1000;
 
 const part = (type: string, fields: string): string =>
@@ -81,8 +81,7 @@ function bagOf(database: Database, name: string, explain: (error: unknown) => In
     );
     try {
       for (const { topic_id: topicId, timestamp, data } of query.iterate()) {
-        const time = BigInt(timestamp as bigint);
-        const logTime = { sec: Number(time / NANOSECONDS), nsec: Number(time % NANOSECONDS) };
+        const logTime = rosTimeOf(BigInt(timestamp as bigint));
         yield { topicId: Number(topicId), logTime, data: data as Uint8Array };
       }
     } catch (error) {
